@@ -1,0 +1,1 @@
+"""The problem: instances, energy, objectives, plans, the checker and the file formats."""

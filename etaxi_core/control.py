@@ -1,0 +1,94 @@
+"""What a running solver shares with its caller: the clock, the stop flag, and the best so far."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from etaxi_core.network import Network, Tour
+
+
+class Milestone(NamedTuple):
+    """One point of the convergence history, in the objective's own units."""
+
+    seconds: float
+    iteration: int
+    objective: float
+    vehicles: int
+
+
+@dataclass
+class Outcome:
+    """What a solver claims. `bound` is on the linear cost; `complete` means that the search was exhausted."""
+
+    tours: list[Tour] | None = None
+    bound: float = -math.inf
+    vehicles_bound: int | None = None
+    complete: bool = False
+    within_copies: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+class Control:
+    def __init__(
+        self,
+        network: Network,
+        time_limit: float | None = None,
+        on_progress: Callable[["Control"], None] | None = None,
+        on_message: Callable[[str], None] | None = None,
+    ) -> None:
+        self.network = network
+        self.started = time.perf_counter()
+        self.time_limit = self.deadline = math.inf if time_limit is None else time_limit
+        self.interrupted = False
+        self.iterations = 0
+        self.best: list[Tour] | None = None
+        self.rank = network.rank(None)
+        self.bound = -math.inf
+        self.history: list[Milestone] = []
+        self.say = on_message or (lambda _: None)
+        self._on_progress = on_progress
+        self._next_progress = 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.deadline - self.elapsed)
+
+    def should_stop(self) -> bool:
+        """Solvers call this several times a second. It also drives the progress display."""
+        now = self.elapsed
+        if self._on_progress and now >= self._next_progress:
+            self._next_progress = now + 0.1
+            self._on_progress(self)
+        return self.interrupted or now >= self.deadline
+
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Bring the deadline forward for one stage of the work."""
+        outer = self.deadline
+        self.deadline = min(outer, self.elapsed + seconds)
+        try:
+            yield
+        finally:
+            self.deadline = outer
+
+    def offer(self, tours: list[Tour] | None) -> bool:
+        """Keep a complete plan if it is the best so far."""
+        rank = self.network.rank(tours)
+        with self._lock:
+            # Ties go by the routes, so that the order in which threads report does not matter.
+            if tours is None or (rank, sorted(tours)) >= (self.rank, self.best or []):
+                return False
+            if rank[0] != self.rank[0] or self.rank[1] - rank[1] > 1e-12 * abs(rank[1]):
+                objective = self.network.sign * rank[1] + 0.0
+                self.history.append(Milestone(self.elapsed, self.iterations, objective, len(tours)))
+            self.best, self.rank = sorted(tours), rank
+            return True

@@ -1,0 +1,88 @@
+"""An instance as nested dicts and lists: the form that every file format is read into."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from etaxi_core import validation as valid
+from etaxi_core.errors import InputError, shown, under, unknown
+from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType, check_size
+from etaxi_core.plan import check_format
+from etaxi_core.version import FORMAT
+
+Part = TypeVar("Part")
+_LISTS = {"customers": Customer, "stations": Station, "vehicle_types": VehicleType}
+
+
+def keys_of(kind: type) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
+
+
+def from_dict(document: Any, default_name: str = "") -> Instance:
+    """Build an instance from a document with the keys of the JSON format. Null means absent."""
+    if isinstance(document, Mapping):
+        check_format(document.get("format"))
+        if "routes" in document and "depot" not in document:
+            raise InputError("this is a plan, where an instance was expected")
+    values = _values(Instance, document, also=("format",))
+    for key in _LISTS:
+        if not isinstance(values.setdefault(key, ()), list | tuple):
+            raise InputError(f"expected a list, found {shown(values[key])}", (key,))
+    check_size(1 + len(values["customers"]) + len(values["stations"]), len(values["vehicle_types"]))
+    values["physics"] = _build(Physics, values.get("physics", {}), "physics")
+    values["depot"] = _build(Depot, values["depot"], "depot")
+    for key, kind in _LISTS.items():
+        values[key] = tuple(_build(kind, item, key, index) for index, item in enumerate(values[key]))
+    return Instance(**{"name": default_name, **values})
+
+
+def _build(kind: type[Part], document: Any, *path: str | int) -> Part:
+    with under(*path):
+        values = _values(kind, document)
+        for end in values.keys() & {"earliest", "latest"}:
+            valid.number(values[end], end)
+        return kind(**values)
+
+
+def _values(kind: type, document: Any, also: tuple[str, ...] = ()) -> dict[str, Any]:
+    if not isinstance(document, Mapping):
+        raise InputError(f"expected an object with keys, found {shown(document)}")
+    known = keys_of(kind)
+    for key in document:
+        if key not in known and key not in also:
+            raise InputError(unknown("key", key, [*known, *also]))
+    values = {key: value for key, value in document.items() if value is not None and key not in also}
+    for field in dataclasses.fields(kind):
+        required = field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
+        if required and field.name not in values:
+            raise InputError("is missing", (field.name,))
+    return values
+
+
+def to_dict(instance: Instance) -> dict[str, Any]:
+    """The instance as a document. Values that are at their defaults are left out of nodes and types."""
+    document: dict[str, Any] = {"format": FORMAT}
+    for key in ("name", "objective", "recharge", "energy_price", "tax_rate"):
+        document[key] = getattr(instance, key)
+    document["physics"] = dataclasses.asdict(instance.physics)
+    document["depot"] = _stated(instance.depot, {})
+    window = {"earliest": instance.depot.earliest, "latest": instance.depot.latest}
+    for key in _LISTS:
+        document[key] = [_stated(part, window) for part in getattr(instance, key)]
+    if instance.distances is not None:
+        document["distances"] = instance.distances.tolist()
+    return document
+
+
+def _stated(part: Any, defaults: dict[str, float]) -> dict[str, Any]:
+    values = {}
+    for field in dataclasses.fields(part):
+        value = getattr(part, field.name)
+        if isinstance(value, np.ndarray):
+            values[field.name] = value.tolist()
+        elif value not in (defaults.get(field.name, field.default), math.inf):
+            values[field.name] = value
+    return values

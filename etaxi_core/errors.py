@@ -1,0 +1,64 @@
+"""The two errors that etaxi raises on purpose."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+KeyPath = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """Bad input or usage. `path` leads to the value in the instance document; `place` is for people."""
+
+    def __init__(self, cause: str, path: KeyPath = (), place: str = "") -> None:
+        super().__init__(cause, path, place)
+        self.cause, self.path, self.place = cause, path, place
+
+    def __str__(self) -> str:
+        keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.path)
+        return ": ".join(part for part in (self.place, keys.lstrip("."), self.cause) if part)
+
+
+class SolverError(RuntimeError):
+    """A solver failed, or contradicted the checker. Nothing that it claimed is reported."""
+
+
+@contextmanager
+def under(*path: str | int) -> Iterator[None]:
+    """Prefix the key path of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, path + error.path, error.place) from None
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Prefix the place of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        joined = f"{place}, {error.place}" if error.place else str(place)
+        raise InputError(error.cause, error.path, joined) from None
+
+
+def shown(value: object) -> str:
+    """A value as it is quoted in a message: short, and with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    folded = {candidate.casefold(): candidate for candidate in known}
+    matches = get_close_matches(name.strip().casefold()[:200], folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`."""
+    names = list(known)
+    match = nearest(str(name), names)
+    if match is not None:
+        return f"unknown {kind} {shown(name)}; did you mean {shown(match)}?"
+    choices = f"; expected one of {', '.join(names)}" if 0 < len(names) <= 20 else ""
+    return f"unknown {kind} {shown(name)}{choices}"

@@ -1,0 +1,100 @@
+"""The objectives, each as the checker reads it and as the one linear form that solvers minimise.
+
+The two are written apart on purpose: every solve compares them on its own plan.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from etaxi_core.instance import Instance, VehicleType
+
+
+@dataclass(frozen=True)
+class Totals:
+    """What a plan adds up to, whatever the objective."""
+
+    km: float = 0.0
+    empty_km: float = 0.0
+    kwh: float = 0.0
+    grid_kwh: float = 0.0
+    co2_kg: float = 0.0
+    fares: float = 0.0
+    km_revenue: float = 0.0
+    km_cost: float = 0.0
+    fixed_cost: float = 0.0
+
+
+class Rates(NamedTuple):
+    """What one vehicle type's route costs. Only `per_km` and `per_fare` may be negative."""
+
+    per_km: float = 0.0
+    per_kwh: float = 0.0
+    per_route: float = 0.0
+    per_fare: float = 0.0
+
+
+@dataclass(frozen=True)
+class Objective:
+    parts: Callable[[Instance, Totals], dict[str, float]]
+    """Named terms whose sum is the objective."""
+    rates: Callable[[Instance, VehicleType], Rates]
+    """The cost to minimise, which is the objective, negated if that is maximised."""
+    maximise: bool = False
+    fleet_first: bool = False
+    pays_for_driving: bool = False
+
+
+def _paper_parts(instance: Instance, totals: Totals) -> dict[str, float]:
+    physics = instance.physics
+    drivetrain = physics.motor_factor * physics.discharge_factor
+    factor = drivetrain * physics.charge_factor * physics.co2_per_kwh
+    revenue = totals.km_revenue * factor
+    energy = instance.energy_price * totals.kwh / drivetrain * factor
+    return {"revenue": revenue, "energy cost": -energy, "tax": -(revenue - energy) * instance.tax_rate}
+
+
+def _paper_rates(instance: Instance, taxi: VehicleType) -> Rates:
+    physics = instance.physics
+    kept = physics.charge_factor * physics.co2_per_kwh * (1 - instance.tax_rate)
+    return Rates(
+        per_km=-taxi.revenue_per_km * physics.motor_factor * physics.discharge_factor * kept,
+        per_kwh=instance.energy_price * kept,
+    )
+
+
+def _profit_parts(instance: Instance, totals: Totals) -> dict[str, float]:
+    parts = {
+        "fares": totals.fares,
+        "energy cost": -instance.energy_price * totals.grid_kwh,
+        "distance cost": -totals.km_cost,
+        "fixed cost": -totals.fixed_cost,
+    }
+    return parts | {"tax": -sum(parts.values()) * instance.tax_rate}
+
+
+def _profit_rates(instance: Instance, taxi: VehicleType) -> Rates:
+    kept = 1 - instance.tax_rate
+    return Rates(
+        per_km=taxi.cost_per_km * kept,
+        per_kwh=instance.energy_price * instance.physics.charge_factor * kept,
+        per_route=taxi.fixed_cost * kept,
+        per_fare=-kept,
+    )
+
+
+OBJECTIVES: dict[str, Objective] = {
+    "paper": Objective(_paper_parts, _paper_rates, maximise=True, pays_for_driving=True),
+    "profit": Objective(_profit_parts, _profit_rates, maximise=True),
+    "distance": Objective(
+        lambda _, totals: {"distance": totals.km, "fixed cost": totals.fixed_cost},
+        lambda _, taxi: Rates(per_km=1.0, per_route=taxi.fixed_cost),
+    ),
+    "energy": Objective(lambda _, totals: {"energy": totals.kwh}, lambda _, taxi: Rates(per_kwh=1.0)),
+    "vehicles-then-distance": Objective(
+        lambda _, totals: {"distance": totals.km}, lambda _, taxi: Rates(per_km=1.0), fleet_first=True
+    ),
+}
