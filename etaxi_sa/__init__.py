@@ -1,0 +1,1 @@
+"""Heuristics: the paper's annealer (`paper`) and ours (`annealer`)."""

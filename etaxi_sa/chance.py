@@ -1,0 +1,24 @@
+"""Random numbers and hashing for kernels. Each search has its own stream (SplitMix64)."""
+
+import numpy as np
+
+from etaxi_core.compiled import Record, inline
+
+
+@inline
+def mix(value: np.uint64) -> np.uint64:
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@inline
+def uniform(run: Record) -> float:
+    """A number in [0, 1)."""
+    run.random += np.uint64(0x9E3779B97F4A7C15)
+    return float(np.int64(mix(run.random) >> np.uint64(11))) / 2.0**53
+
+
+@inline
+def below(run: Record, count: int) -> int:
+    return int(uniform(run) * count)

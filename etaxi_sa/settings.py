@@ -1,0 +1,41 @@
+"""The annealer's settings. Costs are in units of the instance's mean arc cost, so one set serves all."""
+
+from dataclasses import dataclass, fields
+
+from etaxi_core import validation as valid
+from etaxi_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class AnnealerSettings:
+    start_temperature: float = 0.8
+    end_temperature: float = 0.015
+    removed_customers: float = 10.0
+    """The mean number of customers that one ruin removes."""
+    longest_string: float = 10.0
+    split_rate: float = 0.5
+    """How often a removed string spares a run of stops in its middle."""
+    blink_rate: float = 0.01
+    """How often an insertion overlooks a position."""
+    drop_idle_rate: float = 0.5
+    tail_swap_rate: float = 0.1
+    retype_rate: float = 0.15
+    station_tries: float = 8.0
+    """How many positions that lack charge an insertion tries to mend with a station."""
+    placement_margin: float = 0.15
+    """A candidate within this of acceptance has its stations placed anew."""
+    least_penalty: float = 1.0
+    """The floor on the price of leaving a customer out."""
+    penalty_growth: float = 0.001
+    mean_absent: float = 0.5
+    """Penalties settle where at most this many customers are left out, on average."""
+    fleet_share: float = 0.35
+    """The most of the budget that goes to removing routes."""
+    cycle_moves: float = 3000.0
+    """Moves for each customer in one cooling; a longer budget is split into several."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            share = field.name.endswith(("_rate", "_share"))
+            if valid.number(getattr(self, field.name), field.name, positive=not share) > 1 and share:
+                raise InputError("must lie between 0 and 1", (field.name,))
