@@ -22,12 +22,11 @@ class Milestone(NamedTuple):
 
 @dataclass
 class Outcome:
-    """What a solver claims. `bound` is on the linear cost; `complete` means that the search was exhausted."""
+    """What a solver claims. `bound` is on the linear cost, and infinite if there is no plan."""
 
     tours: list[Tour] | None = None
     bound: float = -math.inf
     vehicles_bound: int | None = None
-    complete: bool = False
     within_copies: bool = False
     notes: list[str] = field(default_factory=list)
 

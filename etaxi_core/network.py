@@ -1,7 +1,7 @@
 """The instance as arrays, with its objective as one linear cost. Solvers read nothing else."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -113,18 +113,20 @@ class Network:
         taxi = self.taxis[k]
         return taxi["per_km"] * self.km + taxi["per_kwh"] * self.matrix("energy", k) + self.visit_cost[k]
 
-    def tour_cost(self, tour: Tour) -> float:
-        taxi = self.taxis[tour.taxi]
-        path = np.array([0, *tour.stops, 0])
-        arcs = self.layers[:, path[:-1], path[1:]]
-        loads = self.nodes["demand"][path[:0:-1]].cumsum()[::-1]
-        kwh = taxi["energy_factor"] * arcs[taxi["energy_layer"]].sum()
-        kwh += taxi["load_factor"] * arcs[taxi["load_layer"]] @ loads
-        visits = self.visit_cost[tour.taxi, path].sum()
-        return float(taxi["per_route"] + taxi["per_km"] * arcs[0].sum() + taxi["per_kwh"] * kwh + visits)
+    def tour_costs(self, tours: Sequence[Tour]) -> np.ndarray:
+        width = 2 + max((len(tour.stops) for tour in tours), default=0)
+        # Short routes are padded with the depot, which costs nothing to stay at.
+        paths = np.array([(0, *stops) + (0,) * (width - 1 - len(stops)) for _, stops in tours], int)
+        paths, kinds = paths.reshape(-1, width), np.array([tour.taxi for tour in tours], int)[:, None]
+        taxis, arcs = self.taxis[kinds], (paths[:, :-1], paths[:, 1:])
+        loads = self.nodes["demand"][paths[:, :0:-1]].cumsum(axis=1)[:, ::-1]
+        kwh = taxis["energy_factor"] * self.layers[taxis["energy_layer"], *arcs]
+        kwh += taxis["load_factor"] * self.layers[taxis["load_layer"], *arcs] * loads
+        costs = taxis["per_km"] * self.km[arcs] + taxis["per_kwh"] * kwh + self.visit_cost[kinds, arcs[1]]
+        return costs.cumsum(axis=1)[:, -1] + taxis["per_route"][:, 0]
 
-    def cost(self, tours: Iterable[Tour]) -> float:
-        return self.offset + math.fsum(map(self.tour_cost, tours))
+    def cost(self, tours: Sequence[Tour]) -> float:
+        return self.offset + math.fsum(self.tour_costs(tours).tolist())
 
     def rank(self, tours: list[Tour] | None) -> tuple[float, float]:
         """A key that sorts better plans first, and no plan last."""

@@ -1,0 +1,66 @@
+"""Subset-row cuts on three customers, with limited memory.
+
+At most one route of a plan serves two or more of the three (Jepsen, Petersen, Spoorendonk and Pisinger,
+2008). A route forgets a first visit at any customer outside the cut's memory, which only lowers its
+coefficient (Pecin, Pessoa, Poggi and Uchoa, 2017).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from etaxi_core.network import Tour
+
+_LEAST_VIOLATION = 0.05
+
+
+class Cut(NamedTuple):
+    members: frozenset[int]
+    memory: frozenset[int]
+
+    def coefficient(self, served: tuple[int, ...]) -> int:
+        """For a route that serves these customers, in this order."""
+        if self.members.isdisjoint(served):
+            return 0
+        pairs, odd = 0, False
+        for customer in served:
+            if customer in self.members:
+                pairs, odd = pairs + odd, not odd
+            elif customer not in self.memory:
+                odd = False
+        return pairs
+
+
+def separate(solution: list[tuple[Tour, float]], customers: int, most: int) -> list[Cut]:
+    """The most violated cuts, spread over the customers. The solution holds true routes only."""
+    fractional = [(tour, value) for tour, value in solution if value < 1 - 1e-6]
+    sequences = [[stop for stop in tour.stops if stop <= customers] for tour, _ in fractional]
+    serves = np.zeros((len(fractional), customers + 1))
+    for row, served in enumerate(sequences):
+        serves[row, served] = 1
+    weighted = serves * np.array([value for _, value in fractional])[:, None]
+    together = weighted.T @ serves
+    violated = []
+    for a in np.flatnonzero(serves.any(axis=0)).tolist():
+        with_a, rest = serves[:, a] > 0, slice(a + 1, None)
+        all_three = weighted[with_a, rest].T @ serves[with_a, rest]
+        usage = np.triu(together[a, rest, None] + together[a, rest] + together[rest, rest] - 2 * all_three, 1)
+        for b, c in np.argwhere(usage > 1 + _LEAST_VIOLATION).tolist():
+            violated.append((-round(usage[b, c], 6), a, a + 1 + b, a + 1 + c))
+    cuts: list[Cut] = []
+    uses = np.zeros(customers + 1)
+    for _, *members in sorted(violated):
+        if len(cuts) < most and uses[members].max() < 2:
+            uses[members] += 1
+            cuts.append(_with_memory(frozenset(members), sequences))
+    return cuts
+
+
+def _with_memory(members: frozenset[int], sequences: list[list[int]]) -> Cut:
+    """Just enough memory for every route of the solution to keep its full coefficient."""
+    memory = set(members)
+    for served in sequences:
+        positions = [position for position, customer in enumerate(served) if customer in members]
+        if len(positions) >= 2:
+            memory.update(served[positions[0] : positions[1]])
+    return Cut(members, frozenset(memory))

@@ -1,0 +1,96 @@
+"""Run the labelling kernel under the clock and the memory cap."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from etaxi_core.compiled import prepare
+from etaxi_core.control import Control
+from etaxi_milp.bp import state
+from etaxi_milp.bp.labelling import label_routes
+
+_WORK_BETWEEN_PAUSES = 30_000_000
+
+
+class Problem(NamedTuple):
+    """One shortest-route problem. `longest` is the most counted stops that a true route can have."""
+
+    taxi: np.ndarray
+    arcs: np.ndarray
+    vertices: np.ndarray
+    memory: np.ndarray
+    expiries: np.ndarray
+    load_price: float
+    longest: int
+
+
+def compile_labelling(announce: Callable[[], None]) -> None:
+    prepare(label_routes, (state.new_labelling(), 0), announce)
+
+
+class Labeller:
+    def __init__(self, control: Control, memory_bytes: float) -> None:
+        self.control, self.memory_bytes = control, memory_bytes
+        self.out_of_memory = False
+        self.arrays = state.new_labelling()
+        self.run = self.arrays.run[0]
+
+    def solve(self, problem: Problem, ceiling: float, rough: bool, completes: bool, enough: int = 2**60) -> int:
+        """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
+        s, run = self.arrays, self.run
+        for name in ("taxi", "arcs", "vertices", "memory", "expiries"):
+            if getattr(s, name) is not getattr(problem, name):
+                setattr(s, name, getattr(problem, name))
+        run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
+        run["ceiling"], run["load_price"], run["longest"] = ceiling, problem.load_price, problem.longest
+        run["rough"], run["completes"], run["enough"] = rough, completes, enough
+        count, words = problem.memory.shape
+        if len(s.fronts) < count or len(s.live) != words:
+            s.live = np.zeros(words, np.uint64)
+            if not self._resize(max(len(s.labels), 64 * count), max(s.fronts.shape[1], 32), keep=False):
+                return state.LABELS_FULL
+        while True:
+            outcome = label_routes(s, _WORK_BETWEEN_PAUSES)
+            if outcome == state.PAUSED:
+                carry_on = not self.control.should_stop()
+            elif outcome == state.LABELS_FULL:
+                carry_on = self._resize(len(s.labels) * 3 // 2, s.fronts.shape[1], keep=True)
+            elif outcome == state.FRONT_FULL:
+                carry_on = self._resize(len(s.labels), 2 * s.fronts.shape[1], keep=True)
+            else:
+                carry_on = False
+            if not carry_on:
+                return int(outcome)
+
+    def _resize(self, labels: int, front: int, keep: bool) -> bool:
+        s = self.arrays
+        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("labels", "settled", "queue"), (labels,))
+        shapes |= {"masks": (labels, len(s.live)), "fronts": (max(len(s.fronts), len(s.vertices)), front)}
+        needed = sum(int(np.prod(shape)) * getattr(s, name).itemsize for name, shape in shapes.items())
+        # While an array is copied, its old self is in memory too.
+        if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes > self.memory_bytes:
+            self.out_of_memory = True
+            return False
+        for name, shape in shapes.items():
+            old = getattr(s, name)
+            if old.shape != shape:
+                new = np.empty(shape, old.dtype)
+                if keep:
+                    bytewise = np.dtype((np.void, old.itemsize))
+                    new.view(bytewise)[tuple(map(slice, old.shape))] = old.view(bytewise)
+                setattr(s, name, new)
+        return True
+
+    def path(self, label: int) -> list[int]:
+        """The vertices from a label to the end of its route."""
+        parents, vertices = self.arrays.labels["parent"], self.arrays.labels["vertex"]
+        path = []
+        while label > 0:
+            path.append(vertices.item(label))
+            label = parents.item(label)
+        return path
+
+    def found(self) -> list[tuple[float, list[int]]]:
+        routes = self.arrays.found[: self.run["found"]].tolist()
+        return [(cost, self.path(label)) for cost, _, label in routes]

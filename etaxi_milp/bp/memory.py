@@ -1,0 +1,108 @@
+"""What pricing remembers of a route, and how that grows until the master uses only true routes.
+
+These are the ng-routes of Baldacci, Mingozzi and Roberti (Operations Research, 2011), with two
+additions: a station with `max_visits` is remembered like a customer that may be visited that often,
+and the payload is ignored until it is broken. Forgetting only adds routes, so bounds stay valid.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from etaxi_core.network import UNLIMITED, Network, Tour
+from etaxi_milp.bp.state import EXPIRY, NO_CUSTOMER_YET
+
+_NEIGHBOURS = 6
+_REMEMBER_ALL_UP_TO = 8
+
+
+class Memory:
+    def __init__(self, network: Network, plan: list[Tour] | None) -> None:
+        self.network, self.version = network, 0
+        self._limits: list[int] = network.nodes["max_visits"].tolist()
+        self._demands: list[float] = network.nodes["demand"].tolist()
+        self._payloads: list[float] = network.taxis["payload"].tolist()
+        n = len(network.customers)
+        self.first_bit = {customer: customer for customer in network.customers}
+        self._next_bit = n + 1
+        nearest = 1 + np.argsort(network.km[:, 1 : n + 1], axis=1, kind="stable")
+        kept = n if n <= _REMEMBER_ALL_UP_TO else _NEIGHBOURS
+        self.remembered: list[set[int]] = [set(row) for row in nearest[:, :kept].tolist()]
+        for customer in network.customers:
+            self.remembered[customer].add(customer)
+        if n <= _REMEMBER_ALL_UP_TO and sum(self._limits[s] for s in network.limited_stations) <= 6:
+            for station in network.limited_stations:
+                self._remember(station, range(network.size))
+        nearly_full = any(self._load(tour) > 0.9 * self._payloads[tour.taxi] for tour in plan or [])
+        self.weighs: list[bool] = [bool(nearly_full or factor > 0) for factor in network.taxis["load_factor"]]
+
+    def _load(self, tour: Tour) -> float:
+        return sum(self._demands[stop] for stop in reversed(tour.stops))
+
+    def bits(self, node: int) -> int:
+        return self._limits[node] if node in self.first_bit else 0
+
+    def is_true(self, tour: Tour) -> bool:
+        """Whether a route that pricing found is a route of the instance."""
+        stops = tour.stops
+        repeats = len(set(stops)) < len(stops) and any(stops.count(s) > self._limits[s] for s in stops)
+        return not repeats and self._load(tour) <= self._payloads[tour.taxi]
+
+    def allows(self, tour: Tour) -> bool:
+        if self.weighs[tour.taxi] and self._load(tour) > self._payloads[tour.taxi]:
+            return False
+        return not any(
+            all(node in self.remembered[stop] for stop in cycle) for node, cycle in self._cycles(tour.stops)
+        )
+
+    def forbid(self, tour: Tour) -> None:
+        """Remember enough that pricing never returns this false route again."""
+        self.version += 1
+        if cycles := self._cycles(tour.stops):
+            shortest: dict[int, Sequence[int]] = {}
+            for node, cycle in sorted(cycles, key=lambda pair: -len(pair[1])):
+                shortest[node] = cycle
+            for node, cycle in sorted(shortest.items(), key=lambda pair: len(pair[1]))[:3]:
+                self._remember(node, cycle)
+        if self._load(tour) > self._payloads[tour.taxi]:
+            self.weighs[tour.taxi] = True
+
+    def _remember(self, node: int, where: Sequence[int]) -> None:
+        if node not in self.first_bit:
+            self.first_bit[node] = self._next_bit
+            self._next_bit += self._limits[node]
+        for stop in where:
+            self.remembered[stop].add(node)
+
+    def _cycles(self, stops: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
+        """Each stretch that begins and ends at one node, and holds one visit more than it may."""
+        seen: dict[int, list[int]] = {}
+        cycles = []
+        for position, node in enumerate(stops):
+            visits, limit = seen.setdefault(node, []), self._limits[node]
+            if limit < UNLIMITED and len(visits) >= limit:
+                cycles.append((node, stops[visits[-limit] : position + 1]))
+            visits.append(position)
+        return cycles
+
+    def words(self) -> np.ndarray:
+        """For each node, the bits that it keeps. The depot's row is what a route starts with."""
+        count = max(2, -(-self._next_bit // 64))
+        fields = {node: ((1 << self.bits(node)) - 1) << first for node, first in self.first_bit.items()}
+        rows = [sum(fields[node] for node in nodes) for nodes in self.remembered]
+        rows[0] = 0 if self.network.driving_pays else NO_CUSTOMER_YET
+        for station in self.network.stations:
+            rows[station] |= NO_CUSTOMER_YET
+        packed = b"".join(row.to_bytes(8 * count, "little") for row in rows)
+        return np.frombuffer(packed, "<u8").reshape(len(rows), count).astype(np.uint64)
+
+
+def expiries(vertices: np.ndarray, arcs: np.ndarray, customers: int) -> np.ndarray:
+    """For each customer, the earliest that a taxi can be anywhere else after serving it. Latest first."""
+    served = slice(1, customers + 1)
+    onward = np.where(arcs["price"][:, served] < np.inf, arcs["minutes"][:, served], 1e30).min(axis=0)
+    result = np.empty(customers, EXPIRY)
+    times = vertices["earliest"][served] + vertices["service"][served] + onward - 1e-9
+    order = np.argsort(-times)
+    result["time"], result["bit"] = times[order], order + 1
+    return result

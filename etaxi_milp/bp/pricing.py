@@ -1,0 +1,116 @@
+"""Find routes of negative reduced cost: roughly at first, and exactly when a bound is wanted."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from etaxi_core.control import Control
+from etaxi_core.network import Tour
+from etaxi_milp.bp import state
+from etaxi_milp.bp.completion import keep_prefixes, mirrored
+from etaxi_milp.bp.features import ARC, SEGMENT, SERVES, Feature
+from etaxi_milp.bp.graph import Graph
+from etaxi_milp.bp.labeller import Labeller, Problem
+from etaxi_milp.bp.master import Duals, Goal, Range
+from etaxi_milp.bp.memory import Memory
+
+SPARSE, ROUGH, EXACT = range(3)
+CEILING = -1e-9
+"""Routes at or above this reduced cost are not looked for, so bounds assume that one lies here."""
+_CHEAP_LABELS = 3000
+_SPARSE_DEGREE = 8
+
+
+class Priced(NamedTuple):
+    """New routes, best first, and a bound on every true route's reduced cost (-inf if there is none)."""
+
+    tours: list[Tour]
+    least: float
+
+
+class Pricing:
+    def __init__(self, control: Control, memory_bytes: float) -> None:
+        self.network = control.network
+        self.memory = Memory(self.network, control.best)
+        self.labeller = Labeller(control, memory_bytes)
+        self.effort = 0 if self.network.size <= 12 else _CHEAP_LABELS + 1
+        """The labels that the last exact pricing made."""
+        self._graphs: dict[int, Graph] = {}
+        self._forbidden: dict[Feature, float] = {}
+        self.restrict({})
+
+    @property
+    def is_cheap(self) -> bool:
+        return self.effort <= _CHEAP_LABELS
+
+    def restrict(self, ranges: dict[Feature, Range]) -> None:
+        for k in np.flatnonzero(self.network.taxis["count"]).tolist():
+            segments = frozenset(feature[2:] for feature in ranges if feature[:2] == (SEGMENT, k))
+            if k not in self._graphs or self._graphs[k].segments != segments:
+                self._graphs[k] = Graph(self.network, k, segments)
+        banned = (f for f, (_, upper) in ranges.items() if upper == 0 and f[0] in (SERVES, ARC, SEGMENT))
+        self._forbidden = dict.fromkeys(banned, -math.inf)
+
+    def price(self, goal: Goal, duals: Duals, level: int) -> Priced:
+        found: list[tuple[float, Tour]] = []
+        least, effort = CEILING if level == EXACT else -math.inf, 0
+        for k, graph in self._graphs.items():
+            self._set_cuts(graph, duals)
+            outcome = state.RUNAWAY
+            while outcome == state.RUNAWAY and not self.labeller.control.should_stop():
+                prices = duals.features | self._forbidden
+                problem = graph.problem(self.memory, goal.weight, duals.prizes, prices, goal.per_route)
+                outcome, labels = self._label(problem, level)
+                if outcome == state.RUNAWAY:
+                    path = self.labeller.path(self.labeller.run["culprit"])
+                    self.memory.forbid(Tour(k, tuple(graph.node[path].tolist())))
+                    continue
+                effort = max(effort, labels)
+                for cost, path in self.labeller.found():
+                    found.append((cost, Tour(k, tuple(graph.node[path].tolist()))))
+                    least = min(least, cost)
+            if outcome != state.FINISHED:
+                least = -math.inf
+        if level == EXACT:
+            self.effort = effort
+        return Priced([tour for _, tour in sorted(found)], least)
+
+    def _set_cuts(self, graph: Graph, duals: Duals) -> None:
+        if not duals.cuts and not graph.vertices["cuts"].any():
+            return
+        members, kept = [0] * len(graph.node), [0] * self.network.stations.start
+        kept += [2**64 - 1] * (len(members) - len(kept))
+        for bit, (cut, dual) in enumerate(duals.cuts.items()):
+            self.labeller.arrays.cut_penalties[bit] = -dual
+            for customer in cut.members:
+                members[customer] |= 1 << bit
+            for customer in cut.memory:
+                kept[customer] |= 1 << bit
+        graph.vertices["cuts"], graph.vertices["kept_cuts"] = np.array([members, kept], np.uint64)
+
+    def _label(self, problem: Problem, level: int) -> tuple[int, int]:
+        """The kernel's outcome, and the number of labels that it made."""
+        labeller, customers, labels = self.labeller, len(self.network.customers), 0
+        if level == SPARSE:
+            _keep_cheapest_arcs(problem.arcs["price"], customers)
+        completes = level == EXACT and not self.is_cheap
+        if completes:
+            outcome = labeller.solve(mirrored(problem, customers), -math.inf, rough=False, completes=False)
+            if outcome != state.FINISHED:
+                return outcome, int(labeller.run["labels"])
+            labels = int(labeller.run["labels"])
+            keep_prefixes(labeller, problem, customers)
+        enough = 2**60 if level == EXACT and not completes else 20_000
+        outcome = labeller.solve(problem, CEILING, level != EXACT, completes, enough)
+        return outcome, labels + int(labeller.run["labels"])
+
+
+def _keep_cheapest_arcs(price: np.ndarray, customers: int) -> None:
+    """Leave each vertex its few cheapest ways in from customers, and from stations."""
+    from_customers, from_stations = price[1:, 1 : customers + 1], price[1:, customers + 1 :]
+    # A customer's dual is on the arcs into it, so an arc out of it is judged with the best way in.
+    with_prize = from_customers + np.minimum(price[1 : customers + 1].min(axis=1), 1e30)
+    for block, merit, degree in ((from_customers, with_prize, _SPARSE_DEGREE), (from_stations, from_stations, 2)):
+        if block.shape[1] > degree:
+            block[merit > np.partition(merit, degree - 1, axis=1)[:, degree - 1, None]] = np.inf

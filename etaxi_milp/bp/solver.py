@@ -1,0 +1,54 @@
+"""Branch and price from start to end: the number of routes where that comes first, then the cost."""
+
+import math
+
+from etaxi_core.control import Control, Outcome
+from etaxi_core.network import Tour
+from etaxi_milp.bp.tree import Tree
+
+DEFAULT_MEMORY_MB = 2048
+_BYTES_PER_ARC = 150
+"""What one type's pricing graph takes, with its working copies."""
+
+
+def branch_and_price(
+    control: Control, memory_mb: float = DEFAULT_MEMORY_MB, seeds: list[Tour] | None = None
+) -> Outcome:
+    """Prove `control.best` optimal or improve on it. `seeds` are true routes to start the master with."""
+    network, seeds = control.network, seeds or []
+    outcome = Outcome(control.best)
+    if network.fewest_routes > network.most_routes:
+        return Outcome(bound=math.inf)
+    if network.most_routes == 0:
+        control.offer([])
+        return Outcome([], bound=0.0, vehicles_bound=0)
+    trees = 2 if network.fleet_first else 1
+    label_bytes = memory_mb * 2**20 / trees - _BYTES_PER_ARC * network.size**2 * len(network.taxis)
+    if label_bytes <= 0:
+        outcome.notes.append(f"The pricing graph alone needs more than {memory_mb:g} MB; there is no bound.")
+        return outcome
+
+    fleet = cost = None
+    if network.fleet_first and (control.best is None or len(control.best) > network.fewest_routes):
+        fleet = Tree(control, label_bytes, seeds, True, len(control.best) if control.best else network.most_routes)
+        with control.at_most(0.4 * control.remaining if control.best else math.inf):
+            fleet.search()
+        if fleet.bound == math.inf:
+            return Outcome(control.best, bound=math.inf)
+    # A plan with fewer routes poses a narrower question about the distance, so it is asked again.
+    while (most := _most_routes(control)) and (cost is None or most < cost.most_routes):
+        cost = Tree(control, label_bytes, seeds, False, most)
+        cost.search()
+        outcome.bound = max(outcome.bound, cost.bound)
+        if fleet:
+            fleet.search()
+    outcome.tours = control.best
+    if network.fleet_first:
+        outcome.vehicles_bound = int(min(fleet.bound, 2**30)) if fleet else network.fewest_routes
+    if any(tree and tree.relaxation.pricing.labeller.out_of_memory for tree in (fleet, cost)):
+        outcome.notes.append(f"Pricing reached its memory cap of {memory_mb:g} MB, so the bound may be weak.")
+    return outcome
+
+
+def _most_routes(control: Control) -> int:
+    return len(control.best or []) if control.network.fleet_first else control.network.most_routes

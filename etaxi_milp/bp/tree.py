@@ -1,0 +1,92 @@
+"""Best-first branch and bound over column generation, for the cost or for the number of routes."""
+
+import heapq
+import itertools
+import math
+
+from etaxi_core.control import Control
+from etaxi_core.network import Tour
+from etaxi_milp.bp.branching import Ranges, branch
+from etaxi_milp.bp.features import FLEET
+from etaxi_milp.bp.master import Goal
+from etaxi_milp.bp.relaxation import Relaxation
+
+_PRUNING_GAP = 2e-7
+
+
+class Tree:
+    """Every plan lies under an open node or a closed one, so the least of their bounds is valid.
+
+    Inside, costs are in units of an ordinary arc, without the network's offset.
+    """
+
+    def __init__(
+        self, control: Control, memory_bytes: float, seeds: list[Tour], counts_routes: bool, most_routes: int
+    ) -> None:
+        self.control, self.network, self.counts_routes = control, control.network, counts_routes
+        self.most_routes = most_routes
+        network = self.network
+        self._scale, self._offset = (1.0, 0.0) if counts_routes else (network.cost_scale, network.offset)
+        dearest = float(network.taxis["per_route"].max() + network.visit_cost.max()) / self._scale
+        goal = Goal(0.0, 1.0, 100.0) if counts_routes else Goal(1 / self._scale, 0.0, 100.0 + 10 * dearest)
+        self.relaxation = Relaxation(control, goal, memory_bytes)
+        self.relaxation.add([*(control.best or []), *seeds])
+        floor = -math.inf if network.driving_pays else float(network.fewest_routes if counts_routes else 0)
+        self._order = itertools.count()
+        self._open: list[tuple[float, int, Ranges]] = [(floor, 0, {(FLEET,): (-math.inf, most_routes)})]
+        self._closed = math.inf
+        self._is_root = True
+
+    @property
+    def bound(self) -> float:
+        return self._in_real_units(min(self._closed, self._open[0][0] if self._open else math.inf))
+
+    def _in_real_units(self, bound: float) -> float:
+        if self.counts_routes and math.isfinite(bound):
+            return math.ceil(bound - 1e-6)
+        return bound * self._scale + self._offset
+
+    def _is_enough(self, bound: float) -> bool:
+        """Whether a node with this bound can hold no better plan."""
+        best, bound = self.control.best, self._in_real_units(bound)
+        if best is None:
+            return bound == math.inf
+        if self.counts_routes:
+            return bound >= len(best)
+        cost = self.control.rank[1]
+        return bound >= cost - _PRUNING_GAP * abs(cost)
+
+    def search(self) -> bool:
+        """Work until no node is open (True), or time or memory runs out. It can be called again."""
+        while self._open:
+            bound, order, ranges = heapq.heappop(self._open)
+            solved = self._is_enough(bound)
+            if not solved:
+                solved = self.relaxation.solve(ranges, bound, 30 if self._is_root else 1, self._is_enough_now)
+                bound = self.relaxation.bound
+            if not solved:
+                heapq.heappush(self._open, (bound, order, ranges))
+                return False
+            self._is_root = False
+            children = [] if self._is_enough(bound) else self._children(ranges)
+            for child in children:
+                # Later nodes go first among equals, which makes the search dive.
+                heapq.heappush(self._open, (bound, -next(self._order), child))
+            if not children:
+                self._closed = min(self._closed, bound)
+        return True
+
+    def _is_enough_now(self, bound: float) -> bool:
+        """`_is_enough` for the node under work, which also keeps the progress display current."""
+        if not self.counts_routes:
+            least = min(bound, self._closed, self._open[0][0] if self._open else math.inf)
+            self.control.bound = self._in_real_units(least)
+        return self._is_enough(bound)
+
+    def _children(self, ranges: Ranges) -> list[Ranges]:
+        master = self.relaxation.master
+        solution = [(column.tour, value) for column, value in master.in_use() if column.tour]
+        children = branch(master, ranges)
+        if not children and all(abs(value - round(value)) < 1e-3 for _, value in solution):
+            self.control.offer([tour for tour, value in solution for _ in range(round(value))])
+        return children
