@@ -1,23 +1,15 @@
 """What a running solver shares with its caller: the clock, the stop flag, and the best so far."""
 
 import math
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from etaxi_core.network import Network, Tour
-
-
-class Milestone(NamedTuple):
-    """One point of the convergence history, in the objective's own units."""
-
-    seconds: float
-    iteration: int
-    objective: float
-    vehicles: int
+from etaxi_core.result import Milestone
 
 
 @dataclass
@@ -37,10 +29,10 @@ class Control:
         network: Network,
         time_limit: float | None = None,
         on_progress: Callable[["Control"], None] | None = None,
-        on_message: Callable[[str], None] | None = None,
+        started: float | None = None,
     ) -> None:
         self.network = network
-        self.started = time.perf_counter()
+        self.started = time.perf_counter() if started is None else started
         self.time_limit = self.deadline = math.inf if time_limit is None else time_limit
         self.interrupted = False
         self.iterations = 0
@@ -48,7 +40,6 @@ class Control:
         self.rank = network.rank(None)
         self.bound = -math.inf
         self.history: list[Milestone] = []
-        self.say = on_message or (lambda _: None)
         self._on_progress = on_progress
         self._next_progress = 0.0
         self._lock = threading.Lock()
@@ -91,3 +82,24 @@ class Control:
                 self.history.append(Milestone(self.elapsed, self.iterations, objective, len(tours)))
             self.best, self.rank = sorted(tours), rank
             return True
+
+
+@contextmanager
+def interruptible(control: Control) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop and keep the best plan. A second one raises as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def on_interrupt(*_: object) -> None:
+        if control.interrupted and time.perf_counter() > asked[0] + 1:
+            raise KeyboardInterrupt
+        if not control.interrupted:
+            asked[0], control.interrupted = time.perf_counter(), True
+
+    asked = [0.0]
+    previous = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)

@@ -128,6 +128,12 @@ class Network:
     def cost(self, tours: Sequence[Tour]) -> float:
         return self.offset + math.fsum(self.tour_costs(tours).tolist())
 
+    def pool(self, tours: Sequence[Tour]) -> TourPool:
+        starts = np.cumsum([0, *(len(tour.stops) for tour in tours)])
+        stops = np.array([stop for tour in tours for stop in tour.stops], np.int16)
+        taxis = np.array([tour.taxi for tour in tours], np.int16)
+        return TourPool(taxis, self.tour_costs(tours), np.full(len(tours), -np.inf), starts, stops)
+
     def rank(self, tours: list[Tour] | None) -> tuple[float, float]:
         """A key that sorts better plans first, and no plan last."""
         if tours is None:

@@ -9,6 +9,9 @@ from etaxi_core.network import Tour, TourPool
 from etaxi_sa.settings import AnnealerSettings
 from etaxi_sa.worker import Worker
 
+_LAST_HEAT = 0.2
+"""The last cooling is this much cooler than the others: it polishes the best plan."""
+
 
 class Annealer:
     """Progress runs from 0 to 1: by moves if `iterations` is given, and otherwise by the clock."""
@@ -29,27 +32,32 @@ class Annealer:
         self._chunk = max(4, min(256, 40_000 // self.network.size))
         self._began = control.elapsed
 
-    def solve(self, between_coolings: Callable[[float], None] | None = None) -> Outcome:
-        """Spend the whole budget. `between_coolings` gets the progress, and may offer better plans."""
+    def solve(self, between_coolings: Callable[[int], None] | None = None) -> Outcome:
+        """Spend the whole budget. `between_coolings` is told how many are left, and may offer better plans."""
+        self._began = self.control.elapsed
         self.recruit(self.settings.fleet_share)
         if self.control.best is None:
             self.recruit(1.0)
         begin = self.progress()
         count = self._coolings(begin)
+        hot, cold = self.settings.start_temperature, self.settings.end_temperature
         for number in range(1, count + 1):
             if self.progress() >= 1:
                 break
-            last = number == count and count > 1
-            self.cool(begin + (1 - begin) * number / count, heat=0.25 if last else 1.0)
+            until = begin + (1 - begin) * number / count
+            if number < count:
+                self.cool(until, hot, cold)
+            else:
+                self.cool(until, hot if count == 1 else hot * _LAST_HEAT, cold * _LAST_HEAT)
             if between_coolings:
-                between_coolings(number / count)
+                between_coolings(count - number)
         return Outcome(self.control.best)
 
     def progress(self, worker: Worker | None = None) -> float:
         control = self.control
         if control.should_stop():
             return 1.0
-        by_clock = (control.elapsed - self._began) / (control.deadline - self._began)
+        by_clock = (control.elapsed - self._began) / max(1e-9, control.deadline - self._began)
         if self.iterations is None:
             return by_clock
         done = max(w.run["iterations"] for w in ([worker] if worker else self.workers))
@@ -66,14 +74,12 @@ class Annealer:
 
         self._on_each_worker(work)
 
-    def cool(self, until: float, heat: float = 1.0) -> None:
-        """One cooling from the best plan, starting at `heat` times the start temperature."""
-        hot = self.settings.start_temperature * heat * self.network.cost_scale
-        cold = min(hot, self.settings.end_temperature * self.network.cost_scale)
+    def cool(self, until: float, hot: float, cold: float) -> None:
+        """One cooling from the best plan."""
         begin = self.progress()
 
         def temperature(progress: float) -> float:
-            return hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
+            return self.network.cost_scale * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
 
         def work(worker: Worker) -> None:
             worker.run["recruiting"] = 0

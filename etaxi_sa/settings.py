@@ -8,8 +8,8 @@ from etaxi_core.errors import InputError
 
 @dataclass(frozen=True)
 class AnnealerSettings:
-    start_temperature: float = 0.8
-    end_temperature: float = 0.015
+    start_temperature: float = 2.0
+    end_temperature: float = 0.07
     removed_customers: float = 10.0
     """The mean number of customers that one ruin removes."""
     longest_string: float = 10.0
@@ -27,11 +27,11 @@ class AnnealerSettings:
     least_penalty: float = 1.0
     """The floor on the price of leaving a customer out."""
     penalty_growth: float = 0.001
-    mean_absent: float = 0.5
+    mean_absent: float = 2.0
     """Penalties settle where at most this many customers are left out, on average."""
     fleet_share: float = 0.35
     """The most of the budget that goes to removing routes."""
-    cycle_moves: float = 3000.0
+    cycle_moves: float = 600.0
     """Moves for each customer in one cooling; a longer budget is split into several."""
 
     def __post_init__(self) -> None:

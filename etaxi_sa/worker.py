@@ -5,10 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from etaxi_core.compiled import prepare
+from etaxi_core.instance import Depot, Instance, VehicleType
 from etaxi_core.network import Network, Tour, TourPool
 from etaxi_sa.search import anneal
 from etaxi_sa.settings import AnnealerSettings
 from etaxi_sa.state import ABSENT_BEFORE, BEST, SAVED, TOUCHED, new_search
+
+
+def compile_annealer(announce: Callable[[], None]) -> None:
+    """Load or compile the kernel. Any instance will do to show it the types."""
+    taxi = VehicleType(id="any", payload=1, battery=1, speed=1, charge_time=0, consumption=0)
+    network = Network(Instance(depot=Depot(id="D", x=0, y=0), customers=(), vehicle_types=(taxi,)))
+    prepare(anneal, (new_search(network, AnnealerSettings(), (0, 0), pool=False), 0), announce)
 
 
 class Worker:
@@ -17,9 +25,6 @@ class Worker:
         self.run = self.search.run[0]
         self._most_routes = int(self.run["most_routes"])
         self._reported = 0
-
-    def compile(self, announce: Callable[[], None]) -> None:
-        prepare(anneal, (self.search, 0), announce)
 
     def advance(self, moves: int) -> int:
         """Make up to `moves` moves, and return how many were made."""

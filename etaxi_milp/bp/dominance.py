@@ -8,7 +8,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from etaxi_core.compiled import Record, inline, kernel
-from etaxi_milp.bp.state import Labelling
+from etaxi_milp.bp.state import EXACT, SAME_STOPS, SPARSE, Labelling
 
 
 @inline
@@ -32,11 +32,15 @@ def _forbids_no_more(s: Labelling, first: int, second: int) -> bool:
 @kernel
 def is_dominated(s: Labelling, index: int) -> bool:
     label, run = s.labels[index], s.run[0]
+    if run.rule == SAME_STOPS:
+        return _has_better_twin(s, index)
     front = s.fronts[label.vertex]
     cost, used, combined, load = label.cost, label.used, label.combined, label.load
     free_low, free_high = s.live[0] & ~s.masks[index, 0], s.live[1] & ~s.masks[index, 1]
-    if run.rough:
+    if run.rule != EXACT:
         free_low = free_high = np.uint64(0)
+    if run.rule == SPARSE:
+        used, combined, load = 0.9 * used, -np.inf, np.inf
     size = s.vertices[label.vertex].front
     run.work += size
     for position in range(size):
@@ -45,7 +49,7 @@ def is_dominated(s: Labelling, index: int) -> bool:
             break
         roomier = (other.used >= used) & (other.combined >= combined) & (other.load <= load)
         if roomier & (((other.low & free_low) | (other.high & free_high)) == 0):
-            if run.rough:
+            if run.rule != EXACT:
                 return True
             risked = penalty(s.cut_penalties, other.cuts & ~label.cuts)
             if other.cost + risked <= cost and _forbids_no_more(s, other.label, index):
@@ -54,9 +58,38 @@ def is_dominated(s: Labelling, index: int) -> bool:
 
 
 @inline
+def _chain(s: Labelling, label: Record) -> np.uint64:
+    mixed = (label.key + np.uint64(label.vertex)) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed >> np.uint64(32)) & np.uint64(len(s.chains) - 1)
+
+
+@inline
+def _has_better_twin(s: Labelling, index: int) -> bool:
+    """Dominance among labels with the same stops, by true cost: their duals are the same but for cuts."""
+    label = s.labels[index]
+    twin = s.chains[_chain(s, label)]
+    while twin >= 0:
+        other = s.labels[twin]
+        s.run[0].work += 10
+        if other.vertex == label.vertex and other.cost - other.paid <= label.cost - label.paid:
+            better = label.vertex == 0 or (other.used >= label.used and other.combined >= label.combined)
+            for word in range(len(s.live)):
+                better &= s.masks[twin, word] == s.masks[index, word]
+            if better and twin > 0:
+                return True
+        twin = other.next
+    return False
+
+
+@inline
 def settle(s: Labelling, index: int) -> None:
     """Put a label into its front. Dropping others from a front loses no route, only some pruning."""
     label = s.labels[index]
+    s.settled[index] = True
+    if s.run[0].rule == SAME_STOPS:
+        label.next = s.chains[_chain(s, label)]
+        s.chains[_chain(s, label)] = index
+        return
     vertex, front = s.vertices[label.vertex], s.fronts[label.vertex]
     position = vertex.front
     while position > 0 and front[position - 1].cost >= label.cost:
@@ -72,16 +105,17 @@ def settle(s: Labelling, index: int) -> None:
     entry = front[position]
     entry.cost, entry.used, entry.combined, entry.load = label.cost, label.used, label.combined, label.load
     entry.cuts, entry.low, entry.high, entry.label = label.cuts, s.masks[index, 0], s.masks[index, 1], index
-    s.settled[index] = True
 
 
 @inline
 def _supersedes(s: Labelling, index: int, other: Record) -> bool:
     label = s.labels[index]
+    if s.run[0].rule == SPARSE:
+        return label.used >= other.used
     still_possible = label.time + s.taxi[0].charge_time * other.used
     if label.used < other.used or label.load > other.load or label.combined < min(other.combined, still_possible):
         return False
-    if s.run[0].rough:
+    if s.run[0].rule != EXACT:
         return True
     extra = (s.masks[index, 0] & s.live[0] & ~other.low) | (s.masks[index, 1] & s.live[1] & ~other.high)
     return (

@@ -41,8 +41,9 @@ class Graph:
         self.vertices = self._vertices()
         self._expiries = expiries(self.vertices, self.arcs, len(network.customers))
         self._taxi = network.taxis[k : k + 1].copy()
-        self._longest = len(network.customers) + int(network.nodes["max_visits"][network.limited_stations].sum())
-        self._memory_version, self._memory = -1, np.zeros(0)
+        true_stops = len(network.customers) + int(network.nodes["max_visits"][network.limited_stations].sum())
+        self._longest = 4 * true_stops + 20
+        self._memory_version, self._memory = object(), np.zeros(0)
 
     def _vertex(self, ending: tuple[int, ...]) -> int:
         return ending[0] if len(ending) == 1 else self._copy[ending]
@@ -62,7 +63,7 @@ class Graph:
         self, memory: Memory, weight: float, prizes: np.ndarray, duals: dict[Feature, float], per_route: float
     ) -> Problem:
         """Arcs priced at `weight` times their cost, less the duals. `prizes` has the duals of visits."""
-        if self._memory_version != memory.version:
+        if self._memory_version is not memory.version:
             self._follow(memory)
         price = self.arcs["price"]
         np.add(weight * self._cost - prizes[self.node, None], self._barred, out=price)

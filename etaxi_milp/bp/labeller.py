@@ -14,7 +14,11 @@ _WORK_BETWEEN_PAUSES = 30_000_000
 
 
 class Problem(NamedTuple):
-    """One shortest-route problem. `longest` is the most counted stops that a true route can have."""
+    """One shortest-route problem.
+
+    A label with more than `longest` counted stops must repeat one too often. It ends the run as a
+    RUNAWAY, since neither time nor load need ever end a cycle that pays.
+    """
 
     taxi: np.ndarray
     arcs: np.ndarray
@@ -36,7 +40,23 @@ class Labeller:
         self.arrays = state.new_labelling()
         self.run = self.arrays.run[0]
 
-    def solve(self, problem: Problem, ceiling: float, rough: bool, completes: bool, enough: int = 2**60) -> int:
+    def list_routes(
+        self, problem: Problem, ceiling: float, required: int, most: int, most_labels: int
+    ) -> list[list[int]] | None:
+        """The cheapest route under `ceiling` for each set of stops, or None if there are too many."""
+        s, words = self.arrays, problem.memory.shape[1]
+        s.chains = np.full(1 << (most_labels // 2).bit_length(), -1, np.int32)
+        s.required = np.frombuffer(required.to_bytes(8 * words, "little"), "<u8").astype(np.uint64)
+        if self.solve(problem, ceiling, state.SAME_STOPS, True, 3 * most, most_labels) != state.FINISHED:
+            return None
+        # A route was only kept if it beat those before it with the same stops.
+        ends = np.flatnonzero(s.labels["vertex"][: self.run["labels"]] == 0)[1:].tolist()
+        cheapest = {s.masks[end].tobytes(): end for end in ends}
+        return [self.path(end)[1:] for end in cheapest.values()] if len(cheapest) <= most else None
+
+    def solve(
+        self, problem: Problem, ceiling: float, rule: int, completes: bool, enough: int = 2**60, most_labels: int = 2**30
+    ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
         s, run = self.arrays, self.run
         for name in ("taxi", "arcs", "vertices", "memory", "expiries"):
@@ -44,7 +64,7 @@ class Labeller:
                 setattr(s, name, getattr(problem, name))
         run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
         run["ceiling"], run["load_price"], run["longest"] = ceiling, problem.load_price, problem.longest
-        run["rough"], run["completes"], run["enough"] = rough, completes, enough
+        run["rule"], run["completes"], run["enough"] = rule, completes, enough
         count, words = problem.memory.shape
         if len(s.fronts) < count or len(s.live) != words:
             s.live = np.zeros(words, np.uint64)
@@ -52,8 +72,10 @@ class Labeller:
                 return state.LABELS_FULL
         while True:
             outcome = label_routes(s, _WORK_BETWEEN_PAUSES)
-            if outcome == state.PAUSED:
-                carry_on = not self.control.should_stop()
+            if outcome == state.FINISHED or run["labels"] > most_labels or self.control.should_stop():
+                carry_on = False
+            elif outcome == state.PAUSED:
+                carry_on = True
             elif outcome == state.LABELS_FULL:
                 carry_on = self._resize(len(s.labels) * 3 // 2, s.fronts.shape[1], keep=True)
             elif outcome == state.FRONT_FULL:

@@ -16,6 +16,7 @@ from etaxi_milp.bp.state import (
     NO_CUSTOMER_YET,
     PAUSED,
     RUNAWAY,
+    SAME_STOPS,
     TIME_BUCKETS,
     Labelling,
 )
@@ -41,6 +42,8 @@ def label_routes(s: Labelling, work: int) -> int:
             return FRONT_FULL
         _pop(s)
         _expire(s, label.time)
+        if run.rule == SAME_STOPS and _misses(s, index, False):
+            continue
         if is_dominated(s, index) or (run.completes and index > 0 and not _can_complete(s, index)):
             continue
         if label.length > run.longest:
@@ -58,7 +61,8 @@ def label_routes(s: Labelling, work: int) -> int:
 def _start(s: Labelling) -> None:
     root = s.labels[0]
     root.time, root.used, root.combined = depot_limits(s.vertices[0], s.taxi[0])
-    root.cost, root.load, root.cuts, root.key, root.vertex, root.parent, root.length = 0.0, 0.0, 0, 0, 0, -1, 0
+    root.cost = root.paid = root.load = 0.0
+    root.cuts, root.key, root.vertex, root.parent, root.length = 0, 0, 0, -1, 0
     for word in range(len(s.live)):
         s.masks[0, word], s.live[word] = s.memory[0, word], ~np.uint64(0)
     for vertex in range(len(s.vertices)):
@@ -90,10 +94,14 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
         return
     if vertex == 0:
         if cost < run.ceiling and not s.masks[index, 0] & np.uint64(NO_CUSTOMER_YET):
-            _record_route(s, index, cost)
+            if run.rule == SAME_STOPS:
+                _list_route(s, index, cost)
+            else:
+                _record_route(s, index, cost)
         return
     cuts = label.cuts & node.kept_cuts
-    cost += penalty(s.cut_penalties, cuts & node.cuts)
+    paid = penalty(s.cut_penalties, cuts & node.cuts)
+    cost += paid
     if run.completes:
         cheapest = s.first_prefix[vertex, _bucket(s, limits.time)]
         if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= run.ceiling:
@@ -103,6 +111,7 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
     new = s.labels[run.labels]
     new.cost, new.load, new.cuts, new.key = cost, load, cuts ^ node.cuts, label.key + node.key
     new.time, new.used, new.combined = limits
+    new.paid = label.paid + paid
     new.vertex, new.parent, new.length = vertex, index, label.length + node.is_counted
     if not is_dominated(s, run.labels):
         _push(s)
@@ -165,6 +174,30 @@ def _record_route(s: Labelling, index: int, cost: float) -> None:
             run.found += 1
     if cost < s.found[slot].cost:
         s.found[slot].cost, s.found[slot].key, s.found[slot].label = cost, key, index
+
+
+@inline
+def _misses(s: Labelling, index: int, at_end: bool) -> bool:
+    """Whether a required customer is unserved, and can no longer be served."""
+    for word in range(len(s.live)):
+        lost = s.required[word] if at_end else s.required[word] & ~s.live[word]
+        if lost & ~s.masks[index, word]:
+            return True
+    return False
+
+
+@inline
+def _list_route(s: Labelling, index: int, cost: float) -> None:
+    """Keep a finished route as a label at the depot, which is settled but never queued."""
+    run, new = s.run[0], s.run[0].labels
+    s.labels[new] = s.labels[index]
+    s.labels[new].cost, s.labels[new].vertex, s.labels[new].parent = cost, 0, index
+    for word in range(len(s.live)):
+        s.masks[new, word] = s.masks[index, word]
+    if not _misses(s, index, True) and not is_dominated(s, new):
+        settle(s, new)
+        run.labels += 1
+        run.closed += 1
 
 
 @inline

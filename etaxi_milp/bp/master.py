@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,6 +63,7 @@ class Master:
         self._rows: dict[Feature | Cut, int] = {}
         self._ranges: list[Range] = []
         self._highs = new_highs(presolve="off", dual_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9)
+        self._interior: Any = None
         if network.size > 60:
             obey(self._highs, control)
         self._basic: dict[Feature, Range] = {(VISIT, customer): (1, 1) for customer in network.customers}
@@ -168,10 +169,24 @@ class Master:
         return True
 
     def duals(self) -> Duals:
+        return self._signed(self._solution.row_dual)
+
+    def central_duals(self) -> Duals:
+        """Optimal duals from an interior-point solve. Pricing is far easier at these than at a vertex."""
+        if self._interior is None:
+            self._interior = new_highs(solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=100)
+            self._interior.setOptionValue("ipm_optimality_tolerance", 1e-10)
+        self._interior.passModel(self._highs.getLp())
+        self._interior.run()
+        duals = self._interior.getSolution().row_dual
+        usable = len(duals) == len(self._rows) and self._interior.getModelStatus() == OPTIMAL
+        return self._signed(duals) if usable else self.duals()
+
+    def _signed(self, duals: list[float]) -> Duals:
         prizes, others, cuts, value = np.zeros(self.network.size), {}, {}, 0.0
-        for row, dual, (lower, upper) in zip(self._rows, self._solution.row_dual, self._ranges, strict=True):
+        for row, dual, (lower, upper) in zip(self._rows, duals, self._ranges, strict=True):
             side = lower if dual > 0 else upper
-            if dual == 0 or math.isinf(side):
+            if abs(dual) < 1e-11 or math.isinf(side):
                 continue
             value += dual * side
             if isinstance(row, Cut):

@@ -18,7 +18,7 @@ _REMEMBER_ALL_UP_TO = 8
 
 class Memory:
     def __init__(self, network: Network, plan: list[Tour] | None) -> None:
-        self.network, self.version = network, 0
+        self.network, self.version = network, object()
         self._limits: list[int] = network.nodes["max_visits"].tolist()
         self._demands: list[float] = network.nodes["demand"].tolist()
         self._payloads: list[float] = network.taxis["payload"].tolist()
@@ -35,6 +35,15 @@ class Memory:
                 self._remember(station, range(network.size))
         nearly_full = any(self._load(tour) > 0.9 * self._payloads[tour.taxi] for tour in plan or [])
         self.weighs: list[bool] = [bool(nearly_full or factor > 0) for factor in network.taxis["load_factor"]]
+
+    @classmethod
+    def of_everything(cls, network: Network) -> "Memory":
+        """A memory under which every route is true."""
+        memory = cls(network, None)
+        for node in (*network.customers, *network.limited_stations):
+            memory._remember(node, range(network.size))
+        memory.weighs = [True] * len(network.taxis)
+        return memory
 
     def _load(self, tour: Tour) -> float:
         return sum(self._demands[stop] for stop in reversed(tour.stops))
@@ -57,7 +66,7 @@ class Memory:
 
     def forbid(self, tour: Tour) -> None:
         """Remember enough that pricing never returns this false route again."""
-        self.version += 1
+        self.version = object()
         if cycles := self._cycles(tour.stops):
             shortest: dict[int, Sequence[int]] = {}
             for node, cycle in sorted(cycles, key=lambda pair: -len(pair[1])):

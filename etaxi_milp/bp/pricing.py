@@ -8,14 +8,14 @@ import numpy as np
 from etaxi_core.control import Control
 from etaxi_core.network import Tour
 from etaxi_milp.bp import state
-from etaxi_milp.bp.completion import keep_prefixes, mirrored
+from etaxi_milp.bp.completion import bound_completions
 from etaxi_milp.bp.features import ARC, SEGMENT, SERVES, Feature
 from etaxi_milp.bp.graph import Graph
 from etaxi_milp.bp.labeller import Labeller, Problem
 from etaxi_milp.bp.master import Duals, Goal, Range
 from etaxi_milp.bp.memory import Memory
+from etaxi_milp.bp.state import EXACT, ROUGH, SPARSE
 
-SPARSE, ROUGH, EXACT = range(3)
 CEILING = -1e-9
 """Routes at or above this reduced cost are not looked for, so bounds assume that one lies here."""
 _CHEAP_LABELS = 3000
@@ -34,9 +34,12 @@ class Pricing:
         self.network = control.network
         self.memory = Memory(self.network, control.best)
         self.labeller = Labeller(control, memory_bytes)
-        self.effort = 0 if self.network.size <= 12 else _CHEAP_LABELS + 1
+        self.effort = 0 if self.network.size <= 12 else 1000 * self.network.size
         """The labels that the last exact pricing made."""
-        self._graphs: dict[int, Graph] = {}
+        self._rough_effort = 0
+        self.work = 0
+        """All the labels so far, and some for the master's share of each round."""
+        self.graphs: dict[int, Graph] = {}
         self._forbidden: dict[Feature, float] = {}
         self.restrict({})
 
@@ -44,19 +47,23 @@ class Pricing:
     def is_cheap(self) -> bool:
         return self.effort <= _CHEAP_LABELS
 
+    @property
+    def rough_is_worthwhile(self) -> bool:
+        return self.effort > 2 * self._rough_effort
+
     def restrict(self, ranges: dict[Feature, Range]) -> None:
         for k in np.flatnonzero(self.network.taxis["count"]).tolist():
             segments = frozenset(feature[2:] for feature in ranges if feature[:2] == (SEGMENT, k))
-            if k not in self._graphs or self._graphs[k].segments != segments:
-                self._graphs[k] = Graph(self.network, k, segments)
+            if k not in self.graphs or self.graphs[k].segments != segments:
+                self.graphs[k] = Graph(self.network, k, segments)
         banned = (f for f, (_, upper) in ranges.items() if upper == 0 and f[0] in (SERVES, ARC, SEGMENT))
         self._forbidden = dict.fromkeys(banned, -math.inf)
 
     def price(self, goal: Goal, duals: Duals, level: int) -> Priced:
         found: list[tuple[float, Tour]] = []
         least, effort = CEILING if level == EXACT else -math.inf, 0
-        for k, graph in self._graphs.items():
-            self._set_cuts(graph, duals)
+        for k, graph in self.graphs.items():
+            self.set_cuts(graph, duals)
             outcome = state.RUNAWAY
             while outcome == state.RUNAWAY and not self.labeller.control.should_stop():
                 prices = duals.features | self._forbidden
@@ -72,11 +79,14 @@ class Pricing:
                     least = min(least, cost)
             if outcome != state.FINISHED:
                 least = -math.inf
+        self.work += effort + 2000
         if level == EXACT:
             self.effort = effort
+        elif level == ROUGH:
+            self._rough_effort = effort
         return Priced([tour for _, tour in sorted(found)], least)
 
-    def _set_cuts(self, graph: Graph, duals: Duals) -> None:
+    def set_cuts(self, graph: Graph, duals: Duals) -> None:
         if not duals.cuts and not graph.vertices["cuts"].any():
             return
         members, kept = [0] * len(graph.node), [0] * self.network.stations.start
@@ -96,13 +106,11 @@ class Pricing:
             _keep_cheapest_arcs(problem.arcs["price"], customers)
         completes = level == EXACT and not self.is_cheap
         if completes:
-            outcome = labeller.solve(mirrored(problem, customers), -math.inf, rough=False, completes=False)
+            outcome, labels = bound_completions(labeller, problem, customers), int(labeller.run["labels"])
             if outcome != state.FINISHED:
-                return outcome, int(labeller.run["labels"])
-            labels = int(labeller.run["labels"])
-            keep_prefixes(labeller, problem, customers)
+                return outcome, labels
         enough = 2**60 if level == EXACT and not completes else 20_000
-        outcome = labeller.solve(problem, CEILING, level != EXACT, completes, enough)
+        outcome = labeller.solve(problem, CEILING, level, completes, enough)
         return outcome, labels + int(labeller.run["labels"])
 
 

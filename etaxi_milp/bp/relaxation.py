@@ -7,12 +7,15 @@ from etaxi_core.control import Control
 from etaxi_core.network import Tour
 from etaxi_milp.bp.cuts import separate
 from etaxi_milp.bp.features import Feature
-from etaxi_milp.bp.master import Column, Goal, Master, Range
-from etaxi_milp.bp.pricing import EXACT, ROUGH, SPARSE, Pricing
-from etaxi_milp.bp.state import MOST_CUTS
+from etaxi_milp.bp.master import Column, Duals, Goal, Master, Range
+from etaxi_milp.bp.pricing import Pricing
+from etaxi_milp.bp.state import EXACT, MOST_CUTS, ROUGH, SPARSE
+
+Shortcut = Callable[[Duals, float], float]
 
 _FEASIBILITY = Goal(weight=0.0, per_route=0.0, shortfall=1.0)
 _MOST_SHORTFALL_COST = 1e9
+_LEAST_LABELS_FOR_CENTRE = 20_000
 _MOST_LABELS_FOR_CUTS = 400_000
 
 
@@ -24,6 +27,8 @@ class Relaxation:
         self.master = Master(control, goal)
         self.pricing = Pricing(control, memory_bytes)
         self.bound = -math.inf
+        self._batch = 20 + 2 * len(self.network.customers)
+        self._quick_rounds = 0
 
     def add(self, tours: list[Tour]) -> int:
         """Add the routes that the master lacks, and return how many those were."""
@@ -35,17 +40,22 @@ class Relaxation:
         return len(new)
 
     def solve(
-        self, ranges: dict[Feature, Range], bound: float, cut_rounds: int, is_enough: Callable[[float], bool]
+        self,
+        ranges: dict[Feature, Range],
+        bound: float,
+        cut_rounds: int,
+        is_enough: Callable[[float], bool],
+        shortcut: Shortcut,
     ) -> bool:
         """Raise `self.bound` from `bound` until it is enough, or the master is optimal over true routes.
 
-        Returns False if time or memory ran out first.
+        `shortcut` may give a better bound after each exact pricing. Returns False if time or memory ran out first.
         """
         self.bound = bound
         self.master.restrict(ranges)
         self.pricing.restrict(ranges)
         before = -math.inf
-        while self._generate(is_enough):
+        while self._generate(is_enough, shortcut):
             if is_enough(self.bound):
                 return True
             if self._forbid_false_routes():
@@ -62,23 +72,36 @@ class Relaxation:
                 return True
         return False
 
-    def _generate(self, is_enough: Callable[[float], bool]) -> bool:
-        master, pricing, primal = self.master, self.pricing, False
+    def _generate(self, is_enough: Callable[[float], bool], shortcut: Shortcut) -> bool:
+        """Add routes until none has a negative reduced cost, or the bound is enough."""
+        master, primal = self.master, False
         while not self.control.should_stop() and master.solve(primal):
             primal, duals = True, master.duals()
             master.trim(1500 + 15 * len(self.network.customers))
-            size = len(master.columns)
-            for level in (EXACT,) if pricing.is_cheap else (SPARSE, ROUGH, EXACT):
-                tours, least = pricing.price(master.goal, duals, level)
-                if level == EXACT:
-                    self.bound = max(self.bound, self._lagrangian(duals.value, least))
-                    if is_enough(self.bound):
-                        return True
-                if self.add(tours[: 20 + 2 * len(self.network.customers)]) >= (3 if level == SPARSE else 1):
-                    break
-            if len(master.columns) == size:
+            if self.pricing.effort < _LEAST_LABELS_FOR_CENTRE or self._quick_rounds < 5:
+                self._quick_rounds += 1
+                if not self.pricing.is_cheap and self._add_roughly(duals):
+                    continue
+            if self.pricing.effort >= _LEAST_LABELS_FOR_CENTRE:
+                self._quick_rounds = 0
+                duals = master.central_duals()
+                if self._add_roughly(duals):
+                    continue
+            tours, least = self.pricing.price(master.goal, duals, EXACT)
+            self.bound = max(self.bound, self._lagrangian(duals.value, least))
+            if not is_enough(self.bound):
+                self.bound = max(self.bound, shortcut(duals, least))
+            if is_enough(self.bound):
+                return True
+            if not self.add(tours[: self._batch]):
                 return least > -math.inf and master.solve()
         return False
+
+    def _add_roughly(self, duals: Duals) -> bool:
+        added = self.add(self.pricing.price(self.master.goal, duals, SPARSE).tours[: self._batch])
+        if added < 3 and self.pricing.rough_is_worthwhile:
+            added += self.add(self.pricing.price(self.master.goal, duals, ROUGH).tours[: self._batch])
+        return added > 0
 
     def _lagrangian(self, value: float, least: float) -> float:
         """Any plan costs at least `value` plus its number of routes times `least`, which is negative."""
@@ -107,7 +130,7 @@ class Relaxation:
         self.master.set_goal(_FEASIBILITY)
         self.bound = -math.inf
         # With every route free a plan would cost 0, so a positive bound rules them all out.
-        finished = self._generate(lambda bound: bound > 1e-7)
+        finished = self._generate(lambda bound: bound > 1e-7, lambda *_: -math.inf)
         self.bound = math.inf if self.bound > 1e-7 else bound
         if self.bound < math.inf:
             goal = goal._replace(shortfall=10 * goal.shortfall)

@@ -11,6 +11,9 @@ KEPT_ROUTES = 60
 NO_CUSTOMER_YET = 1
 """Bit 0 of a label's memory, set while a route that needs a customer has none."""
 
+EXACT, ROUGH, SPARSE, SAME_STOPS = range(4)
+"""Rules of dominance. ROUGH ignores memory and cuts, and SPARSE load too; SAME_STOPS is for listing."""
+
 FINISHED, PAUSED, LABELS_FULL, FRONT_FULL, RUNAWAY, ENOUGH = range(6)
 
 
@@ -26,7 +29,8 @@ VERTEX = _record(
     "earliest latest service demand",
     "key:u8 cuts:u8 kept_cuts:u8 first_bit:i8 bits:i8 front:i8 is_station:? is_counted:?",
 )
-LABEL = _record("cost time used combined load", "cuts:u8 key:u8 vertex:i4 parent:i4 length:i4")
+# `paid` is the part of `cost` that is penalties of cuts.
+LABEL = _record("cost paid time used combined load", "cuts:u8 key:u8 vertex:i4 parent:i4 length:i4 next:i4")
 QUEUED = _record("time", "length:i4 label:i4")
 SETTLED = _record("cost used combined load", "cuts:u8 low:u8 high:u8 label:i8")
 PREFIX = _record("cost start load", "low:u8 high:u8")
@@ -35,7 +39,7 @@ EXPIRY = _record("time", "bit:i8")
 RUN = _record(
     "ceiling load_price first_time buckets_per_minute",
     "labels:i8 queued:i8 found:i8 closed:i8 enough:i8 longest:i8 expired:i8 culprit:i8 work:i8"
-    " rough:? completes:?",
+    " rule:i8 completes:?",
 )
 
 
@@ -56,6 +60,10 @@ class Labelling(Bundle):
     queue: np.ndarray
     fronts: np.ndarray
     """For each vertex, the settled labels that can still dominate a later one, cheapest first."""
+    chains: np.ndarray
+    """In listing, a hash table of settled labels by vertex and stops, chained through `next`."""
+    required: np.ndarray
+    """In listing, the customers that every route must serve."""
     found: np.ndarray
     prefixes: np.ndarray
     """Relaxed ways from the depot to each vertex, cheapest first. They bound a label's completion."""
@@ -79,6 +87,8 @@ def new_labelling() -> Labelling:
         settled=np.zeros(0, np.bool_),
         queue=np.zeros(0, QUEUED),
         fronts=np.zeros((0, 0), SETTLED),
+        chains=np.zeros(0, np.int32),
+        required=np.zeros(2, np.uint64),
         found=np.zeros(KEPT_ROUTES, FOUND),
         prefixes=np.zeros(0, PREFIX),
         first_prefix=np.zeros((0, TIME_BUCKETS + 1), np.int64),

@@ -8,10 +8,12 @@ from etaxi_core.control import Control
 from etaxi_core.network import Tour
 from etaxi_milp.bp.branching import Ranges, branch
 from etaxi_milp.bp.features import FLEET
-from etaxi_milp.bp.master import Goal
+from etaxi_milp.bp.listing import finish_by_listing
+from etaxi_milp.bp.master import Duals, Goal
 from etaxi_milp.bp.relaxation import Relaxation
 
 _PRUNING_GAP = 2e-7
+_WORK_BEFORE_LISTING = 300_000
 
 
 class Tree:
@@ -36,10 +38,14 @@ class Tree:
         self._open: list[tuple[float, int, Ranges]] = [(floor, 0, {(FLEET,): (-math.inf, most_routes)})]
         self._closed = math.inf
         self._is_root = True
+        self._root: tuple[Duals, float] | None = None
+        self._listed_bound = -math.inf
+        self._next_listing = _WORK_BEFORE_LISTING
 
     @property
     def bound(self) -> float:
-        return self._in_real_units(min(self._closed, self._open[0][0] if self._open else math.inf))
+        least = min(self._closed, self._open[0][0] if self._open else math.inf)
+        return self._in_real_units(max(least, self._listed_bound))
 
     def _in_real_units(self, bound: float) -> float:
         if self.counts_routes and math.isfinite(bound):
@@ -60,9 +66,11 @@ class Tree:
         """Work until no node is open (True), or time or memory runs out. It can be called again."""
         while self._open:
             bound, order, ranges = heapq.heappop(self._open)
+            bound = max(bound, self._listed_bound)
             solved = self._is_enough(bound)
             if not solved:
-                solved = self.relaxation.solve(ranges, bound, 30 if self._is_root else 1, self._is_enough_now)
+                cut_rounds = 30 if self._is_root else 1
+                solved = self.relaxation.solve(ranges, bound, cut_rounds, self._is_enough_now, self._try_listing)
                 bound = self.relaxation.bound
             if not solved:
                 heapq.heappush(self._open, (bound, order, ranges))
@@ -82,6 +90,25 @@ class Tree:
             least = min(bound, self._closed, self._open[0][0] if self._open else math.inf)
             self.control.bound = self._in_real_units(least)
         return self._is_enough(bound)
+
+    def _try_listing(self, duals: Duals, least: float) -> float:
+        """A bound on every plan from listing routes, tried each time that the work done has doubled."""
+        pricing, goal = self.relaxation.pricing, self.relaxation.master.goal
+        if self._is_root and least > -math.inf:
+            # A plan costs at least this, plus the reduced cost of any one of its routes.
+            floor = duals.value + (self.most_routes - 1) * least
+            if self._root is None or floor > self._root[1] or self.most_routes == 1:
+                self._root = duals, floor
+        if self.counts_routes or self.control.best is None or not self._root or pricing.work < self._next_listing:
+            return self._listed_bound
+        self._next_listing = 2 * pricing.work
+        duals, floor = self._root
+        gap = (self.control.rank[1] - self._offset) / self._scale - floor
+        most_labels = min(pricing.work * (4 if self.most_routes == 1 else 1), 10_000_000)
+        with self.control.at_most(max(1.0, 2 * self.control.elapsed)):
+            listed = finish_by_listing(self.control, pricing, goal, duals, gap, self.most_routes, most_labels)
+        self._listed_bound = max(self._listed_bound, (listed - self._offset) / self._scale)
+        return self._listed_bound
 
     def _children(self, ranges: Ranges) -> list[Ranges]:
         master = self.relaxation.master

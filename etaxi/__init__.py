@@ -1,0 +1,64 @@
+"""Route a mixed fleet of electric taxis: read an instance, solve it, check a plan, run a study."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from etaxi_core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from etaxi.examples import example
+    from etaxi.report import write_report
+    from etaxi.solving import solve
+    from etaxi.studies.gap import gap
+    from etaxi.studies.sensitivity import sensitivity
+    from etaxi.studies.statistics import compare, summarise
+    from etaxi.studies.tables import write_table
+    from etaxi.studies.tune import main_effects, tune
+    from etaxi_core.checker import Verdict, Violation, check, route_is_feasible
+    from etaxi_core.document import from_dict, to_dict
+    from etaxi_core.errors import InputError, SolverError
+    from etaxi_core.formats.files import read, read_plan, write
+    from etaxi_core.formats.frames import from_frames, to_frames
+    from etaxi_core.generators import generate
+    from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType
+    from etaxi_core.plan import Plan, Route
+    from etaxi_core.result import Result, Status
+
+# Names are imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "etaxi.examples": "example",
+    "etaxi.report": "write_report",
+    "etaxi.solving": "solve",
+    "etaxi.studies.gap": "gap",
+    "etaxi.studies.sensitivity": "sensitivity",
+    "etaxi.studies.statistics": "compare summarise",
+    "etaxi.studies.tables": "write_table",
+    "etaxi.studies.tune": "main_effects tune",
+    "etaxi_core.checker": "Verdict Violation check route_is_feasible",
+    "etaxi_core.document": "from_dict to_dict",
+    "etaxi_core.errors": "InputError SolverError",
+    "etaxi_core.formats.files": "read read_plan write",
+    "etaxi_core.formats.frames": "from_frames to_frames",
+    "etaxi_core.generators": "generate",
+    "etaxi_core.instance": "Customer Depot Instance Physics Station VehicleType",
+    "etaxi_core.plan": "Plan Route",
+    "etaxi_core.result": "Result Status",
+}
+
+__all__ = [
+    "Customer", "Depot", "InputError", "Instance", "Physics", "Plan", "Result", "Route", "SolverError",
+    "Station", "Status", "VehicleType", "Verdict", "Violation", "__version__", "check", "compare", "example",
+    "from_dict", "from_frames", "gap", "generate", "main_effects", "read", "read_plan", "route_is_feasible",
+    "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune", "write", "write_report", "write_table",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,89 @@
+"""The methods that hand one solver package's work to the other: `bp` and `auto`."""
+
+import math
+
+import numpy as np
+
+from etaxi.options import Options
+from etaxi_core.certify import OPTIMALITY_GAP
+from etaxi_core.control import Control, Outcome
+from etaxi_core.network import Tour
+from etaxi_milp.bp.solver import branch_and_price
+from etaxi_milp.recombine import recombine
+from etaxi_sa.annealer import Annealer
+
+_TINY = 8
+_PROVABLE = 50
+"""Up to this many customers, `auto` tries for a proof."""
+_RECOMBINABLE = 400
+_RECOMBINING_SHARE = 0.2
+
+
+def prove(control: Control, options: Options) -> Outcome:
+    """Branch and price from the annealer's plan, which gets at most a sixth of the time."""
+    n = len(control.network.customers)
+    moves = options.iterations or (20 * n + 20 if n <= _TINY else 60 * n * n)
+    with control.at_most(control.remaining / 6):
+        annealer = _annealer(control, options, moves, keep_pool=n > _TINY)
+        anneal_and_recombine(control, annealer, recombining=n > 30)
+    return branch_and_price(control, options.memory_mb, _seeds(annealer) if n > _TINY else [])
+
+
+def best_use(control: Control, options: Options) -> Outcome:
+    """Prove the instance if that can be done in a share of the time; spend the rest on a better plan."""
+    network = control.network
+    n, outcome = len(network.customers), Outcome()
+    if options.iterations is not None:
+        # With no clock to go by, only what is certain to end soon and repeatably is added.
+        if n > _TINY:
+            return _annealer(control, options, options.iterations, keep_pool=False).solve()
+        return prove(control, options)
+    if n <= _PROVABLE:
+        with control.at_most(control.remaining * (0.9 if n <= 15 else 0.6 if n <= 30 else 0.4)):
+            outcome = prove(control, options)
+        if _is_settled(control, outcome):
+            return outcome
+    annealer = _annealer(control, options, None, keep_pool=n <= _RECOMBINABLE)
+    # From two minutes up, a fifth of the time buys more as a bound than as annealing.
+    bounding = _PROVABLE < n <= 150 and control.remaining >= 100
+    with control.at_most(control.remaining * (0.75 if bounding else 1)):
+        anneal_and_recombine(control, annealer, recombining=n <= _RECOMBINABLE)
+    if bounding:
+        outcome = branch_and_price(control, options.memory_mb, _seeds(annealer))
+    outcome.tours = control.best
+    if network.fleet_first and outcome.vehicles_bound is None:
+        outcome.vehicles_bound = network.fewest_routes
+    return outcome
+
+
+def anneal_and_recombine(control: Control, annealer: Annealer, recombining: bool = True) -> None:
+    """Anneal, and now and then look for a better plan among all the routes seen."""
+    allowance = control.remaining * _RECOMBINING_SHARE
+
+    def between_coolings(stages_left: int) -> None:
+        nonlocal allowance
+        began = control.elapsed
+        if recombining and stages_left in (1, 2):
+            with control.at_most(min(allowance / stages_left, control.remaining / 2)):
+                recombine(control, annealer.pool())
+        allowance -= control.elapsed - began
+
+    annealer.solve(between_coolings)
+
+
+def _annealer(control: Control, options: Options, moves: int | None, keep_pool: bool) -> Annealer:
+    return Annealer(control, options.annealer_settings(), options.seed, options.threads, moves, keep_pool)
+
+
+def _seeds(annealer: Annealer) -> list[Tour]:
+    """Routes of the best plans seen, to start the master with."""
+    pool = annealer.pool()
+    best = np.argsort(pool.plan_costs, kind="stable")[: 15 * len(annealer.network.customers)]
+    return [pool.tour(index) for index in best.tolist()]
+
+
+def _is_settled(control: Control, outcome: Outcome) -> bool:
+    if control.best is None:
+        return outcome.bound == math.inf
+    vehicles, cost = control.rank
+    return cost - outcome.bound <= OPTIMALITY_GAP * abs(cost) and vehicles <= (outcome.vehicles_bound or 0)

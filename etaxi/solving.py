@@ -1,0 +1,64 @@
+"""solve(): wire an instance to a method, and the method's claim to the checker."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from etaxi import methods
+from etaxi.options import Options
+from etaxi_core.certify import certify
+from etaxi_core.checker import check
+from etaxi_core.control import Control, Outcome, interruptible
+from etaxi_core.diagnosis import reasons_for_no_plan
+from etaxi_core.errors import InputError
+from etaxi_core.instance import Instance
+from etaxi_core.network import Network
+from etaxi_core.result import Result
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    iterations: int | None = None,
+    threads: int = 1,
+    objective: str | None = None,
+    recharge: str | None = None,
+    copies: int | None = None,
+    solver: str = "highs",
+    start: Any = None,
+    memory_mb: float = 2048,
+    params: Mapping[str, float] | None = None,
+    on_progress: Callable[[Control], None] | None = None,
+    on_message: Callable[[str], None] | None = None,
+) -> Result:
+    """Solve an instance. The plan has passed the checker, and `status` says what is proven.
+
+    The time limit defaults to 10 s, or 60 s for an exact method; with `iterations` alone there is none.
+    `start` is a valid plan to begin from, and `params` changes the annealer's settings.
+    Ctrl-C stops the search and returns the best so far, with `interrupted` set.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")
+    options = Options(method, time_limit, iterations, seed, threads, copies, solver, memory_mb, params)
+    instance = instance.with_rules(objective, recharge)
+    first = None if start is None else check(instance, start)
+    if first is not None and not first.valid:
+        raise InputError(f"the starting plan is invalid: {first.violations[0]}")
+    if first is not None and method not in ("sa", "bp", "auto"):
+        raise InputError(f"{method} cannot begin from a plan; use sa, bp or auto")
+    methods.refuse_early(instance, options)
+    methods.load(options, on_message)
+
+    started = time.perf_counter()
+    control = Control(Network(instance), options.time_limit, on_progress, started)
+    with interruptible(control):
+        if first is not None:
+            control.offer(control.network.tours(first.plan))
+        run = methods.prepare(control, options)
+        reasons = [] if first is not None else reasons_for_no_plan(control.network)
+        outcome = Outcome(bound=float("inf"), notes=reasons) if reasons else run()
+        settings = options.to_dict() | ({} if first is None else {"start": first.plan.to_dict()["routes"]})
+        return certify(control, outcome, method, settings)

@@ -1,0 +1,60 @@
+"""The one place where a solver's claim becomes a status. A claim that the checker contradicts is an error."""
+
+import math
+from typing import Any
+
+from etaxi_core.checker import check
+from etaxi_core.control import Control, Outcome
+from etaxi_core.errors import SolverError
+from etaxi_core.result import Result, Status
+
+OPTIMALITY_GAP = 1e-6
+_ZERO = 1e-9
+"""In units of an ordinary arc's cost: the gap that is allowed where the objective itself is zero."""
+
+
+def certify(control: Control, outcome: Outcome, method: str, settings: dict[str, Any]) -> Result:
+    network = control.network
+    verdict, proven = None, False
+    bound, vehicles_bound = outcome.bound, outcome.vehicles_bound if network.fleet_first else None
+    if outcome.tours is not None:
+        verdict = check(network.instance, network.plan(outcome.tours))
+        if not verdict.valid:
+            raise SolverError(f"{method} returned an invalid plan: {verdict.violations[0]}")
+        cost = network.sign * verdict.objective
+        tolerance = max(OPTIMALITY_GAP * abs(cost), _ZERO * network.cost_scale)
+        size = network.cost_scale * network.size + abs(network.offset) + abs(cost)
+        if abs(network.cost(outcome.tours) - cost) > 1e-9 * size:
+            raise SolverError(f"{method} and the checker disagree on the objective, {verdict.objective}")
+        if bound > cost + max(tolerance, 1e-7 * size) or (vehicles_bound or 0) > verdict.vehicles:
+            raise SolverError(
+                f"{method} claimed a bound of {network.sign * bound}, which a checked plan with the objective "
+                f"{verdict.objective} and {verdict.vehicles} vehicles passes"
+            )
+        bound = min(bound, cost)
+        proven = cost - bound <= tolerance and (not network.fleet_first or vehicles_bound == verdict.vehicles)
+
+    notes = list(outcome.notes)
+    if outcome.within_copies:
+        status = Status.OPTIMAL_WITHIN_COPIES if proven else Status.UNKNOWN if verdict is None else Status.FEASIBLE
+        if verdict is None and bound == math.inf:
+            notes.append("There is no plan with this many station copies; more copies, or bp, may find one.")
+        bound, vehicles_bound = -math.inf, None
+    elif verdict is None:
+        status = Status.INFEASIBLE if bound == math.inf else Status.UNKNOWN
+    else:
+        status = Status.OPTIMAL if proven else Status.FEASIBLE
+    return Result(
+        instance=network.instance,
+        method=method,
+        status=status,
+        verdict=verdict,
+        bound=network.sign * bound + 0.0 if math.isfinite(bound) else None,
+        vehicles_bound=vehicles_bound,
+        seconds=control.elapsed,
+        iterations=control.iterations,
+        interrupted=control.interrupted,
+        history=tuple(control.history),
+        settings=settings,
+        notes=tuple(notes),
+    )

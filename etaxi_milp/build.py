@@ -1,0 +1,40 @@
+"""Build the Pyomo model of an instance, as printed or strengthened."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from etaxi_core.errors import InputError
+from etaxi_core.instance import Instance
+from etaxi_milp.layout import Layout
+from etaxi_milp.paper_model import add_battery_and_time, paper_model
+from etaxi_milp.strengthen import strengthen
+
+
+def build_model(instance: Instance, copies: int | None = None, strengthened: bool = True) -> Any:
+    """An ordinary Pyomo ConcreteModel. Add to it as you like, then pass it to `solve_model`.
+
+    `copies` is the number of visits that each station gets; it defaults to `max_visits`, or to 2.
+    """
+    layout = Layout(instance, copies, prune=strengthened)
+    if not strengthened:
+        _refuse_what_it_cannot_express(layout)
+    model = paper_model(layout)
+    (strengthen if strengthened else add_battery_and_time)(model)
+    return model
+
+
+def _refuse_what_it_cannot_express(layout: Layout) -> None:
+    if layout.network.instance.recharge != "full":
+        raise InputError("milp-paper cannot express partial recharge; use the method milp")
+    number = {vertex: n for n, vertex in enumerate(layout.node)}
+    idle = np.zeros((len(number), len(number)), bool)
+    for _, i, j in layout.idle_arcs(0.0):
+        idle[number[i], number[j]] = True
+    _, group = connected_components(idle, connection="strong")
+    if looping := [name for name in layout.customers if (group == group[number[name]]).sum() > 1]:
+        raise InputError(
+            f"milp-paper cannot rule out a cycle of no time and no load through {', '.join(looping[:5])}; "
+            "use the method milp"
+        )

@@ -1,0 +1,48 @@
+"""Write the model as an LP, MPS or GAMS file."""
+
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from etaxi_core.errors import InputError
+from etaxi_core.formats.atomic import replacing
+
+FORMATS = {".lp": "lp", ".mps": "mps", ".gms": "gams"}
+_LONGEST_NAME = 52
+"""GAMS allows 63 characters, and the writers add a few."""
+
+
+class _Names:
+    """Names such as x_van_C1_S2_1. Ids are reduced to letters and digits, and kept distinct in any case."""
+
+    def __init__(self) -> None:
+        self._given: dict[int, str] = {}
+        self._taken: set[str] = set()
+
+    def __call__(self, component: Any) -> str:
+        if id(component) not in self._given:
+            index = component.index() if hasattr(component, "index") else None
+            parts = [component.parent_component().local_name, *(index if isinstance(index, tuple) else [index])]
+            words = unicodedata.normalize("NFKD", "_".join(str(part) for part in parts if part is not None))
+            letters = "".join(letter for letter in words if not unicodedata.combining(letter))
+            name = stem = re.sub("[^A-Za-z0-9]+", "_", letters)[:_LONGEST_NAME]
+            if name.lower() in self._taken:
+                name = f"{stem[:-6] if len(stem) > 46 else stem}__{len(self._taken)}"
+            self._taken.add(name.lower())
+            self._given[id(component)] = name
+        return self._given[id(component)]
+
+
+def export_model(model: Any, path: str | Path) -> None:
+    """The format follows the file's ending: .lp, .mps or .gms."""
+    path = Path(path)
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"the name must end in one of {', '.join(FORMATS)}", place=str(path))
+    options: dict[str, Any] = {"labeler": _Names()}
+    if (kind := FORMATS[path.suffix.lower()]) == "gams":
+        options["mtype"] = "mip"
+    with replacing(path) as temporary:
+        pyo.ConcreteModel.write(model, str(temporary), format=kind, io_options=options)

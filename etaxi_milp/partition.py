@@ -1,0 +1,84 @@
+"""Choose a plan from a fixed list of routes: set partitioning as a MIP in HiGHS."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from etaxi_core.control import Control
+from etaxi_core.network import UNLIMITED, Network, TourPool
+from etaxi_milp.highs import OPTIMAL, new_highs, obey
+
+
+class Columns(NamedTuple):
+    """Routes as sparse columns. The rows are the nodes, then the types; the depot's counts routes."""
+
+    starts: np.ndarray
+    rows: np.ndarray
+    values: np.ndarray
+
+    def dot(self, duals: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(duals[self.rows] * self.values, self.starts[:-1])
+
+    def take(self, chosen: np.ndarray) -> "Columns":
+        sizes = np.diff(self.starts)[chosen]
+        starts = np.concatenate(([0], sizes.cumsum()))
+        index = np.repeat(self.starts[chosen] - starts[:-1], sizes) + np.arange(starts[-1])
+        return Columns(starts, self.rows[index], self.values[index])
+
+
+def columns_of(network: Network, pool: TourPool) -> Columns:
+    count, height = len(pool.taxis), network.size + len(network.taxis)
+    column = np.repeat(np.arange(count) * height, np.diff(pool.starts))
+    limited = network.nodes["max_visits"][pool.stops] < UNLIMITED
+    first = np.arange(count) * height
+    cells = np.concatenate(((column + pool.stops)[limited], first, first + network.size + pool.taxis))
+    cells, values = np.unique(cells, return_counts=True)
+    return Columns(np.searchsorted(cells, np.arange(count + 1) * height), cells % height, values.astype(float))
+
+
+def new_partition(network: Network, most_routes: int, **options: Any) -> Any:
+    """A model with the rows of `Columns`, and no columns yet."""
+    highs = new_highs(**options)
+    upper = np.concatenate((network.nodes["max_visits"], network.taxis["count"])).astype(float)
+    upper[upper == UNLIMITED] = math.inf
+    lower = np.full(len(upper), -math.inf)
+    lower[network.customers], lower[0], upper[0] = 1, network.fewest_routes, most_routes
+    empty = np.zeros(0, np.int32)
+    highs.addRows(len(upper), lower, upper, 0, empty, empty, np.zeros(0))
+    return highs
+
+
+def add_columns(highs: Any, costs: np.ndarray, columns: Columns) -> None:
+    zeros = np.zeros(len(costs))
+    starts, rows = columns.starts[:-1].astype(np.int32), columns.rows.astype(np.int32)
+    highs.addCols(len(costs), costs, zeros, zeros + math.inf, len(rows), starts, rows, columns.values)
+
+
+def solve_partition(
+    control: Control, pool: TourPool, chosen: np.ndarray, columns: Columns, most_routes: int, **options: Any
+) -> float:
+    """Offer the best plan among the chosen routes that beats the control's.
+
+    Returns the least cost of the control's plan and any such plan, or -inf if that was not proven.
+    """
+    network, scale = control.network, control.network.cost_scale
+    known = control.rank[1] if control.best is not None and len(control.best) <= most_routes else math.inf
+    if not len(chosen):
+        return known
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "presolve": "off", **options}
+    highs = new_partition(network, most_routes, time_limit=max(control.remaining, 1e-3), **options)
+    highs.setOptionValue("objective_bound", (known - network.offset) / scale)
+    obey(highs, control)
+    add_columns(highs, pool.costs[chosen] / scale, columns.take(chosen))
+    count = len(chosen)
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+    highs.run()
+    info, status = highs.getInfo(), highs.getModelStatus()
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        uses = np.rint(highs.getSolution().col_value).astype(int)
+        control.offer([pool.tour(index) for index in np.repeat(chosen, uses).tolist()])
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return known
+    return min(known, info.mip_dual_bound * scale + network.offset) if status == OPTIMAL else -math.inf
