@@ -1,4 +1,4 @@
-"""What each method runs. Solver packages are imported only here and in `auto`, and only when needed."""
+"""What each method runs. Solver packages are imported only when a method needs them."""
 
 import sys
 from collections.abc import Callable
@@ -6,11 +6,9 @@ from importlib import import_module
 
 from etaxi.options import Options
 from etaxi_core.control import Control, Outcome
-from etaxi_core.errors import SolverError
 from etaxi_core.instance import Instance
 
 _MILP_METHODS = ("milp", "milp-paper")
-_CROSS_CHECK_MOVES = 2000
 _loaded: set[str] = set()
 
 
@@ -38,20 +36,20 @@ def load(options: Options, on_message: Callable[[str], None] | None = None) -> N
     from etaxi_sa.worker import compile_annealer
 
     compile_annealer(announce)
-    if method in ("bp", "auto"):
+    if method in ("bp", "auto", "milp"):
         from etaxi_milp.bp.labeller import compile_labelling
 
         compile_labelling(announce)
-    for name in ("etaxi_milp.build", "etaxi_milp.solve") if method in _MILP_METHODS else ():
-        import_module(name)
-    import_module("etaxi.auto" if method in ("bp", "auto") else "etaxi_sa.annealer")
+    import_module("etaxi.milp" if method in _MILP_METHODS else "etaxi_sa.annealer" if method == "sa" else "etaxi.auto")
     _loaded.add(method)
 
 
 def prepare(control: Control, options: Options) -> Callable[[], Outcome]:
     """The method, ready to run. Whatever it cannot express is refused here."""
     if options.method in _MILP_METHODS:
-        return _milp(control, options)
+        from etaxi.milp import prepare_milp
+
+        return prepare_milp(control, options)
     if options.method == "sa-paper":
         from etaxi_sa.paper import PaperAnnealer
 
@@ -65,41 +63,3 @@ def prepare(control: Control, options: Options) -> Callable[[], Outcome]:
     from etaxi import auto
 
     return lambda: (auto.prove if options.method == "bp" else auto.best_use)(control, options)
-
-
-def _milp(control: Control, options: Options) -> Callable[[], Outcome]:
-    from etaxi_milp.backends import check_available
-    from etaxi_milp.build import build_model
-    from etaxi_milp.solve import run_model
-
-    check_available(options.solver)
-    model = build_model(control.network.instance, options.copies, strengthened=options.method == "milp")
-
-    def run() -> Outcome:
-        outcome = run_model(model, control, options.solver, options.threads, options.seed)
-        _cross_check(control, outcome, model.layout.copies, options)
-        return outcome
-
-    return run
-
-
-def _cross_check(control: Control, outcome: Outcome, copies: list[list[str]], options: Options) -> None:
-    """MILP solvers have returned wrong optima, so the annealer gets a short try at beating the bound."""
-    from dataclasses import replace
-
-    from etaxi_core.network import Network
-    from etaxi_sa.annealer import Annealer
-
-    instance = control.network.instance
-    limited = (replace(s, max_visits=len(names)) for s, names in zip(instance.stations, copies, strict=True))
-    trial = Control(Network(instance.replace(stations=tuple(limited))), 0.2)
-    tours = Annealer(trial, iterations=_CROSS_CHECK_MOVES).solve().tours
-    if tours is None:
-        return
-    cost, comparable = trial.rank[1], outcome.tours is None or trial.rank[0] <= control.rank[0]
-    too_few = len(tours) < (outcome.vehicles_bound or 0)
-    if too_few or (comparable and cost < outcome.bound - 1e-5 * (abs(cost) + trial.network.cost_scale)):
-        raise SolverError(
-            f"{options.solver} claimed a bound that a plan with the objective {trial.network.sign * cost} and "
-            f"{len(tours)} vehicles passes, so its answer is wrong; use the method bp"
-        )

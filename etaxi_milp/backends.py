@@ -11,7 +11,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.base import SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from etaxi_core.control import Control
 from etaxi_core.errors import InputError, SolverError, shown
@@ -55,7 +55,7 @@ def check_available(solver: str) -> Any:
 
 def _run_highs(model: Any, control: Control, threads: int, seed: int) -> Answer:
     try:
-        form = LinearStandardFormCompiler().write(model, mixed_form=True)
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     except ValueError as error:
         if "infeasible" in str(error):
             return Answer(False, math.inf)

@@ -60,12 +60,17 @@ class Layout:
         self.types = [taxi.id for taxi in instance.vehicle_types]
         self.taxi = {name: _as_floats(record) for name, record in zip(self.types, network.taxis, strict=True)}
         self.data = {name: _as_floats(network.nodes[node]) for name, node in self.node.items()}
+        # The model states the limits exactly, and has a slack of its own.
+        for taxi in instance.vehicle_types:
+            self.taxi[taxi.id] |= {"payload": taxi.payload, "battery": taxi.battery}
+        for name, node in self.node.items():
+            self.data[name]["latest"] = instance.nodes[node].latest
 
         self.drives: dict[ArcKey, Drive] = {}
         self.leaving: dict[tuple[str, str], list[ArcKey]] = defaultdict(list)
         self.entering: dict[tuple[str, str], list[ArcKey]] = defaultdict(list)
         for k in range(len(self.types)):
-            self._add_arcs(k, usable_arcs(network, k) if prune else ~np.eye(network.size, dtype=bool))
+            self._add_arcs(k, self._useful_arcs(k) if prune else ~np.eye(network.size, dtype=bool))
         self.horizon = self._horizon()
 
     def _add_vertex(self, name: str, node: int) -> str:
@@ -73,6 +78,14 @@ class Layout:
             name += "'"
         self.node[name] = node
         return name
+
+    def _useful_arcs(self, k: int) -> np.ndarray:
+        """The usable arcs, less those between the depot and a station that is its twin in every matrix."""
+        useful, layers = usable_arcs(self.network, k), self.network.layers
+        for s in self.network.stations:
+            if (layers[:, s] == layers[:, 0]).all() and (layers[:, :, s] == layers[:, :, 0]).all():
+                useful[0, s] = useful[s, 0] = False
+        return useful
 
     def _add_arcs(self, k: int, allowed: np.ndarray) -> None:
         network, kind = self.network, self.types[k]
@@ -96,9 +109,6 @@ class Layout:
         last_opening = max(data["earliest"] for data in self.data.values())
         busy = sum(longest[i] + self.data[i]["service"] for i in self.data) + charging * len(self.stations)
         return max(last_opening, min(self.data[self.end]["latest"], last_opening + busy + 1))
-
-    def window(self, vertex: str) -> tuple[float, float]:
-        return self.data[vertex]["earliest"], min(self.data[vertex]["latest"], self.horizon)
 
     def out_of(self, vertex: str) -> list[ArcKey]:
         return [arc for kind in self.types for arc in self.leaving[kind, vertex]]

@@ -20,6 +20,16 @@ def drain(m: Any, arc: ArcKey) -> Any:
     return drive.kwh * m.x[arc] + drive.kwh_per_kg * m.w[arc]
 
 
+def limit(m: Any, k: str, name: str) -> Any:
+    """Type k's payload or battery."""
+    return m.layout.taxi[k][name] + m.slack
+
+
+def window(m: Any, vertex: str) -> tuple[float, Any]:
+    data = m.layout.data[vertex]
+    return data["earliest"], min(data["latest"], m.layout.horizon) + m.slack
+
+
 def paper_model(layout: Layout) -> Any:
     m = pyo.ConcreteModel(name="etaxi")
     m.layout = layout
@@ -29,6 +39,7 @@ def paper_model(layout: Layout) -> Any:
     m.V = pyo.Set(initialize=layout.inner, doc="V': customers and station copies")
     m.N = pyo.Set(initialize=[layout.start, *layout.inner, layout.end], doc="V' and the depot twice")
     m.A = pyo.Set(initialize=list(layout.drives), dimen=3, doc="(type, origin, destination)")
+    m.slack = pyo.Param(initialize=0.0, mutable=True, doc="added to every limit while solve_model runs")
     m.x = pyo.Var(m.A, domain=pyo.Binary, doc="(22): the arc is driven")
     m.w = pyo.Var(m.A, domain=pyo.NonNegativeReals, doc="(23): kg on board")
     m.y = pyo.Var(m.K, m.N, domain=pyo.NonNegativeReals, doc="kWh on arrival")
@@ -86,13 +97,14 @@ def _loads(m: Any, layout: Layout) -> None:
     def eq18_payload(m: Any, k: str, i: str, j: str, side: str) -> Any:
         if side == "lower":
             return demand[j] * m.x[k, i, j] <= m.w[k, i, j]
-        return m.w[k, i, j] <= (layout.taxi[k]["payload"] - demand[i]) * m.x[k, i, j]
+        return m.w[k, i, j] <= (limit(m, k, "payload") - demand[i]) * m.x[k, i, j]
 
 
 def add_battery_and_time(m: Any) -> None:
     """(14) to (16) and (19) to (21), with their big-M terms as printed. For full recharge only."""
     layout: Layout = m.layout
-    battery = {k: taxi["battery"] for k, taxi in layout.taxi.items()}
+    battery = {k: limit(m, k, "battery") for k in layout.types}
+    horizon = layout.horizon + m.slack
 
     @m.Constraint(m.A)
     def eq14_battery_after_customer(m: Any, k: str, i: str, j: str) -> Any:
@@ -112,7 +124,7 @@ def add_battery_and_time(m: Any) -> None:
     def eq19_time_after_customer(m: Any, i: str, j: str) -> Any:
         arcs = [(k, i, j) for k in layout.types]
         busy = pyo.quicksum((layout.drives[arc].minutes + layout.data[i]["service"]) * m.x[arc] for arc in arcs)
-        return m.z[i] + busy <= m.z[j] + layout.horizon * (1 - total(m.x, arcs))
+        return m.z[i] + busy <= m.z[j] + horizon * (1 - total(m.x, arcs))
 
     @m.Constraint(m.A)
     def eq20_time_after_station(m: Any, k: str, i: str, j: str) -> Any:
@@ -120,9 +132,9 @@ def add_battery_and_time(m: Any) -> None:
             return SKIP
         rate, x = layout.taxi[k]["charge_time"], m.x[k, i, j]
         busy = (layout.drives[k, i, j].minutes + layout.data[i]["service"]) * x + rate * (battery[k] - m.y[k, i])
-        return m.z[i] + busy <= m.z[j] + (layout.horizon + rate * battery[k]) * (1 - x)
+        return m.z[i] + busy <= m.z[j] + (horizon + rate * battery[k]) * (1 - x)
 
     @m.Constraint(m.N)
     def eq21_window(m: Any, i: str) -> Any:
-        earliest, latest = layout.window(i)
+        earliest, latest = window(m, i)
         return earliest, m.z[i], latest

@@ -17,6 +17,11 @@ from etaxi_milp.backends import run_solver
 from etaxi_milp.layout import ArcKey, Layout
 from etaxi_milp.paper_model import total
 
+_SLACK = 1e-4
+"""Wider than the checker's tolerance, so no valid plan is lost; invalid ones are cut off. At 1e-6, which
+is HiGHS's own tolerance too, its presolve returned wrong optima where limits are met exactly.
+"""
+
 
 def solve_model(
     model: Any, time_limit: float | None = 60.0, solver: str = "highs", threads: int = 1, seed: int = 0
@@ -30,7 +35,8 @@ def solve_model(
     return certify(control, outcome, "milp-model", settings)
 
 
-def run_model(model: Any, control: Control, solver: str, threads: int, seed: int) -> Outcome:
+def run_model(model: Any, control: Control, solver: str, threads: int, seed: int, fewest_routes: int = 0) -> Outcome:
+    """Where routes count first, minimise them and then the distance. `fewest_routes` is a known bound."""
     layout: Layout = model.layout
     network = layout.network
     if [o.name for o in model.component_data_objects(pyo.Objective, active=True)] != ["eq09_objective"]:
@@ -44,11 +50,13 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
     with _scratch_block(model) as block:
         if network.fleet_first:
             block.objective.set_value(model.routes + 0 * model.z[layout.start])
-            fewest = _solve_until_valid(model, block, control, solver, threads, seed)
+            fewest = float(fewest_routes)
+            if control.best is None or len(control.best) > fewest:
+                fewest = max(fewest, _solve_until_valid(model, block, control, solver, threads, seed))
             if control.best is None:
                 outcome.bound = fewest if fewest == math.inf else -math.inf
                 return outcome
-            outcome.vehicles_bound = math.ceil(max(fewest - 1e-5, network.fewest_routes))
+            outcome.vehicles_bound = math.ceil(max(min(fewest, len(model.N)) - 1e-5, network.fewest_routes))
             if layout.out_of(layout.start):
                 block.cuts.add(model.routes <= len(control.best))
                 block.cuts.add(model.routes >= outcome.vehicles_bound)
@@ -65,10 +73,12 @@ def _scratch_block(model: Any) -> Iterator[Any]:
     block = model.etaxi_scratch = pyo.Block()
     block.objective, block.cuts = pyo.Objective(expr=0), pyo.ConstraintList()
     model.eq09_objective.deactivate()
+    model.slack.set_value(_SLACK)
     try:
         yield block
     finally:
         model.del_component(block)
+        model.slack.set_value(0.0)
         model.eq09_objective.activate()
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from etaxi_milp.layout import Layout
-from etaxi_milp.paper_model import SKIP, drain, total
+from etaxi_milp.paper_model import SKIP, drain, limit, total, window
 
 _TOO_SMALL_TO_BREAK_A_CYCLE = 1e-2
 
@@ -38,7 +38,7 @@ def _battery_flow(m: Any, layout: Layout) -> None:
 
     @m.Constraint(m.A)
     def eq15_battery_capacity(m: Any, k: str, i: str, j: str) -> Any:
-        on_leaving, full = m.charge[k, i, j] + drain(m, (k, i, j)), layout.taxi[k]["battery"] * m.x[k, i, j]
+        on_leaving, full = m.charge[k, i, j] + drain(m, (k, i, j)), limit(m, k, "battery") * m.x[k, i, j]
         return on_leaving == full if i == layout.start or (i in m.S and not partial) else on_leaving <= full
 
 
@@ -58,21 +58,25 @@ def _time_flow(m: Any, layout: Layout) -> None:
 
     @m.Constraint(m.V, ["opens", "closes"])
     def eq21_window(m: Any, i: str, side: str) -> Any:
-        (earliest, latest), visited = layout.window(i), total(m.x, layout.out_of(i))
+        (earliest, latest), visited = window(m, i), total(m.x, layout.out_of(i))
         return m.z[i] >= earliest * visited if side == "opens" else m.z[i] <= latest * visited
 
     @m.Constraint(m.A, ["opens", "closes"])
     def eq21_window_on_arc(m: Any, k: str, i: str, j: str, side: str) -> Any:
         if side == "opens":
-            return m.leaves[k, i, j] >= (layout.window(i)[0] + layout.data[i]["service"]) * m.x[k, i, j]
-        return m.leaves[k, i, j] <= (layout.window(j)[1] - layout.drives[k, i, j].minutes) * m.x[k, i, j]
+            return m.leaves[k, i, j] >= (window(m, i)[0] + layout.data[i]["service"]) * m.x[k, i, j]
+        return m.leaves[k, i, j] <= (window(m, j)[1] - layout.drives[k, i, j].minutes) * m.x[k, i, j]
 
 
 def _cuts(m: Any, layout: Layout) -> None:
-    @m.Constraint([pair for names in layout.copies for pair in pairwise(names)])
-    def copies_in_order(m: Any, first: str, second: str) -> Any:
-        earlier, later = layout.out_of(first), layout.out_of(second)
-        return total(m.x, earlier) >= total(m.x, later) if later else SKIP
+    @m.Constraint([pair for names in layout.copies for pair in pairwise(names)], ["use", "time"])
+    def copies_in_order(m: Any, first: str, second: str, by: str) -> Any:
+        """The first copy takes the latest visit, since an unused copy has z = 0."""
+        if not layout.out_of(second):
+            return SKIP
+        if by == "time":
+            return m.z[first] >= m.z[second]
+        return total(m.x, layout.out_of(first)) >= total(m.x, layout.out_of(second))
 
     @m.Constraint(list(combinations(layout.inner, 2)))
     def no_turning_back(m: Any, i: str, j: str) -> Any:

@@ -3,8 +3,9 @@
 from etaxi_core.compiled import inline
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.insertion import insert_customer, open_route
-from etaxi_sa.state import ABSENT_NOW, NONE, Search
-from etaxi_sa.stations import add_paying_stations, add_station_tour
+from etaxi_sa.routes import free_slot, path_cost, set_route
+from etaxi_sa.state import ABSENT_NOW, IN_USE, NONE, PATH, Search
+from etaxi_sa.stations import add_paying_stations
 
 _MOST_INSERTIONS = 200
 """Keeps one move short while a large plan is first built."""
@@ -18,9 +19,9 @@ def recreate(s: Search, ceiling: float) -> bool:
     bold = uniform(run) < (0.3 if s.customers <= 30 or run.driving_pays else 0.01)
     blink_rate = 0.5 * uniform(run) if bold else run.blink_rate
     paying = run.driving_pays and len(s.nodes) > s.customers + 1
-    if paying and uniform(run) < 0.05:
-        add_station_tour(s)
     _sort_absent(s)
+    if (paying or run.directness < 1) and uniform(run) < 0.1:
+        _open_random_route(s)
     count, left_out, penalties = run.absent, 0, 0.0
     for index in range(count):
         customer = absent[index]
@@ -44,6 +45,34 @@ def recreate(s: Search, ceiling: float) -> bool:
     if paying:
         add_paying_stations(s, 50, blink_rate)
     return True
+
+
+@inline
+def _open_random_route(s: Search) -> None:
+    """Try a few absent customers and stations as one new route.
+
+    Without the triangle inequality a route can be feasible though no part of it is, and single
+    insertions would never build it.
+    """
+    run, path, absent = s.run[0], s.lists[PATH], s.lists[ABSENT_NOW]
+    r, k, stations = free_slot(run, s.routes), below(run, len(s.taxis)), len(s.nodes) - s.customers - 1
+    if r == NONE or s.lists[IN_USE, k] >= s.taxis[k].count:
+        return
+    size, served, station_share = 0, 0, uniform(run) * (1.5 if run.driving_pays else 0.5)
+    for _ in range(min(2 + below(run, 6), s.stops.shape[1] - 2)):
+        if stations and uniform(run) < station_share:
+            path[size] = station = s.customers + 1 + below(run, stations)
+            visits = s.places[station].visits
+            for index in range(size):
+                visits += path[index] == station
+            size += visits < s.nodes[station].max_visits
+        elif served < run.absent:
+            served += 1
+            path[size] = absent[run.absent - served]
+            size += 1
+    if path_cost(s, k, PATH, size) < (float("inf") if served else 0.0):
+        set_route(s, r, k, PATH, size)
+        run.absent -= served
 
 
 @inline

@@ -8,9 +8,9 @@ from etaxi_core.errors import InputError
 
 @dataclass(frozen=True)
 class AnnealerSettings:
-    start_temperature: float = 2.0
+    start_temperature: float = 2.5
     end_temperature: float = 0.07
-    removed_customers: float = 10.0
+    removed_customers: float = 8.0
     """The mean number of customers that one ruin removes."""
     longest_string: float = 10.0
     split_rate: float = 0.5
@@ -18,18 +18,18 @@ class AnnealerSettings:
     blink_rate: float = 0.01
     """How often an insertion overlooks a position."""
     drop_idle_rate: float = 0.5
-    tail_swap_rate: float = 0.1
+    tail_swap_rate: float = 0.5
     retype_rate: float = 0.15
     station_tries: float = 8.0
     """How many positions that lack charge an insertion tries to mend with a station."""
     placement_margin: float = 0.15
     """A candidate within this of acceptance has its stations placed anew."""
-    least_penalty: float = 1.0
+    least_penalty: float = 0.5
     """The floor on the price of leaving a customer out."""
     penalty_growth: float = 0.001
     mean_absent: float = 2.0
     """Penalties settle where at most this many customers are left out, on average."""
-    fleet_share: float = 0.35
+    fleet_share: float = 0.2
     """The most of the budget that goes to removing routes."""
     cycle_moves: float = 600.0
     """Moves for each customer in one cooling; a longer budget is split into several."""

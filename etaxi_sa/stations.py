@@ -85,22 +85,3 @@ def _add_station(s: Search, station: int, blink_rate: float) -> bool:
     size = copy_stops(s.stops[best], best_gap + 1, s.routes[best].size, path, size + 1)
     set_route(s, best, best_type, PATH, size)
     return True
-
-
-@inline
-def add_station_tour(s: Search) -> None:
-    """Open a route along random stations, which may be one that single insertions cannot build up."""
-    run, path = s.run[0], s.lists[PATH]
-    r, k, size = free_slot(run, s.routes), below(run, len(s.taxis)), 0
-    if r == NONE or s.lists[IN_USE, k] >= s.taxis[k].count:
-        return
-    for _ in range(min(2 + below(run, 5), s.stops.shape[1] - 2)):
-        station = s.customers + 1 + below(run, len(s.nodes) - s.customers - 1)
-        visits = s.places[station].visits
-        for index in range(size):
-            visits += path[index] == station
-        if visits < s.nodes[station].max_visits:
-            path[size] = station
-            size += 1
-    if path_cost(s, k, PATH, size) < 0:
-        set_route(s, r, k, PATH, size)

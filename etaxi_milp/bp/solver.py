@@ -50,5 +50,15 @@ def branch_and_price(
     return outcome
 
 
+def fewest_routes(control: Control, memory_mb: float = DEFAULT_MEMORY_MB) -> int:
+    """A bound on the number of routes, from as much of the search for it as time allows."""
+    known = control.network.fewest_routes
+    if not control.best or len(control.best) <= known:
+        return known
+    fleet = Tree(control, memory_mb * 2**20, [], True, len(control.best))
+    fleet.search()
+    return int(min(fleet.bound, len(control.best)))
+
+
 def _most_routes(control: Control) -> int:
     return len(control.best or []) if control.network.fleet_first else control.network.most_routes

@@ -1,0 +1,51 @@
+"""The two MILP methods, with a short annealing run as a check on the solver's claims."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from etaxi.options import Options
+from etaxi_core.control import Control, Outcome
+from etaxi_core.errors import SolverError
+from etaxi_core.network import Network
+from etaxi_milp.backends import check_available
+from etaxi_milp.bp.solver import fewest_routes
+from etaxi_milp.build import build_model
+from etaxi_milp.solve import run_model
+from etaxi_sa.annealer import Annealer
+
+_TRIAL_MOVES = 2000
+
+
+def prepare_milp(control: Control, options: Options) -> Callable[[], Outcome]:
+    instance, strengthened = control.network.instance, options.method == "milp"
+    check_available(options.solver)
+    model = build_model(instance, options.copies, strengthened)
+
+    def run() -> Outcome:
+        copies = zip(instance.stations, model.layout.copies, strict=True)
+        as_modelled = instance.replace(stations=tuple(replace(s, max_visits=len(names)) for s, names in copies))
+        trial, fewest = Control(Network(as_modelled), 0.25), 0
+        Annealer(trial, iterations=_TRIAL_MOVES).solve()
+        # The printed model gets no help: for it, the trial is only a check.
+        if strengthened:
+            if trial.network.fleet_first:
+                trial.deadline += min(0.5, control.remaining / 10)
+                fewest = fewest_routes(trial, options.memory_mb)
+            control.offer(trial.best)
+        outcome = run_model(model, control, options.solver, options.threads, options.seed, fewest)
+        _cross_check(control, outcome, trial, options.solver)
+        return outcome
+
+    return run
+
+
+def _cross_check(control: Control, outcome: Outcome, trial: Control, solver: str) -> None:
+    if trial.best is None:
+        return
+    vehicles, cost = trial.rank
+    passes = vehicles <= control.rank[0] and cost < outcome.bound - 1e-6 * (abs(cost) + trial.network.cost_scale)
+    if passes or len(trial.best) < (outcome.vehicles_bound or 0):
+        raise SolverError(
+            f"{solver} claimed a bound that a plan with the objective {trial.network.sign * cost} and "
+            f"{len(trial.best)} vehicles passes, so its answer is wrong; use the method bp"
+        )
