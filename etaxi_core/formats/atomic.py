@@ -1,6 +1,7 @@
 """Write a file or a folder whole, or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -73,12 +74,12 @@ def make_folder(path: Path) -> None:
     check_writable(path / "probe")
 
 
-def write_folder(path: Path, files: dict[str, bytes], owned: set[str]) -> None:
+def write_folder(path: Path, files: dict[str, bytes], owned: re.Pattern[str]) -> None:
     """Make a folder of exactly these files. An existing one is replaced only if all it holds is `owned`."""
     target = path.resolve()
     fresh, old = _beside(target), _beside(target)
     try:
-        if target.exists() and (others := sorted(p.name for p in target.iterdir() if p.name not in owned)):
+        if target.exists() and (others := sorted(p.name for p in target.iterdir() if not owned.fullmatch(p.name))):
             raise _cannot_write(path, f"it holds other files, such as {others[0]}; name a new or empty folder")
         fresh.mkdir()
         for name, content in files.items():

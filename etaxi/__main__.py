@@ -1,0 +1,3 @@
+from etaxi.cli import main
+
+main()

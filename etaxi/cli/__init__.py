@@ -1,0 +1,68 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from etaxi.cli import files, solving, studies
+from etaxi_core.errors import InputError, SolverError
+from etaxi_core.version import VERSION
+
+EXIT_BAD_INPUT, EXIT_SOLVER_FAULT, EXIT_INTERRUPTED = 2, 3, 130
+
+app = typer.Typer(
+    help="Route a mixed fleet of electric taxis, exactly or heuristically, and judge heuristics.",
+    epilog="Example: etaxi solve example:city-12",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_COMMANDS: list[tuple[Any, str]] = [
+    (solving.solve, "example:city-12 --time-limit 5 -o result.json"),
+    (solving.check, "example:city-12 result.json"),
+    (files.generate, "--preset city --customers 50 --stations 6 --seed 1 -o city.json"),
+    (files.convert, "example:city-12 -o template.xlsx"),
+    (files.export, "example:paper-6 -o model.lp"),
+    (files.report, "example:city-12 result.json -o report.html"),
+    (studies.gap, "example:paper-6 example:city-12 --method sa-paper --method sa --seeds 3 --time-limit 1 -o gaps"),
+    (studies.sensitivity, "example:paper-6 --parameter battery --range -50,50,25 -o battery"),
+    (studies.tune, "example:paper-6 --replications 5 -o tuning"),
+]
+for _command, _example in _COMMANDS:
+    app.command(epilog=f"\b\nExample:\n  etaxi {_command.__name__} {_example}")(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"etaxi {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # One thread unless more are asked for; it also shortens NumPy's start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    try:
+        app(prog_name="etaxi")
+    except (InputError, SolverError, MemoryError) as error:
+        print(f"error: {'out of memory' if isinstance(error, MemoryError) else error}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_SOLVER_FAULT)
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)

@@ -1,0 +1,94 @@
+"""The commands that write a file: `generate`, `convert`, `export` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from etaxi.cli import shared
+
+InstanceOutput = Annotated[
+    Path, Option("--output", "-o", help="Ends in .json, .xlsx or .txt (Schneider); no ending for a CSV folder.")
+]
+
+
+def generate(
+    preset: Annotated[str, Option(help="paper or city.")],
+    customers: Annotated[int, Option(help="The number of customers.")],
+    stations: Annotated[int, Option(help="The number of stations.")],
+    output: InstanceOutput,
+    seed: shared.Seed = 0,
+) -> None:
+    """Draw a random instance that has a plan."""
+    from etaxi_core import generators
+    from etaxi_core.formats.files import write
+
+    write(generators.generate(preset, customers, stations, seed), output)
+
+
+def convert(
+    source: shared.InstanceArgument,
+    output: InstanceOutput,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+) -> None:
+    """Write an instance in another format. A converted example is the template to fill in."""
+    from etaxi_core.formats.files import write
+
+    shared.keep_inputs(output, source)
+    write(shared.load_instance(source, encoding, objective, recharge), output)
+
+
+def export(
+    source: shared.InstanceArgument,
+    output: Annotated[Path, Option("--output", "-o", help="Ends in .lp, .mps or .gms.")],
+    method: Annotated[str, Option(help="milp or milp-paper.")] = "milp",
+    copies: shared.Copies = None,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+) -> None:
+    """Write the MILP for another solver."""
+    from etaxi_core.formats.atomic import check_writable
+    from etaxi_core.formats.text import warn
+    from etaxi_core.validation import choice
+    from etaxi_milp.layout import copies_of
+
+    choice(method, "method", ("milp", "milp-paper"))
+    instance = shared.load_instance(source, encoding, objective, recharge)
+    shared.keep_inputs(output, source)
+    check_writable(output)
+    copies_of(instance, copies)
+    from etaxi_milp import build_model, export_model
+
+    model = build_model(instance, copies, strengthened=method == "milp")
+    export_model(model, output)
+    if model.route_weight:
+        warn(f"the file's objective is the distance plus {model.route_weight:g} for each route.")
+
+
+def report(
+    source: shared.InstanceArgument,
+    plan: shared.PlanArgument,
+    output: Annotated[Path, Option("--output", "-o", help="The HTML file.")],
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+) -> None:
+    """Write a plan as one HTML page that opens offline. A result is shown under the rules it was solved with."""
+    from etaxi.report import write_report
+    from etaxi_core.errors import at
+    from etaxi_core.formats.atomic import check_writable
+    from etaxi_core.formats.files import read_plan_document
+
+    instance = shared.load_instance(source, encoding, None, None)
+    shared.keep_inputs(output, source, plan)
+    check_writable(output)
+    _, document = read = read_plan_document(plan, instance, encoding)
+    settings = document["settings"] if isinstance(document.get("settings"), dict) else {}
+    with at(source):
+        instance = instance.with_rules(objective or settings.get("objective"), recharge or settings.get("recharge"))
+    verdict = write_report(instance, document or read[0], output)
+    raise typer.Exit(0 if verdict.valid else 1)

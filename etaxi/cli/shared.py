@@ -1,0 +1,51 @@
+"""Arguments that several commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from etaxi_core.errors import InputError, at, shown
+from etaxi_core.objectives import OBJECTIVES
+
+if TYPE_CHECKING:
+    from etaxi_core.instance import Instance
+
+INSTANCE_HELP = "JSON, Schneider's text, .xlsx, a folder of CSV files, or example:NAME."
+InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=INSTANCE_HELP)]
+PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON plan or result, or the verifier's text.")]
+Objective = Annotated[str | None, Option(help=f"In place of the instance's: {', '.join(OBJECTIVES)}.")]
+Recharge = Annotated[str | None, Option(help="In place of the instance's: full or partial.")]
+Encoding = Annotated[str | None, Option(help="The code page of files that are not Unicode, such as cp1251.")]
+TimeLimit = Annotated[float | None, Option(help="Seconds for a solve: 10, or 60 for an exact method.")]
+Iterations = Annotated[int | None, Option(help="Annealing moves. Given alone, there is no time limit.")]
+Seed = Annotated[int, Option(help="The random seed.")]
+Copies = Annotated[int | None, Option(help="Visits a station in the MILP and sa-paper: max_visits, or 2.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def load_instance(source: str, encoding: str | None, objective: str | None, recharge: str | None) -> "Instance":
+    from etaxi.examples import load
+
+    instance = load(source, encoding)
+    with at(source):
+        return instance.with_rules(objective, recharge)
+
+
+def keep_inputs(output: Path, *inputs: str | Path) -> None:
+    for source in inputs:
+        if output.exists() and Path(source).exists() and output.samefile(source):
+            raise InputError("is also an input, and would be overwritten", place=str(output))
+
+
+def named_numbers(option: str, assignments: Iterable[str]) -> dict[str, list[float]]:
+    """Options of the form NAME=1,2,3."""
+    values = {}
+    for assignment in assignments:
+        name, _, numbers = assignment.partition("=")
+        try:
+            values[name.strip().replace("-", "_")] = [float(number) for number in numbers.split(",")]
+        except ValueError:
+            raise InputError(f"expected NAME=NUMBER, found {shown(assignment)}", place=option) from None
+    return values

@@ -1,0 +1,98 @@
+"""The commands `solve` and `check`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from etaxi.cli import shared
+from etaxi_core.errors import InputError
+
+
+def solve(
+    source: shared.InstanceArgument,
+    method: Annotated[str, Option(help="auto, sa, sa-paper, bp, milp or milp-paper.")] = "auto",
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: shared.Seed = 0,
+    threads: Annotated[int, Option(help="Searches side by side, or the MILP solver's threads.")] = 1,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    copies: shared.Copies = None,
+    solver: Annotated[str, Option(help="The MILP's solver: highs, scip, or another that Pyomo knows.")] = "highs",
+    start: Annotated[Path | None, Option(help="A valid plan to begin from.")] = None,
+    memory_mb: Annotated[float, Option(help="The cap on branch and price's label store.")] = 2048,
+    param: Annotated[list[str] | None, Option(help="An annealer setting, as NAME=NUMBER. Repeatable.")] = None,
+    encoding: shared.Encoding = None,
+    as_json: shared.Json = False,
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", help="The result (.json), plan (.txt) or schedule (.csv, .xlsx). Repeatable."),
+    ] = None,
+) -> None:
+    """Find a plan, and say what is proven about it. Ctrl-C keeps the best so far."""
+    from etaxi import solving
+    from etaxi.progress import solve_progress
+    from etaxi_core.formats.files import read_plan
+    from etaxi_core.formats.results import check_result_path
+
+    instance = shared.load_instance(source, encoding, objective, recharge)
+    for output in outputs or []:
+        shared.keep_inputs(output, source)
+        check_result_path(output, instance)
+    params = shared.named_numbers("--param", param or [])
+    if any(len(values) != 1 for values in params.values()):
+        raise InputError("takes one number for each name, with a decimal point", place="--param")
+    with solve_progress() as show:
+        result = solving.solve(
+            instance,
+            method,
+            time_limit,
+            seed,
+            iterations=iterations,
+            threads=threads,
+            copies=copies,
+            solver=solver,
+            start=None if start is None else read_plan(start, instance, encoding),
+            memory_mb=memory_mb,
+            params={name: values[0] for name, values in params.items()},
+            on_progress=show,
+        )
+    try:
+        for output in outputs or []:
+            if result.plan is not None or output.suffix.lower() != ".txt":
+                result.write(output)
+    finally:
+        print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+    raise typer.Exit(0 if result.plan is not None else 1)
+
+
+def check(
+    source: shared.InstanceArgument,
+    plan: shared.PlanArgument,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Check a plan against every rule, and list each violation."""
+    from etaxi_core import checker
+    from etaxi_core.formats.files import read_plan_document
+    from etaxi_core.summary import verdict_summary
+
+    instance = shared.load_instance(source, encoding, objective, recharge)
+    routes, document = read_plan_document(plan, instance, encoding)
+    _warn_of_other_rules(document.get("settings"), instance, plan)
+    verdict = checker.check(instance, routes)
+    print(json.dumps(verdict.to_dict()) if as_json else verdict_summary(verdict))
+    raise typer.Exit(0 if verdict.valid else 1)
+
+
+def _warn_of_other_rules(settings: Any, instance: Any, plan: Path) -> None:
+    from etaxi_core.formats.text import warn
+
+    for key in ("objective", "recharge") if isinstance(settings, dict) else ():
+        if settings.get(key) not in (None, getattr(instance, key)):
+            warn(f"{plan} was solved with --{key} {settings[key]}, and is checked with {getattr(instance, key)}.")

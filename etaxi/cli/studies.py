@@ -1,0 +1,179 @@
+"""The commands `gap`, `sensitivity` and `tune`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from etaxi.cli import shared
+from etaxi_core.errors import InputError, shown
+
+Folder = Annotated[
+    Path, Option("--output", "-o", help="The folder for tables, figures and saved runs. Use it again to resume.")
+]
+Jobs = Annotated[int, Option(help="Runs side by side on this machine.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
+_MOST_STEPS = 1000
+
+
+def gap(
+    sources: Annotated[list[str], Argument(metavar="INSTANCE...", help=shared.INSTANCE_HELP)],
+    output: Folder = Path("etaxi-gap"),
+    method: Annotated[list[str] | None, Option(help="One of etaxi's methods. Repeatable, as are the next three.")] = None,
+    heuristic: Annotated[list[str] | None, Option(help="Your function, as [NAME=]FILE.py:FUNCTION.")] = None,
+    command: Annotated[
+        list[str] | None, Option(help='Your program, as "[NAME=]program {instance} {plan} {seed} {time_limit}".')
+    ] = None,
+    plans: Annotated[list[str] | None, Option(help="Your plan files, as [NAME=]FOLDER, named after instances.")] = None,
+    seeds: Annotated[int, Option(help="Run seeds 0 to this, less one.")] = 1,
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    timeout: Annotated[float | None, Option(help="When your heuristic is killed: 1.1 time limits and 5 s.")] = None,
+    best_known: Annotated[Path | None, Option(help="A CSV of instance, objective and vehicles to compare with.")] = None,
+    reference_time: Annotated[float, Option(help="Seconds of bp for each instance's optimum or bound.")] = 60,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    copies: shared.Copies = None,
+    encoding: shared.Encoding = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Measure methods, your heuristic or your plans against optima, bounds or best known values."""
+    from etaxi import plots
+    from etaxi.studies import gap as study
+    from etaxi.studies.statistics import compare, summarise
+    from etaxi.studies.tables import to_text, write_all_forms
+
+    runs = study.gap(
+        sources,
+        method or ([] if heuristic or command or plans else ["auto"]),
+        heuristics=_by_name(heuristic, lambda spec: spec.rpartition(":")[2]),
+        commands=_by_name(command, lambda _: "command"),
+        plans=_by_name(plans, lambda spec: Path(spec).resolve().name),
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        timeout=timeout,
+        best_known=best_known,
+        reference_time=reference_time,
+        objective=objective,
+        recharge=recharge,
+        copies=copies,
+        encoding=encoding,
+        folder=output,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    tables = {"summary": summarise(runs), "pairs": compare(runs)}
+    tables["failures"] = runs.loc[runs["reason"] != "", ["instance", "method", "seed", "status", "reason"]]
+    print("\n\n".join(to_text(table) for table in tables.values() if len(table)))
+    for name, table in (tables | {"runs": runs, "instances": summarise(runs, ("instance", "method"))}).items():
+        write_all_forms(table, output / name)
+    plots.save_all_forms(plots.plot_profile, runs, output / "profile")
+    print(f"\nTables and figures are in {output}")
+
+
+def _by_name(specs: list[str] | None, default_name: Callable[[str], str]) -> dict[str, str]:
+    named = {}
+    for spec in specs or []:
+        name, equals, rest = spec[1:].partition("=")
+        has_name = equals and not set(name) & set("{/") and " -" not in name and not Path(spec).exists()
+        name, rest = (spec[0] + name, rest) if has_name else (default_name(spec), spec)
+        if name in named:
+            raise InputError(f"two methods are named {shown(name)}; name each, as in NAME={rest}")
+        named[name] = rest
+    return named
+
+
+def sensitivity(
+    source: shared.InstanceArgument,
+    output: Folder = Path("etaxi-sensitivity"),
+    parameter: Annotated[
+        list[str] | None, Option(help="What to scale. Repeatable. Default: demand, payload, battery, energy_price.")
+    ] = None,
+    span: Annotated[str, Option("--range", help="The changes in percent, as FROM,TO,STEP.")] = "-20,20,10",
+    method: Annotated[str, Option(help="The method for each point.")] = "auto",
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: shared.Seed = 0,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Scale parameters one at a time, and plot the objective."""
+    from etaxi import plots
+    from etaxi.studies import sensitivity as study
+    from etaxi.studies.tables import to_text, write_all_forms
+
+    table = study.sensitivity(
+        shared.load_instance(source, encoding, objective, recharge),
+        [name.replace("-", "_") for name in parameter or study.USUAL],
+        _steps(span),
+        method=method,
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        folder=output,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    print(to_text(table))
+    write_all_forms(table, output / "sensitivity")
+    plots.save_all_forms(plots.plot_sensitivity, table, output / "sensitivity")
+    for name, points in table.groupby("parameter"):
+        plots.save_all_forms(plots.plot_sensitivity, points, output / name)
+    print(f"\nTables and figures are in {output}")
+
+
+def _steps(span: str) -> list[float]:
+    try:
+        first, last, step = map(float, span.split(","))
+        count = int((last - first) / step + 1e-9) + 1
+    except (ValueError, ArithmeticError):
+        count = 0
+    if not 1 <= count <= _MOST_STEPS:
+        raise InputError(f"expected FROM,TO,STEP with 1 to {_MOST_STEPS} points, found {shown(span)}", place="--range")
+    return [round(first + n * step, 9) for n in range(count)]
+
+
+def tune(
+    source: shared.InstanceArgument,
+    output: Folder = Path("etaxi-tune"),
+    method: Annotated[str, Option(help="sa-paper or sa.")] = "sa-paper",
+    level: Annotated[list[str] | None, Option(help="A setting's levels, as NAME=A,B,C. Default: Table 3's.")] = None,
+    replications: Annotated[int, Option(help="Seeds for each of the nine trials.")] = 10,
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: shared.Seed = 0,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run Taguchi's L9 design over an annealer's settings, and say whether they matter."""
+    from etaxi import plots
+    from etaxi.studies import tune as study
+    from etaxi.studies.tables import to_text, write_all_forms
+
+    runs = study.tune(
+        shared.load_instance(source, encoding, objective, recharge),
+        method,
+        levels=shared.named_numbers("--level", level or []),
+        replications=replications,
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        folder=output,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    effects, failed = study.main_effects(runs), runs["objective"].isna().sum()
+    print(f"{to_text(effects)}\n\n{study.conclusion(effects)}\n{failed} of {len(runs)} runs found no plan.")
+    write_all_forms(runs, output / "runs")
+    write_all_forms(effects, output / "effects")
+    plots.save_all_forms(plots.plot_main_effects, effects, output / "effects")
+    print(f"\nTables and figures are in {output}")

@@ -1,0 +1,22 @@
+"""Plots. Each takes an optional Matplotlib `ax`, and returns the one that it drew on."""
+
+from etaxi.plots.canvas import save, save_all_forms
+from etaxi.plots.charge import plot_charge_and_load
+from etaxi.plots.convergence import plot_convergence
+from etaxi.plots.effects import plot_main_effects
+from etaxi.plots.profile import plot_profile
+from etaxi.plots.routes import plot_routes
+from etaxi.plots.sensitivity import plot_sensitivity
+from etaxi.plots.timeline import plot_timeline
+
+__all__ = [
+    "plot_charge_and_load",
+    "plot_convergence",
+    "plot_main_effects",
+    "plot_profile",
+    "plot_routes",
+    "plot_sensitivity",
+    "plot_timeline",
+    "save",
+    "save_all_forms",
+]

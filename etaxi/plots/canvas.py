@@ -1,0 +1,94 @@
+"""What all plots share: axes, colours, users' names as plain text, and saving."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from etaxi_core.checker import Verdict
+from etaxi_core.errors import InputError
+from etaxi_core.formats.atomic import replacing
+from etaxi_core.result import Result
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+FAULT = "#C00000"
+_NO_DATE = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def colour(number: int) -> str:
+    return _COLOURS[number % len(_COLOURS)]
+
+
+def plain(name: object, most: int = 40) -> str:
+    """A user's name, shortened, and never read as mathematics."""
+    text = str(name)
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+def new_axes(width: float = 7.0, height: float = 4.2) -> Axes:
+    """Axes on a figure that pyplot does not know of, and so needs no display."""
+    return Figure(figsize=(width, height), layout="constrained").add_subplot()
+
+
+def axes(ax: Axes | None, width: float = 7.0, height: float = 4.2) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False) -> None:
+    where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0)}
+    if above:
+        where = {"loc": "lower left", "bbox_to_anchor": (0.0, 1.0), "ncols": len(entries), "borderaxespad": 0.2}
+    # Texts are set afterwards, as Matplotlib hides entries that start with an underscore.
+    box = ax.legend([handle for handle, _ in entries], ["entry"] * len(entries), frameon=False, fontsize=9, **where)
+    for text, (_, name) in zip(box.get_texts(), entries, strict=True):
+        text.set_text(plain(name))
+
+
+def verdict_of(source: Result | Verdict) -> Verdict:
+    verdict = source.verdict if isinstance(source, Result) else source
+    if verdict is None:
+        raise InputError("the result has no plan to plot")
+    return verdict
+
+
+def label_routes(ax: Axes, verdict: Verdict) -> None:
+    """One row a route, the first on top."""
+    names = [f"{number} {plain(route.vehicle_type, 16)}" for number, route in enumerate(verdict.plan.routes, 1)]
+    ax.set_yticks(range(len(names)), names, fontsize=9)
+    ax.set_ylim(max(1, len(names)) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+
+
+def rows_height(verdict: Verdict) -> float:
+    return 1.3 + verdict.vehicles * (0.6 if verdict.vehicles <= 25 else 0.3)
+
+
+@contextmanager
+def quiet_about_glyphs() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def save(ax: Axes, path: str | Path) -> None:
+    """Save the axes' figure as .png, .svg or .pdf."""
+    figure: Any = ax.get_figure(root=True)
+    with replacing(Path(path)) as temporary, matplotlib.rc_context({"svg.hashsalt": "etaxi"}), quiet_about_glyphs():
+        figure.savefig(temporary, dpi=130, metadata=_NO_DATE.get(temporary.suffix))
+
+
+def save_all_forms(plot: Callable[..., Axes], data: Any, stem: Path) -> None:
+    ax = plot(data, ax=new_axes())
+    for suffix in (".png", ".svg", ".pdf"):
+        save(ax, stem.with_suffix(suffix))

@@ -1,0 +1,1 @@
+"""Studies: many runs, saved as they end, returned as pandas tables."""

@@ -1,0 +1,158 @@
+"""Run methods and heuristics on instances, check every plan, and measure it against a reference."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from etaxi.examples import load
+from etaxi.options import Options
+from etaxi.studies.campaign import Campaign
+from etaxi.studies.outside import Command, Function, plan_record
+from etaxi.studies.references import Reference, read_best_known, strongest
+from etaxi.studies.runs import Method, Record, Run, Runner, failure
+from etaxi_core import validation as valid
+from etaxi_core.checker import check
+from etaxi_core.errors import InputError, at, shown
+from etaxi_core.instance import Instance
+from etaxi_core.objectives import OBJECTIVES
+
+Source = str | Path | Instance
+COLUMNS = (
+    "instance method seed status objective vehicles seconds reference reference_value reference_vehicles "
+    "extra_vehicles gap_pct hit reason sense"
+).split()
+_HAS_PLAN = ("optimal", "optimal-within-copies", "feasible")
+_NO_PLAN = {"infeasible": "it proved that there is no plan", "unknown": "it found no plan"}
+
+
+def gap(
+    instances: Source | Iterable[Source],
+    methods: str | Sequence[str] = (),
+    *,
+    heuristics: Mapping[str, Callable[..., Any] | str] | None = None,
+    commands: Mapping[str, str] | None = None,
+    plans: Mapping[str, str | Path] | None = None,
+    seeds: int | Sequence[int] = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    timeout: float | None = None,
+    best_known: str | Path | pd.DataFrame | None = None,
+    reference_time: float = 60.0,
+    objective: str | None = None,
+    recharge: str | None = None,
+    copies: int | None = None,
+    encoding: str | None = None,
+    folder: str | Path | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """One row a run, failures included. docs/studies.md explains the columns.
+
+    `heuristics`, `commands` and `plans` map a name of your choice to a function, a command line, or a
+    folder of plan files. An instance that `best_known` lacks gets `reference_time` seconds of `bp`.
+    """
+    sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
+    named = _named(sources, encoding, objective, recharge)
+    own = [methods] if isinstance(methods, str) else list(methods)
+    budget = 10.0 if time_limit is None else valid.number(time_limit, "time_limit", positive=True)
+    limits = budget, 1.1 * budget + 5 if timeout is None else valid.number(timeout, "timeout", positive=True)
+    runners: list[tuple[str, Runner]] = [(m, Method(Options(m, time_limit, iterations, copies=copies))) for m in own]
+    runners += [(name, Function(function, *limits)) for name, function in (heuristics or {}).items()]
+    runners += [(name, Command(template, *limits)) for name, template in (commands or {}).items()]
+    _check_names([name for name, _ in runners] + list(plans or {}))
+    seed_list = _seeds(seeds)
+    table = {} if best_known is None else read_best_known(best_known)
+    files = {method: _plan_files(Path(where), named, sources) for method, where in (plans or {}).items()}
+
+    to_prove = [name for name in named if name.casefold() not in table and reference_time]
+    labels = [(name, "", 0) for name in to_prove]
+    runs = [Run(named[name], Method(Options("bp", reference_time))) for name in to_prove]
+    for name, instance in named.items():
+        labels += [(name, method, seed) for method, _ in runners for seed in seed_list]
+        runs += [Run(instance, runner, seed) for _, runner in runners for seed in seed_list]
+    records: dict[str, list[tuple[str, int, Record]]] = {name: [] for name in named}
+    for (name, method, seed), record in zip(labels, Campaign(folder, jobs, scheduler).run("gap", runs), strict=True):
+        records[name].append((method, seed, record))
+
+    rows = []
+    for name, instance in named.items():
+        proofs = (record for method, _, record in records[name] if not method or method in own)
+        reference = table.get(name.casefold()) or strongest(proofs, OBJECTIVES[instance.objective].maximise)
+        for method, paths in files.items():
+            found = [plan_record(path, instance, path.name) for path in paths[name]]
+            missing = [failure("missing", f"no file is named after {name}")]
+            records[name] += [(method, number, record) for number, record in enumerate(found or missing)]
+        for method, seed, record in records[name]:
+            if method or record["status"] == "crashed":
+                row = {"instance": name, "method": method or "bp (reference)", "seed": seed}
+                rows.append(row | _judged(instance, record, reference))
+    kinds = dict.fromkeys(("vehicles", "reference_vehicles", "extra_vehicles"), "Int64") | {"hit": "boolean"}
+    kinds |= dict.fromkeys(("objective", "seconds", "reference_value", "gap_pct"), "float")
+    return pd.DataFrame(rows, columns=COLUMNS).astype(kinds)
+
+
+def _judged(instance: Instance, record: Record, reference: Reference) -> dict[str, Any]:
+    objective = OBJECTIVES[instance.objective]
+    row = {
+        "status": record["status"],
+        "seconds": record.get("seconds"),
+        "reference": reference.kind,
+        "reference_value": reference.value,
+        "reference_vehicles": reference.vehicles if objective.fleet_first else None,
+        "hit": False if reference.kind in ("optimum", "best known") else None,
+        "reason": record.get("reason") or _NO_PLAN.get(record["status"], ""),
+        "sense": "vehicles, then min" if objective.fleet_first else "max" if objective.maximise else "min",
+    }
+    if record["status"] not in _HAS_PLAN:
+        return row
+    verdict = check(instance, record)
+    if not verdict.valid:
+        more = len(verdict.violations) - 1
+        return row | {"status": "invalid", "reason": str(verdict.violations[0]) + (f" (and {more} more)" * (more > 0))}
+    return row | {"objective": verdict.objective, "vehicles": verdict.vehicles} | reference.judge(verdict)
+
+
+def _named(sources: list[Source], encoding: str | None, objective: str | None, recharge: str | None) -> dict[str, Instance]:
+    if not sources:
+        raise InputError("there are no instances")
+    named: dict[str, Instance] = {}
+    for source in sources:
+        instance = load(source, encoding)
+        name = stem = instance.name or "instance"
+        while name in named:
+            name = f"{stem} ({len(named) + 1})" if name == stem else f"{name}'"
+        with at(name):
+            named[name] = instance.with_rules(objective, recharge)
+    return named
+
+
+def _check_names(names: list[str]) -> None:
+    if not names:
+        raise InputError("there is nothing to judge; give a method, a heuristic, a command or a folder of plans")
+    for name in names:
+        if names.count(valid.text(name, "method")) > 1:
+            raise InputError(f"two methods are named {shown(name)}")
+
+
+def _seeds(seeds: int | Sequence[int]) -> list[int]:
+    if isinstance(seeds, Iterable):
+        return [valid.whole(seed, "seeds") for seed in seeds]
+    return list(range(valid.whole(seeds, "seeds", least=1)))
+
+
+def _plan_files(folder: Path, named: dict[str, Instance], sources: list[Source]) -> dict[str, list[Path]]:
+    """Each file goes to the instance with the longest name, or file name, that its own name starts with."""
+    if not folder.is_dir():
+        raise InputError("is not a folder of plans", place=str(folder))
+    stems = {Path(s).stem: name for s, name in zip(sources, named, strict=True) if not isinstance(s, Instance)}
+    aliases = sorted((stems | {name: name for name in named}).items(), key=lambda pair: -len(pair[0]))
+    files: dict[str, list[Path]] = {name: [] for name in named}
+    for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in (".json", ".txt", ".sol")):
+        for alias, name in aliases:
+            if re.match(re.escape(alias) + r"(?![^\W_])", path.name, re.IGNORECASE):
+                files[name].append(path)
+                break
+    return files

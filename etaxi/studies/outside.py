@@ -1,0 +1,188 @@
+"""The user's own heuristic, as a function or a command. Each run gets a process of its own."""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import os
+import pickle
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from etaxi.studies.runs import Record, failure
+from etaxi_core.errors import InputError, shown
+from etaxi_core.formats.files import read_plan_document, write
+from etaxi_core.formats.text import read_bytes
+from etaxi_core.instance import Instance
+
+_OUR_PACKAGES = ("etaxi", "etaxi_core", "etaxi_milp", "etaxi_sa")
+
+
+class _Process(ABC):
+    def __init__(self, time_limit: float, timeout: float) -> None:
+        self.time_limit, self.timeout = time_limit, timeout
+
+    @abstractmethod
+    def _arguments(self, folder: Path, instance: Instance, seed: int) -> list[str]:
+        """Put the run's input in `folder`, and return the command line."""
+
+    def __call__(self, instance: Instance, seed: int) -> Record:
+        with tempfile.TemporaryDirectory(prefix="etaxi-") as name:
+            folder = Path(name)
+            arguments = self._arguments(folder, instance, seed)
+            began = time.perf_counter()
+            code = _wait_for(arguments, folder, self.timeout)
+            seconds = time.perf_counter() - began
+            if code is None:
+                return failure("timeout", f"stopped after {self.timeout:g} s", seconds)
+            if code:
+                last = (folder / "stderr").read_bytes()[-2000:].decode(errors="replace").strip().splitlines()[-1:]
+                return failure("crashed", ": ".join([f"exit code {code}", *last]), seconds)
+            if (folder / "seconds").exists():
+                seconds = float((folder / "seconds").read_text())
+            if (folder / "refusal").exists():
+                return failure("invalid", (folder / "refusal").read_text(encoding="utf-8"), seconds)
+            written = folder / "plan" if (folder / "plan").exists() else folder / "stdout"
+            return plan_record(written, instance, "its plan") | {"seconds": seconds}
+
+
+def plan_record(path: Path, instance: Instance, called: str) -> Record:
+    """A plan file as a record. Whatever the file claims about optimality is left behind."""
+    try:
+        plan, document = read_plan_document(path, instance)
+    except InputError as error:
+        return failure("invalid", str(error).replace(str(path), called))
+    if not plan.routes and document.get("objective", 0) is None:
+        return failure("unknown", "it found no plan")
+    seconds = document.get("seconds")
+    return plan.to_dict() | {"status": "feasible", "seconds": seconds if isinstance(seconds, int | float) else None}
+
+
+def _wait_for(arguments: list[str], folder: Path, timeout: float) -> int | None:
+    """The exit code, or None after a time-out. The process and its children are gone either way."""
+    with (folder / "stdout").open("wb") as out, (folder / "stderr").open("wb") as errors:
+        process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=out, stderr=errors, start_new_session=True)
+    try:
+        return process.wait(timeout)
+    except subprocess.TimeoutExpired:
+        return None
+    finally:
+        with contextlib.suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
+        process.wait()
+
+
+class Command(_Process):
+    """A command line with {instance}, and optionally {plan}, {seed} and {time_limit}. No shell is used."""
+
+    def __init__(self, template: str, time_limit: float, timeout: float) -> None:
+        super().__init__(time_limit, timeout)
+        try:
+            self.words = shlex.split(template, posix=os.name != "nt")
+        except ValueError as error:
+            raise InputError(f"the command {shown(template)} cannot be read: {error}") from None
+        if "{instance}" not in template:
+            raise InputError(f"the command {shown(template)} needs {{instance}} where the instance's file goes")
+        paths = [Path(word) for word in (shutil.which(self.words[0]) or "", *self.words) if os.path.isfile(word)]
+        self.files = [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
+
+    def fingerprint(self) -> Any:
+        return self.words, self.files, self.time_limit, self.timeout
+
+    def _arguments(self, folder: Path, instance: Instance, seed: int) -> list[str]:
+        write(instance, folder / "instance.json")
+        values = {"instance": folder / "instance.json", "plan": folder / "plan", "seed": seed}
+        values["time_limit"] = f"{self.time_limit:g}"
+        placeholder = re.compile(r"\{(instance|plan|seed|time_limit)\}")
+        return [placeholder.sub(lambda match: str(values[match[1]]), word) for word in self.words]
+
+
+class Function(_Process):
+    """A callable, or "FILE.py:NAME". Its code travels with the run, so workers need no copy of the file."""
+
+    def __init__(self, function: Callable[..., Any] | str, time_limit: float, timeout: float) -> None:
+        super().__init__(time_limit, timeout)
+        self.search_path = [os.path.abspath(folder) for folder in sys.path]
+        if isinstance(function, str):
+            file, _, name = function.rpartition(":")
+            if not file.endswith(".py") or not name.isidentifier():
+                raise InputError(f"expected FILE.py:FUNCTION, found {shown(function)}")
+            if not os.path.isfile(file):
+                raise InputError("there is no such file", place=file)
+            source = read_bytes(Path(file))
+            self.search_path.insert(0, str(Path(file).resolve().parent))
+            self.code: Any = (source, os.path.abspath(file), name)
+            self.identity = hashlib.sha256(source + name.encode()).hexdigest()
+        else:
+            self.code = _by_value(function)
+            self.identity = hashlib.sha256(_described(function).encode()).hexdigest()
+
+    def fingerprint(self) -> Any:
+        return self.identity, self.time_limit, self.timeout
+
+    def _arguments(self, folder: Path, instance: Instance, seed: int) -> list[str]:
+        job = self.search_path, self.code, instance, {"seed": seed, "time_limit": self.time_limit}
+        (folder / "job").write_bytes(pickle.dumps(job))
+        return [sys.executable, "-m", "etaxi.studies.host", str(folder)]
+
+
+def _is_installed(module: Any) -> bool:
+    file = getattr(module, "__file__", None) or ""
+    roots = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    return file.startswith(roots) or getattr(module, "__name__", "").partition(".")[0] in _OUR_PACKAGES
+
+
+def _by_value(function: Callable[..., Any]) -> bytes:
+    module = inspect.getmodule(getattr(function, "func", function))
+    own = module is not None and not _is_installed(module) and module.__name__ != "__main__"
+    if own:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(f"the heuristic cannot be sent to another process: {error}") from None
+    finally:
+        if own:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _described(value: Any, depth: int = 0) -> str:
+    """The code of a function, with the values and the user's own functions that it refers to."""
+    if depth > 6 or inspect.ismodule(value):
+        return ""
+    if isinstance(value, functools.partial):
+        parts = [value.func, value.args, value.keywords]
+    elif inspect.iscode(value):
+        parts = [value.co_code, value.co_names, *value.co_consts]
+    elif inspect.isfunction(value) and not _is_installed(inspect.getmodule(value)):
+        used = [value.__globals__[name] for name in _global_names(value.__code__) if name in value.__globals__]
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, *cells, *used]
+    elif inspect.ismethod(value):
+        parts = [value.__func__, value.__self__]
+    elif isinstance(value, set | frozenset):
+        parts = sorted(map(repr, value))
+    elif callable(value) and hasattr(value, "__dict__") and not inspect.isroutine(value) and not inspect.isclass(value):
+        parts = [type(value).__call__, vars(value)]
+    else:
+        # An address changes from run to run, so an object that shows one is described by its attributes.
+        attributes = getattr(value, "__dict__", "") if " at 0x" in repr(value) else ""
+        return re.sub(r" at 0x[0-9a-f]+", "", f"{value!r}{attributes}")
+    return f"({' '.join(_described(part, depth + 1) for part in parts)})"
+
+
+def _global_names(code: Any) -> list[str]:
+    return [*code.co_names, *(name for inner in code.co_consts if inspect.iscode(inner) for name in _global_names(inner))]

@@ -1,0 +1,74 @@
+"""One run of a campaign, and the record that it leaves. A run never raises: a failure is a record."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Protocol
+
+from etaxi.options import Options
+from etaxi.solving import solve
+from etaxi_core.document import to_dict
+from etaxi_core.errors import InputError
+from etaxi_core.instance import Instance
+from etaxi_core.version import FORMAT, VERSION
+
+Record = dict[str, Any]
+"""A result document, or else a `status` of "crashed", "timeout", "refused" or "invalid" with a `reason`."""
+
+
+class Runner(Protocol):
+    def fingerprint(self) -> Any:
+        """Plain data that changes whenever the runner's results could."""
+
+    def __call__(self, instance: Instance, seed: int) -> Record: ...
+
+
+def failure(status: str, reason: str, seconds: float | None = None) -> Record:
+    return {"format": FORMAT, "status": status, "reason": reason, "seconds": seconds}
+
+
+@dataclass(frozen=True)
+class Method:
+    """One of etaxi's own methods."""
+
+    options: Options
+
+    def fingerprint(self) -> Any:
+        return VERSION, self.options.to_dict()
+
+    def __call__(self, instance: Instance, seed: int) -> Record:
+        result = solve(instance, **self.options.to_dict() | {"seed": seed})
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return result.to_dict()
+
+
+@dataclass(frozen=True)
+class Run:
+    instance: Instance
+    runner: Runner
+    seed: int = 0
+
+    @property
+    def key(self) -> str:
+        text = json.dumps([_digest(self.instance), self.runner.fingerprint(), self.seed], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+@lru_cache(maxsize=64)
+def _digest(instance: Instance) -> str:
+    return hashlib.sha256(json.dumps(to_dict(instance)).encode()).hexdigest()
+
+
+def perform(key: str, run: Run) -> tuple[str, Record]:
+    began = time.perf_counter()
+    try:
+        return key, run.runner(run.instance, run.seed)
+    except InputError as error:
+        return key, failure("refused", str(error))
+    except Exception as error:
+        return key, failure("crashed", f"{type(error).__name__}: {error}", time.perf_counter() - began)

@@ -1,0 +1,102 @@
+"""Tables as CSV, workbooks, Markdown, LaTeX and plain text. Whatever a name holds, it stays text."""
+
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from etaxi_core.errors import InputError
+from etaxi_core.formats.atomic import write_text
+from etaxi_core.formats.frames import frame_rows
+from etaxi_core.formats.results import write_rows
+
+_LATEX = {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # At the start of a row, these would be read as arguments of the line break before it.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_LATEX_LETTERS = "ßæÆøØœŒłŁı"
+_LATEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_LATEX_COMMANDS = dict(zip(_LATEX_ACCENTS, "`'^~=u.\"rHvc", strict=True))
+
+
+def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Write .csv or .xlsx with every digit, or .md or .tex rounded for reading."""
+    path = Path(path)
+    if path.suffix.lower() in (".csv", ".xlsx"):
+        write_rows(path, "table", list(frame_rows(table)))
+    elif path.suffix.lower() in (".md", ".tex"):
+        write_text(path, (to_markdown if path.suffix.lower() == ".md" else to_latex)(table))
+    else:
+        raise InputError("the name must end in .csv, .xlsx, .md or .tex", place=str(path))
+
+
+def write_all_forms(table: pd.DataFrame, stem: Path) -> None:
+    for suffix in (".csv", ".md", ".tex"):
+        write_table(table, stem.with_suffix(suffix))
+
+
+def _shown(value: Any, column: str) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return " ".join(str(value).split())
+    if column.startswith("p_"):
+        return f"{value:.2g}"
+    if column in ("level", "change_pct"):
+        return f"{value:g}"
+    digits = 3 if column.endswith(("seconds", " s")) else 2
+    return f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def _cells(table: pd.DataFrame) -> tuple[list[list[str]], list[bool]]:
+    """The header and the rows as text, and which columns hold numbers."""
+    names, *rows = frame_rows(table)
+    names = [str(name) for name in names]
+    header = [name.replace("_pct", " %").replace("_", " ") for name in names]
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+    return [header, *([_shown(value, name) for value, name in zip(row, names, strict=True)] for row in rows)], numeric
+
+
+def to_text(table: pd.DataFrame) -> str:
+    rows, numeric = _cells(table)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    styles = [f"{'>' if right else '<'}{width}" for right, width in zip(numeric, widths, strict=True)]
+    return "\n".join("  ".join(map(format, row, styles)).rstrip() for row in rows)
+
+
+def to_markdown(table: pd.DataFrame) -> str:
+    rows, numeric = _cells(table)
+    special = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
+    rows = [[special.sub(r"\\\g<0>", cell) for cell in row] for row in rows]
+    rows.insert(1, ["---:" if right else "---" for right in numeric])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def to_latex(table: pd.DataFrame) -> str:
+    """A plain tabular, which needs no package."""
+    rows, numeric = _cells(table)
+    header, *body = (" & ".join("".join(map(_in_latex, cell)) for cell in row) + r" \\" for row in rows)
+    begin = r"\begin{tabular}{" + "".join("r" if right else "l" for right in numeric) + "}"
+    return "\n".join([begin, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]) + "\n"
+
+
+def _in_latex(character: str) -> str:
+    """pdfLaTeX stops at a character that it has no glyph for, so such a one is given by its number."""
+    if character.isascii():
+        return _LATEX.get(character, character if character.isprintable() else " ")
+    base, *accents = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _LATEX_COMMANDS:
+        return f"\\{_LATEX_COMMANDS[accents[0]]}{{{base}}}"
+    return character if character in _LATEX_LETTERS else f"{{[}}U+{ord(character):04X}{{]}}"

@@ -1,0 +1,111 @@
+"""CSV files as sheets, and tables as CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from etaxi_core.errors import InputError, at
+from etaxi_core.formats.sheets import Row, Sheet
+from etaxi_core.formats.text import read_text
+from etaxi_core.limits import MAX_NODES
+
+SUFFIXES = (".csv", ".tsv")
+# A spreadsheet would run such text as a formula. The guard is an apostrophe, so that is guarded too.
+_NEEDS_GUARD = re.compile(r"'*[=+\-@]")
+_GUARDED = re.compile(r"'+[=+\-@]")
+_LONGEST_LINE = 50 * MAX_NODES
+
+
+def csv_sheet(path: Path, encoding: str | None = None) -> Sheet:
+    @cache
+    def content() -> tuple[str, str]:
+        with at(path):
+            text = read_text(path, encoding)
+        return text, _delimiter(text)
+
+    def rows() -> Iterator[Row]:
+        text, delimiter = content()
+        sheet.decimal_mark = "." if delimiter == "," else ""
+        with at(path):
+            yield from _parse(text, delimiter)
+
+    sheet = Sheet(str(path), rows)
+    return sheet
+
+
+def _delimiter(text: str) -> str:
+    """The mark that the top lines agree on most. Titles and decimal commas are outvoted or outranked."""
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        return declared[1]
+    lines = [line for line in re.sub(r'"[^"]*"', "", text[: 2**20]).split("\n", 60)[:60] if line.strip()]
+    for mark in "\t;":
+        if 2 * sum(mark in line for line in lines) >= len(lines):
+            return mark
+    return "," if any("," in line for line in lines[1:] or lines) else ";" if ";" in text else "\t"
+
+
+def _lines(text: str) -> Iterator[str]:
+    for number, line in enumerate(re.finditer(r"[^\n]*\n|[^\n]+", text), start=1):
+        if line.end() - line.start() > _LONGEST_LINE:
+            raise InputError(f"is longer than a row of {MAX_NODES:,} nodes can be", place=f"line {number}")
+        yield line[0]
+
+
+def _parse(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    width, last, last_number = 0, [], 0
+    try:
+        for cells in reader:
+            filled = sum(bool(cell.strip()) for cell in cells)
+            if width and any(cell.strip() for cell in cells[width:]):
+                cause = f"has {len(cells)} cells, more than the {width} of the header; quote cells that hold {delimiter!r}"
+                raise InputError(cause, place=f"line {reader.line_num}")
+            if not width and filled > 1 and _is_header(cells):
+                width = len(cells)
+            if filled:
+                last, last_number = cells, reader.line_num
+                yield reader.line_num, [cell[1:] if _GUARDED.match(cell) else cell for cell in cells]
+    except csv.Error as error:
+        raise InputError(f"broken CSV: {error}", place=f"line {reader.line_num}") from None
+    if not text.endswith("\n") and len(last) < width:
+        raise InputError(f"ends after {len(last)} of {width} cells; is it cut off?", place=f"line {last_number}")
+    if any("\n" in cell for cell in last[-1:]) and text.count('"') % 2:
+        raise InputError("a quote is never closed; is it cut off?", place=f"line {last_number}")
+
+
+def _is_header(cells: list[str]) -> bool:
+    return any(cell.strip().casefold() in ("id", "key", "instance") for cell in cells) or not cells[0].strip()
+
+
+def folder_sheets(folder: Path, encoding: str | None = None) -> dict[str, Sheet]:
+    sheets = {}
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~")):
+            if path.stem in sheets:
+                raise InputError(f"there are two tables named {path.stem}", place=str(path))
+            sheets[path.stem] = csv_sheet(path, encoding)
+    return sheets
+
+
+def format_csv(rows: Iterable[Iterable[Any]]) -> str:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows([_cell(cell) for cell in row] for row in rows)
+    return out.getvalue()
+
+
+def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
+    """Spreadsheets need a byte-order mark to read anything but ASCII as UTF-8."""
+    text = format_csv(rows)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if _NEEDS_GUARD.match(value) else value
+    if isinstance(value, float):
+        return "" if value != value else repr(float(value)).removesuffix(".0")
+    return value

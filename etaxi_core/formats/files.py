@@ -1,0 +1,98 @@
+"""Read and write instances and plans by path. Text files are told apart by what they hold."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from etaxi_core.document import from_dict, to_dict
+from etaxi_core.errors import InputError, at
+from etaxi_core.formats import csv_files
+from etaxi_core.formats.atomic import write_folder, write_text
+from etaxi_core.formats.json_text import format_json, parse_json, with_line
+from etaxi_core.formats.schneider import format_schneider, parse_schneider
+from etaxi_core.formats.tables import from_sheets, to_tables
+from etaxi_core.formats.text import read_text
+from etaxi_core.formats.verifier import parse_verifier_plan
+from etaxi_core.instance import Instance
+from etaxi_core.plan import Plan, as_plan
+
+_WORKBOOKS = (".xlsx", ".xlsm")
+_TABLE_FILE = re.compile(r"(nodes|vehicle_types|settings|distances|speed_\d+)\.csv")
+
+
+def _is_json(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".json" or bool(re.match(r'\s*(\{|\[\s*[\[\]{"])', text))
+
+
+def _name_of(path: Path) -> str:
+    return "".join(c if c.isprintable() else "?" for c in (path.resolve().name if path.is_dir() else path.stem))
+
+
+def read(path: str | Path, encoding: str | None = None) -> Instance:
+    """An instance from JSON, Schneider's text, an Excel workbook or a folder of CSV files.
+
+    `encoding` names the code page of text that is neither UTF-8 nor UTF-16.
+    """
+    path = Path(path)
+    try:
+        if path.is_dir():
+            return from_sheets(csv_files.folder_sheets(path, encoding), str(path), _name_of(path))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", place=str(path)) from None
+    if path.suffix.lower() in _WORKBOOKS:
+        from etaxi_core.formats.workbook import workbook_sheets
+
+        return from_sheets(workbook_sheets(path), str(path), _name_of(path))
+    with at(path):
+        if path.suffix.lower() in (".xls", ".ods", ".numbers"):
+            raise InputError("save this spreadsheet as .xlsx")
+        text = read_text(path, encoding)
+        if path.suffix.lower() in csv_files.SUFFIXES and "stringid" not in text[:10_000].casefold():
+            raise InputError("an instance in CSV is a folder with nodes.csv and vehicle_types.csv; name the folder")
+        if not _is_json(path, text):
+            return parse_schneider(text, _name_of(path))
+        document = parse_json(text)
+        try:
+            return from_dict(document, _name_of(path))
+        except InputError as error:
+            raise with_line(error, text) from None
+
+
+def read_plan_document(path: str | Path, instance: Instance, encoding: str | None = None) -> tuple[Plan, Any]:
+    """The plan in a file, and everything else that a JSON result says."""
+    path = Path(path)
+    with at(path):
+        text = read_text(path, encoding)
+        if not _is_json(path, text):
+            return parse_verifier_plan(text, instance, str(path)), {}
+        document = parse_json(text)
+        try:
+            plan = as_plan(document)
+            plan.check_names(instance)
+        except InputError as error:
+            raise with_line(error, text) from None
+        return plan, document if isinstance(document, dict) else {}
+
+
+def read_plan(path: str | Path, instance: Instance, encoding: str | None = None) -> Plan:
+    """A plan for `instance`, from a JSON plan or result, or from the verifier's text form."""
+    return read_plan_document(path, instance, encoding)[0]
+
+
+def write(instance: Instance, path: str | Path) -> None:
+    """Write .json, .xlsx or Schneider's .txt, by the ending; a name with no ending is a folder of CSV files."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        from etaxi_core.formats.workbook import write_workbook
+
+        write_workbook(path, to_tables(instance))
+    elif suffix == ".json" or path.is_char_device() or path.is_fifo():
+        write_text(path, format_json(to_dict(instance)) + "\n")
+    elif suffix == ".txt":
+        write_text(path, format_schneider(instance))
+    elif not suffix or path.is_dir():
+        files = {f"{name}.csv": csv_files.csv_bytes(rows) for name, rows in to_tables(instance).items()}
+        write_folder(path, files, _TABLE_FILE)
+    else:
+        raise InputError("the name must end in .json, .xlsx or .txt, or have no ending for CSV", place=str(path))
