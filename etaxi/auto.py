@@ -16,7 +16,7 @@ _TINY = 8
 _PROVABLE = 50
 """Up to this many customers, `auto` tries for a proof."""
 _RECOMBINABLE = 400
-_RECOMBINING_SHARE = 0.2
+_RECOMBINING_SHARE = 0.1
 
 
 def prove(control: Control, options: Options) -> Outcome:
@@ -60,13 +60,10 @@ def anneal_and_recombine(control: Control, annealer: Annealer, recombining: bool
     """Anneal, and now and then look for a better plan among all the routes seen."""
     allowance = control.remaining * _RECOMBINING_SHARE
 
-    def between_coolings(stages_left: int) -> None:
-        nonlocal allowance
-        began = control.elapsed
-        if recombining and stages_left in (1, 2):
-            with control.at_most(min(allowance / stages_left, control.remaining / 2)):
+    def between_coolings(number: int, count: int) -> None:
+        if recombining and number < count and number in (count // 2, count - 1 - count // 5):
+            with control.at_most(min(allowance, control.remaining / 2)):
                 recombine(control, annealer.pool())
-        allowance -= control.elapsed - began
 
     annealer.solve(between_coolings)
 

@@ -104,7 +104,7 @@ def _city(stream: random.Random, name: str, customers: int, stations: int) -> In
         return Customer(
             id=f"C{number + 1}",
             **position(),
-            demand=_uniform(stream, 20, 120, 0),
+            demand=_uniform(stream, 5, 60, 0),
             earliest=earliest,
             latest=earliest + _uniform(stream, 60, 180, 0),
             service=_uniform(stream, 3, 10, 0),

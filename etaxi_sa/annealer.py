@@ -32,25 +32,24 @@ class Annealer:
         self._chunk = max(4, min(256, 40_000 // self.network.size))
         self._began = control.elapsed
 
-    def solve(self, between_coolings: Callable[[int], None] | None = None) -> Outcome:
-        """Spend the whole budget. `between_coolings` is told how many are left, and may offer better plans."""
+    def solve(self, between_coolings: Callable[[int, int], None] | None = None) -> Outcome:
+        """Spend the whole budget. `between_coolings` is told "number of count", and may offer better plans."""
         self._began = self.control.elapsed
         self.recruit(self.settings.fleet_share)
         if self.control.best is None:
             self.recruit(1.0)
-        begin = self.progress()
-        count = self._coolings(begin)
+        count = self._coolings(self.progress())
         hot, cold = self.settings.start_temperature, self.settings.end_temperature
         for number in range(1, count + 1):
-            if self.progress() >= 1:
+            if (begin := self.progress()) >= 1:
                 break
-            until = begin + (1 - begin) * number / count
+            until = 1 - (1 - begin) * (count - number) / (count - number + 1)
             if number < count:
                 self.cool(until, hot, cold)
             else:
                 self.cool(until, hot if count == 1 else hot * _LAST_HEAT, cold * _LAST_HEAT)
             if between_coolings:
-                between_coolings(count - number)
+                between_coolings(number, count)
         return Outcome(self.control.best)
 
     def progress(self, worker: Worker | None = None) -> float:
@@ -76,10 +75,12 @@ class Annealer:
 
     def cool(self, until: float, hot: float, cold: float) -> None:
         """One cooling from the best plan."""
+        # Where customers lie closer together, moves change the cost by less.
+        unit = self.network.cost_scale * min(1.0, 100 / max(1, len(self.network.customers))) ** 0.6
         begin = self.progress()
 
         def temperature(progress: float) -> float:
-            return self.network.cost_scale * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
+            return unit * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
 
         def work(worker: Worker) -> None:
             worker.run["recruiting"] = 0

@@ -1,0 +1,1 @@
+"""Thin scripts over etaxi. Run one as `python -m benchmarks.NAME`, or through make."""

@@ -1,0 +1,143 @@
+"""The annealer against published values, proven optima and PyVRP."""
+
+import json
+import subprocess
+import sys
+from functools import partial
+
+import pandas as pd
+
+import etaxi
+from benchmarks.common import ROOT, Bench, main, published, schneider_names
+from benchmarks.pyvrp_heuristic import solve_with_pyvrp, without_battery
+from etaxi.studies.runs import Record
+from etaxi_core.formats.json_text import format_json
+
+
+def _against(reference: pd.DataFrame, names: list[str], records: list[Record]) -> pd.DataFrame:
+    known = reference.set_index("instance").loc[names]
+    table = pd.DataFrame(records)[["instance", "vehicles", "objective", "seconds", "iterations"]]
+    table["their_vehicles"], table["their_distance"] = known["vehicles"].to_numpy(), known["distance"].to_numpy()
+    same = table["vehicles"] == table["their_vehicles"]
+    return table.assign(gap_pct=(100 * (table["objective"] / table["their_distance"] - 1)).where(same))
+
+
+def _summary(table: pd.DataFrame) -> dict[str, object]:
+    more = table["vehicles"] - table["their_vehicles"]
+    return {
+        "vehicles": table["vehicles"].sum(),
+        "their_vehicles": table["their_vehicles"].sum(),
+        "fewer": (more < 0).sum(),
+        "equal": (more == 0).sum(),
+        "more": (more > 0).sum(),
+        "gap_pct": table["gap_pct"].mean(),
+    }
+
+
+def small(bench: Bench) -> None:
+    names = schneider_names(large=False)
+    records = bench.solve_all([bench.schneider(name) for name in names], "sa", bench.seconds(1))
+    table = _against(published("schneider-full"), names, records)
+    hits = table["gap_pct"].notna() & ((table["objective"] - table["their_distance"]).abs() <= 0.011)
+    bench.details(table)
+    bench.show(f"`sa` at {bench.seconds(1):g} s reaches {hits.sum()} of the {len(table)} published values within 0.011.")
+
+
+def large(bench: Bench, recharge: str, method: str, limits: tuple[float, ...] = (30,)) -> None:
+    names, rows = schneider_names(large=True), []
+    instances = [bench.schneider(name).with_rules(recharge=recharge) for name in names]
+    for seconds in (bench.arguments.seconds,) if bench.arguments.seconds else limits:
+        records = bench.solve_all(instances, method, seconds)
+        table = _against(published(f"schneider-{recharge}"), names, records)
+        held_out = table.loc[[int(name[-4]) % 2 == 0 for name in names], "gap_pct"].mean()
+        row = {"method": method, "limit": f"{seconds:g} s", **_summary(table), "held_out_gap_pct": held_out}
+        rows.append(row | {"longest_seconds": table["seconds"].max()})
+    bench.details(table)
+    bench.show(pd.DataFrame(rows))
+    if method == "auto" and bench.arguments.publish:
+        _keep_better_plans(table, records, recharge)
+
+
+def _keep_better_plans(table: pd.DataFrame, records: list[Record], recharge: str) -> None:
+    folder = ROOT / "benchmarks" / "results" / f"better-{recharge}"
+    folder.mkdir(exist_ok=True)
+    for old in folder.glob("*.json"):
+        old.unlink()
+    for row, record in zip(table.itertuples(), records, strict=True):
+        if (row.vehicles, row.objective + 0.011) < (row.their_vehicles, row.their_distance):
+            (folder / f"{row.instance}.json").write_text(format_json(record | {"history": []}) + "\n")
+
+
+def pyvrp(bench: Bench) -> None:
+    families = ("c1", "c2", "r1", "r2", "rc1", "rc2")
+    instances = [without_battery(bench.schneider(f"{family}0{n}_21")) for family in families for n in (2, 4)]
+    heuristics = {"PyVRP": solve_with_pyvrp}
+    runs = etaxi.gap(instances, "sa", heuristics=heuristics, time_limit=bench.seconds(10), reference_time=0, **bench.where)
+    table = runs.pivot(index="instance", columns="method", values="objective").reset_index()
+    table["gap_pct"] = 100 * (table["sa"] / table["PyVRP"] - 1)
+    bench.details(table)
+    vehicles = runs.groupby("method")["vehicles"].sum()
+    bench.show(
+        f"On {table['gap_pct'].count()} of 12 instances both gave a valid plan. The distance of `sa` is "
+        f"{table['gap_pct'].mean():+.2f}% from PyVRP's on average, and {table['gap_pct'].max():+.2f}% at worst, "
+        f"with {vehicles['sa']} vehicles in all against {vehicles['PyVRP']}."
+    )
+
+
+def presets(bench: Bench) -> None:
+    rows = []
+    for preset in ("paper", "city"):
+        instances = [etaxi.generate(preset, n, 2, seed) for n in range(3, 11) for seed in range(1, 6)]
+        runs = etaxi.gap(instances, "sa", seeds=2, time_limit=bench.seconds(1), **bench.where)
+        proven = (runs["reference"] == "optimum").sum()
+        row = {"preset": preset, "runs": len(runs), "against_an_optimum": proven, "hits": runs["hit"].sum()}
+        rows.append(row | {"worst_gap_pct": runs["gap_pct"].max()})
+    bench.show(pd.DataFrame(rows))
+
+
+def scale(bench: Bench) -> None:
+    """Each solve is a command of its own, so that its peak memory is its own."""
+    measure = "import resource,subprocess,sys; subprocess.run(sys.argv[1:]); print(resource.getrusage(-1).ru_maxrss)"
+    cases = [(etaxi.generate("city", 100, 10, 1), "sa"), (etaxi.generate("city", 1000, 40, 1), "auto")]
+    cases += [(bench.schneider("r101_21"), "auto")] if bench.arguments.public else []
+    rows = []
+    for instance, method in cases:
+        etaxi.write(instance, path := bench.folder / "instance.json")
+        solve = [sys.executable, "-m", "etaxi", "solve", str(path), "--method", method, "--json"]
+        subprocess.run([*solve, "--time-limit", "0.1"], capture_output=True, check=False)
+        command = [sys.executable, "-c", measure, *solve, "--time-limit", str(bench.seconds(10))]
+        printed, peak_kb = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+        result = json.loads(printed)
+        row = {"instance": instance.name, "method": method, "valid": etaxi.check(instance, result).valid}
+        row |= {"seconds": result["seconds"], "moves_a_second": round(result["iterations"] / result["seconds"], -3)}
+        visits = sum(stop in {s.id for s in instance.stations} for r in result["routes"] for stop in r["stops"])
+        rows.append(row | {"station_visits": visits, "peak_MB": int(peak_kb) // 1024})
+    bench.show(pd.DataFrame(rows).astype({"moves_a_second": int}))
+
+
+def threads(bench: Bench) -> None:
+    names = [name for name in schneider_names(large=True) if int(name[-4]) % 2 == 0]
+    instances, rows = [bench.schneider(name) for name in names], []
+    for count in (1, 2):
+        bench.where["jobs"] = max(1, bench.arguments.jobs // count)
+        records = bench.solve_all(instances, "sa", bench.seconds(2), threads=count)
+        table = _against(published("schneider-full"), names, records)
+        speed = int(round(table["iterations"].sum() / table["seconds"].sum(), -3))
+        rows.append({"threads": count, **_summary(table), "moves_a_second": speed})
+    bench.show(pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    main(
+        {
+            "small": small,
+            "full": partial(large, recharge="full", method="auto"),
+            "full-sa": partial(large, recharge="full", method="sa", limits=(1, 5, 30)),
+            "partial": partial(large, recharge="partial", method="auto"),
+            "partial-sa": partial(large, recharge="partial", method="sa"),
+            "pyvrp": pyvrp,
+            "presets": presets,
+            "scale": scale,
+            "threads": threads,
+        }
+    )

@@ -1,0 +1,106 @@
+"""What every benchmark shares: its arguments, its saved runs, and where its figures go."""
+
+import argparse
+import re
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+import etaxi
+from etaxi import plots
+from etaxi.options import Options
+from etaxi.studies.campaign import Campaign
+from etaxi.studies.runs import Method, Record, Run
+from etaxi.studies.tables import to_markdown, to_text
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "data"
+
+
+class Bench:
+    """Output goes to out/NAME. With --publish it also replaces the figures in the manual."""
+
+    def __init__(self, name: str, arguments: argparse.Namespace) -> None:
+        self.name, self.arguments = name, arguments
+        self.folder: Path = arguments.out / name
+        if not arguments.resume:
+            shutil.rmtree(self.folder / "runs", ignore_errors=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.where: dict[str, Any] = {"folder": self.folder, "jobs": arguments.jobs}
+
+    def schneider(self, name: str) -> etaxi.Instance:
+        if self.arguments.public is None:
+            sys.exit("error: this benchmark needs Schneider's instances; give their folder as PUBLIC=FOLDER")
+        return etaxi.read(self.arguments.public / f"{name}.txt")
+
+    def seconds(self, usual: float) -> float:
+        return self.arguments.seconds or usual
+
+    def solve_all(self, instances: Sequence[etaxi.Instance], method: str, seconds: float, **options: Any) -> list[Record]:
+        runner = Method(Options(method, seconds, **options))
+        return self.run([Run(instance, runner) for instance in instances])
+
+    def run(self, runs: Sequence[Run]) -> list[Record]:
+        records = Campaign(**self.where).run(self.name, runs)
+        for run, record in zip(runs, records, strict=True):
+            if record["status"] == "crashed":
+                sys.exit(f"error: {run.instance.name}: {record['reason']}")
+        return records
+
+    def details(self, table: pd.DataFrame, name: str | None = None) -> None:
+        """Every run, as CSV."""
+        table = table.round(6)
+        etaxi.write_table(table, self.folder / f"{name or self.name}.csv")
+        if self.arguments.publish:
+            etaxi.write_table(table, ROOT / "benchmarks" / "results" / f"{name or self.name}.csv")
+
+    def show(self, *parts: pd.DataFrame | str, name: str | None = None) -> None:
+        """Print a section, and write it as Markdown."""
+        name = name or self.name
+        print("\n\n".join(part if isinstance(part, str) else to_text(part) for part in parts), end="\n\n")
+        text = "\n\n".join(part if isinstance(part, str) else to_markdown(part).rstrip() for part in parts)
+        (self.folder / f"{name}.md").write_text(text + "\n", encoding="utf-8")
+        for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")) if self.arguments.publish else ():
+            old = page.read_text(encoding="utf-8")
+            if (new := with_section(old, name, text)) != old:
+                page.write_text(new, encoding="utf-8")
+
+    def figure(self, ax: Axes, name: str) -> None:
+        plots.save(ax, self.folder / f"{name}.png")
+        if self.arguments.publish:
+            plots.save(ax, ROOT / "docs" / "figures" / f"{name}.png")
+
+
+def with_section(page: str, name: str, text: str) -> str:
+    marks = f"<!-- {name} -->", f"<!-- /{name} -->"
+    return re.sub(f"{marks[0]}.*?{marks[1]}", lambda _: f"{marks[0]}\n{text}\n{marks[1]}", page, flags=re.DOTALL)
+
+
+def published(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / "published" / f"{name}.csv")
+
+
+def schneider_names(large: bool) -> list[str]:
+    return [name for name in published("schneider-full")["instance"] if name.endswith("_21") == large]
+
+
+def main(benchmarks: dict[str, Callable[[Bench], None]]) -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("names", nargs="+", choices=list(benchmarks))
+    parser.add_argument("--public", type=Path, help="the folder of Schneider's 92 instance files")
+    parser.add_argument("--out", type=Path, default=Path("out"))
+    parser.add_argument("--jobs", type=int, default=1, help="runs side by side, each on one core")
+    parser.add_argument("--seconds", type=float, help="in place of the benchmark's own time limit")
+    parser.add_argument("--resume", action="store_true", help="keep the runs that are already saved")
+    parser.add_argument("--publish", action="store_true", help="replace the figures in the manual")
+    arguments = parser.parse_args()
+    try:
+        for name in arguments.names:
+            benchmarks[name](Bench(name, arguments))
+    except etaxi.InputError as error:
+        sys.exit(f"error: {error}")
