@@ -17,7 +17,10 @@ from etaxi_core.formats.json_text import format_json
 def _against(reference: pd.DataFrame, names: list[str], records: list[Record]) -> pd.DataFrame:
     known = reference.set_index("instance").loc[names]
     table = pd.DataFrame(records)[["instance", "vehicles", "objective", "seconds", "iterations"]]
-    table["their_vehicles"], table["their_distance"] = known["vehicles"].to_numpy(), known["distance"].to_numpy()
+    table["their_vehicles"], table["their_distance"] = (
+        known["vehicles"].to_numpy(),
+        known["distance"].to_numpy(),
+    )
     same = table["vehicles"] == table["their_vehicles"]
     return table.assign(gap_pct=(100 * (table["objective"] / table["their_distance"] - 1)).where(same))
 
@@ -40,7 +43,9 @@ def small(bench: Bench) -> None:
     table = _against(published("schneider-full"), names, records)
     hits = table["gap_pct"].notna() & ((table["objective"] - table["their_distance"]).abs() <= 0.011)
     bench.details(table)
-    bench.show(f"`sa` at {bench.seconds(1):g} s reaches {hits.sum()} of the {len(table)} published values within 0.011.")
+    bench.show(
+        f"`sa` at {bench.seconds(1):g} s reaches {hits.sum()} of the {len(table)} published values within 0.011."
+    )
 
 
 def large(bench: Bench, recharge: str, method: str, limits: tuple[float, ...] = (30,)) -> None:
@@ -72,7 +77,9 @@ def pyvrp(bench: Bench) -> None:
     families = ("c1", "c2", "r1", "r2", "rc1", "rc2")
     instances = [without_battery(bench.schneider(f"{family}0{n}_21")) for family in families for n in (2, 4)]
     heuristics = {"PyVRP": solve_with_pyvrp}
-    runs = etaxi.gap(instances, "sa", heuristics=heuristics, time_limit=bench.seconds(10), reference_time=0, **bench.where)
+    runs = etaxi.gap(
+        instances, "sa", heuristics=heuristics, time_limit=bench.seconds(10), reference_time=0, **bench.where
+    )
     table = runs.pivot(index="instance", columns="method", values="objective").reset_index()
     table["gap_pct"] = 100 * (table["sa"] / table["PyVRP"] - 1)
     bench.details(table)
@@ -106,11 +113,18 @@ def scale(bench: Bench) -> None:
         solve = [sys.executable, "-m", "etaxi", "solve", str(path), "--method", method, "--json"]
         subprocess.run([*solve, "--time-limit", "0.1"], capture_output=True, check=False)
         command = [sys.executable, "-c", measure, *solve, "--time-limit", str(bench.seconds(10))]
-        printed, peak_kb = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+        printed, peak_kb = subprocess.run(
+            command, capture_output=True, text=True, check=True
+        ).stdout.splitlines()
         result = json.loads(printed)
         row = {"instance": instance.name, "method": method, "valid": etaxi.check(instance, result).valid}
-        row |= {"seconds": result["seconds"], "moves_a_second": round(result["iterations"] / result["seconds"], -3)}
-        visits = sum(stop in {s.id for s in instance.stations} for r in result["routes"] for stop in r["stops"])
+        row |= {
+            "seconds": result["seconds"],
+            "moves_a_second": round(result["iterations"] / result["seconds"], -3),
+        }
+        visits = sum(
+            stop in {s.id for s in instance.stations} for r in result["routes"] for stop in r["stops"]
+        )
         rows.append(row | {"station_visits": visits, "peak_MB": int(peak_kb) // 1024})
     bench.show(pd.DataFrame(rows).astype({"moves_a_second": int}))
 

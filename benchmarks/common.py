@@ -41,7 +41,9 @@ class Bench:
     def seconds(self, usual: float) -> float:
         return self.arguments.seconds or usual
 
-    def solve_all(self, instances: Sequence[etaxi.Instance], method: str, seconds: float, **options: Any) -> list[Record]:
+    def solve_all(
+        self, instances: Sequence[etaxi.Instance], method: str, seconds: float, **options: Any
+    ) -> list[Record]:
         runner = Method(Options(method, seconds, **options))
         return self.run([Run(instance, runner) for instance in instances])
 
@@ -61,8 +63,10 @@ class Bench:
 
     def show(self, *parts: pd.DataFrame | str, name: str | None = None) -> None:
         """Print a section, and write it as Markdown."""
-        name = name or self.name
         print("\n\n".join(part if isinstance(part, str) else to_text(part) for part in parts), end="\n\n")
+        self.write_section(*parts, name=name or self.name)
+
+    def write_section(self, *parts: pd.DataFrame | str, name: str) -> None:
         text = "\n\n".join(part if isinstance(part, str) else to_markdown(part).rstrip() for part in parts)
         (self.folder / f"{name}.md").write_text(text + "\n", encoding="utf-8")
         for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")) if self.arguments.publish else ():
@@ -78,7 +82,9 @@ class Bench:
 
 def with_section(page: str, name: str, text: str) -> str:
     marks = f"<!-- {name} -->", f"<!-- /{name} -->"
-    return re.sub(f"{marks[0]}.*?{marks[1]}", lambda _: f"{marks[0]}\n{text}\n{marks[1]}", page, flags=re.DOTALL)
+    return re.sub(
+        f"{marks[0]}.*?{marks[1]}", lambda _: f"{marks[0]}\n{text}\n{marks[1]}", page, flags=re.DOTALL
+    )
 
 
 def published(name: str) -> pd.DataFrame:
@@ -89,7 +95,7 @@ def schneider_names(large: bool) -> list[str]:
     return [name for name in published("schneider-full")["instance"] if name.endswith("_21") == large]
 
 
-def main(benchmarks: dict[str, Callable[[Bench], None]]) -> None:
+def main(benchmarks: dict[str, Callable[[Bench], object]]) -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("names", nargs="+", choices=list(benchmarks))
     parser.add_argument("--public", type=Path, help="the folder of Schneider's 92 instance files")

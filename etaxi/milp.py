@@ -23,7 +23,9 @@ def prepare_milp(control: Control, options: Options) -> Callable[[], Outcome]:
 
     def run() -> Outcome:
         copies = zip(instance.stations, model.layout.copies, strict=True)
-        as_modelled = instance.replace(stations=tuple(replace(s, max_visits=len(names)) for s, names in copies))
+        as_modelled = instance.replace(
+            stations=tuple(replace(s, max_visits=len(names)) for s, names in copies)
+        )
         trial, fewest = Control(Network(as_modelled), 0.25), 0
         Annealer(trial, iterations=_TRIAL_MOVES).solve()
         # The printed model gets no help: for it, the trial is only a check.
@@ -43,7 +45,9 @@ def _cross_check(control: Control, outcome: Outcome, trial: Control, solver: str
     if trial.best is None:
         return
     vehicles, cost = trial.rank
-    passes = vehicles <= control.rank[0] and cost < outcome.bound - 1e-6 * (abs(cost) + trial.network.cost_scale)
+    passes = vehicles <= control.rank[0] and cost < outcome.bound - 1e-6 * (
+        abs(cost) + trial.network.cost_scale
+    )
     if passes or len(trial.best) < (outcome.vehicles_bound or 0):
         raise SolverError(
             f"{solver} claimed a bound that a plan with the objective {trial.network.sign * cost} and "

@@ -42,12 +42,18 @@ def campaign_progress(title: str, total: int, saved: int) -> Iterator[Callable[[
 
     if saved:
         print(f"{title}: {saved} of {total} runs are already saved", file=sys.stderr)
-    columns = bar.TextColumn(title, markup=False), bar.BarColumn(), bar.MofNCompleteColumn(), bar.TimeRemainingColumn()
+    columns = (
+        bar.TextColumn(title, markup=False),
+        bar.BarColumn(),
+        bar.MofNCompleteColumn(),
+        bar.TimeRemainingColumn(),
+    )
     shown = sys.stderr.isatty()
     with bar.Progress(
         *columns, console=Console(stderr=True), transient=True, disable=not shown, speed_estimate_period=3600
     ) as display:
-        task = display.tasks[display.add_task(title, total=total, completed=saved)]
+        display.add_task(title, total=total, completed=saved)
+        task = display.tasks[0]
 
         def advance() -> None:
             display.advance(task.id)

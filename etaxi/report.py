@@ -32,14 +32,18 @@ def write_report(instance: Instance, plan: Any, path: str | Path) -> Verdict:
     planless = not verdict.plan.routes and document.get("status") in ("infeasible", "unknown")
     claims = document if planless or _is_as_solved(verdict, document) else {}
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    page = jinja2.Environment(loader=loader, autoescape=True).get_template("report.html").render(
-        verdict=verdict,
-        instance=instance,
-        planless=planless,
-        facts=_status_rows(verdict, claims, planless) + ([] if planless else summary.figures(verdict)),
-        notes=claims["notes"] if isinstance(claims.get("notes"), list) else [],
-        figures=_figures(verdict, claims),
-        version=VERSION,
+    page = (
+        jinja2.Environment(loader=loader, autoescape=True)
+        .get_template("report.html")
+        .render(
+            verdict=verdict,
+            instance=instance,
+            planless=planless,
+            facts=_status_rows(verdict, claims, planless) + ([] if planless else summary.figures(verdict)),
+            notes=claims["notes"] if isinstance(claims.get("notes"), list) else [],
+            figures=_figures(verdict, claims),
+            version=VERSION,
+        )
     )
     write_text(Path(path), page.encode(errors="replace").decode())
     return verdict
@@ -51,12 +55,22 @@ def _number(value: Any) -> float | None:
 
 def _is_as_solved(verdict: Verdict, document: Mapping[str, Any]) -> bool:
     """A file's status and bound are repeated only if its plan is valid and still has the stated value."""
-    stated, bound, settings = _number(document.get("objective")), _number(document.get("bound")), document.get("settings")
-    if not verdict.valid or stated is None or not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-6):
+    stated, bound, settings = (
+        _number(document.get("objective")),
+        _number(document.get("bound")),
+        document.get("settings"),
+    )
+    if (
+        not verdict.valid
+        or stated is None
+        or not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-6)
+    ):
         return False
     sign = -1 if OBJECTIVES[verdict.instance.objective].maximise else 1
     rules = settings if isinstance(settings, Mapping) else {}
-    same_rules = all(rules.get(key) in (None, getattr(verdict.instance, key)) for key in ("objective", "recharge"))
+    same_rules = all(
+        rules.get(key) in (None, getattr(verdict.instance, key)) for key in ("objective", "recharge")
+    )
     return same_rules and (bound is None or sign * (bound - stated) <= 1e-6 * abs(stated))
 
 
@@ -75,10 +89,19 @@ def _status_rows(verdict: Verdict, claims: Mapping[str, Any], planless: bool) ->
 
 
 def _figures(verdict: Verdict, claims: Mapping[str, Any]) -> list[tuple[str, str]]:
-    figures = [("Route map", plots.plot_routes(verdict, new_axes(10, 7.5 if len(verdict.instance.nodes) > 30 else 6)))]
+    figures = [
+        (
+            "Route map",
+            plots.plot_routes(verdict, new_axes(10, 7.5 if len(verdict.instance.nodes) > 30 else 6)),
+        )
+    ]
     if 0 < verdict.vehicles <= _MOST_PLOTTED_ROUTES:
-        figures.append(("Timeline and time windows", plots.plot_timeline(verdict, new_axes(10, rows_height(verdict)))))
-        figures.append(("Charge and load", plots.plot_charge_and_load(verdict, new_axes(10, rows_height(verdict)))))
+        figures.append(
+            ("Timeline and time windows", plots.plot_timeline(verdict, new_axes(10, rows_height(verdict))))
+        )
+        figures.append(
+            ("Charge and load", plots.plot_charge_and_load(verdict, new_axes(10, rows_height(verdict))))
+        )
     if history := _history(claims.get("history")):
         until = _number(claims.get("seconds")) or 0.0
         figures.append(("Convergence", plots.plot_convergence(history, new_axes(10, 3.5), until=until)))
@@ -87,7 +110,10 @@ def _figures(verdict: Verdict, claims: Mapping[str, Any]) -> list[tuple[str, str
 
 def _history(points: Any) -> list[Milestone]:
     try:
-        return [Milestone(float(p["seconds"]), int(p["iteration"]), float(p["objective"]), p["vehicles"]) for p in points]
+        return [
+            Milestone(float(p["seconds"]), int(p["iteration"]), float(p["objective"]), p["vehicles"])
+            for p in points
+        ]
     except (TypeError, KeyError, ValueError, OverflowError):
         return []
 

@@ -73,7 +73,12 @@ def _cache_folder() -> Path | None:
     for package in ("etaxi_core", "etaxi_milp", "etaxi_sa"):
         for path in sorted((root / package).rglob("*.py")):
             source = path.read_bytes()
-            if b"etaxi_core.compiled" in source or path.name in ("network.py", "bundle.py", "linking.py", "state.py"):
+            if b"etaxi_core.compiled" in source or path.name in (
+                "network.py",
+                "bundle.py",
+                "linking.py",
+                "state.py",
+            ):
                 digest.update(source)
     user = os.getuid() if hasattr(os, "getuid") else None
     chosen = os.environ.get("NUMBA_CACHE_DIR")

@@ -39,7 +39,9 @@ def _uniform(stream: random.Random, low: float, high: float, digits: int = 1) ->
 def _paper(stream: random.Random, name: str, customers: int, stations: int) -> Instance:
     size = 1 + customers + stations
     if size > _MOST_PAPER_NODES:
-        raise InputError(f"the paper preset has a speed for each pair, and so at most {_MOST_PAPER_NODES} nodes")
+        raise InputError(
+            f"the paper preset has a speed for each pair, and so at most {_MOST_PAPER_NODES} nodes"
+        )
 
     def uniform(low: float, high: float) -> float:
         return _uniform(stream, low, high)
@@ -80,7 +82,8 @@ def _paper(stream: random.Random, name: str, customers: int, stations: int) -> I
         depot=Depot(id="D", x=50, y=50, latest=1200),
         customers=tuple(map(customer, range(customers))),
         stations=tuple(
-            Station(id=f"S{n + 1}", x=uniform(0, 100), y=uniform(0, 100), max_visits=2) for n in range(stations)
+            Station(id=f"S{n + 1}", x=uniform(0, 100), y=uniform(0, 100), max_visits=2)
+            for n in range(stations)
         ),
         vehicle_types=(taxi("economy", 850), taxi("luxury", 900), taxi("van", 1500)),
     )
@@ -122,7 +125,11 @@ def _city(stream: random.Random, name: str, customers: int, stations: int) -> In
         customers=tuple(map(customer, range(customers))),
         stations=tuple(Station(id=f"S{n + 1}", **position(), service=3) for n in range(stations)),
         vehicle_types=tuple(
-            VehicleType(id=kind, count=max(1, math.ceil(customers / counts[kind])), **dict(zip(keys, row, strict=True)))
+            VehicleType(
+                id=kind,
+                count=max(1, math.ceil(customers / counts[kind])),
+                **dict(zip(keys, row, strict=True)),
+            )
             for kind, row in _CITY_TAXIS.items()
         ),
     )
@@ -147,7 +154,9 @@ def witness(instance: Instance) -> Plan | None:
         options: list[list[str]] = [[], *([station] for station in near)]
         additions = sorted(([*a, customer.id, *b] for a, b in product(options, options)), key=len)
         limits = {s.id: s.max_visits for s in instance.stations if s.id in near and s.max_visits is not None}
-        additions = [add for add in additions if all(visits[s] + add.count(s) <= most for s, most in limits.items())]
+        additions = [
+            add for add in additions if all(visits[s] + add.count(s) <= most for s, most in limits.items())
+        ]
         started = [n for n in range(len(routes)) if room[n] >= customer.demand][-12:]
         hosts = [(n, *routes[n]) for n in started] + [(-1, kind, []) for kind in spare if spare[kind] != 0]
         fits = (

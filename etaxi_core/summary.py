@@ -24,7 +24,10 @@ def result_summary(result: Result) -> str:
     instance = result.instance
     rows = [
         ("instance", f"{instance.name} ({len(instance.customers)} customers, {instance.recharge} recharge)"),
-        ("method", f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else "")),
+        (
+            "method",
+            f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else ""),
+        ),
         ("status", f"{result.status.value}: {MEANINGS[result.status.value]}"),
     ]
     if result.verdict is not None:
@@ -75,7 +78,9 @@ def _routes(verdict: Verdict) -> str:
     names = ("arrive", "start", "leave", "load kg", "charge kWh")
     header = f"  {'stop':<{width}}" + "".join(f"{name:>11}" for name in names)
     lines = []
-    for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
+    for number, (route, visits) in enumerate(
+        zip(verdict.plan.routes, verdict.schedules, strict=True), start=1
+    ):
         km = sum(visit.km for visit in visits)
         lines += ["", "", f"route {number}: {route.vehicle_type}, {km:.2f} km", header][1 if lines else 0 :]
         lines += [f"  {visit.stop:<{width}}{_stop(visit)}" for visit in visits]

@@ -91,7 +91,10 @@ def _as_highs_model(form: Any) -> Any:
     lp.col_upper_ = [math.inf if v.ub is None else v.ub for v in form.columns]
     lp.integrality_ = [highspy.HighsVarType(int(not v.is_continuous())) for v in form.columns]
     sides = np.array([row.bound_type for row in form.rows])
-    lp.row_lower_, lp.row_upper_ = np.where(sides <= 0, form.rhs, -math.inf), np.where(sides >= 0, form.rhs, math.inf)
+    lp.row_lower_, lp.row_upper_ = (
+        np.where(sides <= 0, form.rhs, -math.inf),
+        np.where(sides >= 0, form.rhs, math.inf),
+    )
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     return lp
 

@@ -25,7 +25,10 @@ class _Names:
     def __call__(self, component: Any) -> str:
         if id(component) not in self._given:
             index = component.index() if hasattr(component, "index") else None
-            parts = [component.parent_component().local_name, *(index if isinstance(index, tuple) else [index])]
+            parts = [
+                component.parent_component().local_name,
+                *(index if isinstance(index, tuple) else [index]),
+            ]
             words = unicodedata.normalize("NFKD", "_".join(str(part) for part in parts if part is not None))
             letters = "".join(letter for letter in words if not unicodedata.combining(letter))
             name = stem = re.sub("[^A-Za-z0-9]+", "_", letters)[:_LONGEST_NAME]

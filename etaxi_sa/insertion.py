@@ -202,7 +202,15 @@ def _try_arc(
 
 @inline
 def _choose(
-    s: Search, customer: int, delta: float, r: int, before: int, after: int, station: int, at: int, first: bool
+    s: Search,
+    customer: int,
+    delta: float,
+    r: int,
+    before: int,
+    after: int,
+    station: int,
+    at: int,
+    first: bool,
 ) -> None:
     run, k = s.run[0], s.routes[r].taxi
     # Load makes the forward states optimistic, so a would-be winner is driven in full.
@@ -213,7 +221,9 @@ def _choose(
 
 
 @kernel
-def _drivable(s: Search, customer: int, r: int, before: int, after: int, station: int, at: int, first: bool) -> bool:
+def _drivable(
+    s: Search, customer: int, r: int, before: int, after: int, station: int, at: int, first: bool
+) -> bool:
     size = _write(s.stops[r], s.routes[r].size, s.lists[PATH], customer, before, after, station, at, first)
     return path_cost(s, s.routes[r].taxi, PATH, size) < np.inf
 

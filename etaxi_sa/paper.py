@@ -123,7 +123,9 @@ class PaperAnnealer:
             self.control.offer(tours)
         breach = 0.0
         for violation in verdict.violations:
-            taxi = instance.vehicle_types[instance.type_index[verdict.plan.routes[(violation.route or 1) - 1].vehicle_type]]
+            taxi = instance.vehicle_types[
+                instance.type_index[verdict.plan.routes[(violation.route or 1) - 1].vehicle_type]
+            ]
             unit = {"payload": taxi.payload, "battery": taxi.battery}.get(violation.rule, 60.0)
             breach += 1 + violation.amount / (unit or 1.0)
         return cost + self._route_cost * len(tours) + self.settings.penalty * network.cost_scale * breach

@@ -40,7 +40,10 @@ class Problem:
         if "consumption" in taxi:
             return d * (taxi["consumption"] + taxi.get("load_consumption", 0) * load)
         theta = math.atan((self.nodes[j]["elevation"] - self.nodes[i]["elevation"]) / (1000 * d))
-        alpha = max(0, p["acceleration"] + p["gravity"] * (math.sin(theta) + p["rolling_resistance"] * math.cos(theta)))
+        alpha = max(
+            0,
+            p["acceleration"] + p["gravity"] * (math.sin(theta) + p["rolling_resistance"] * math.cos(theta)),
+        )
         beta = taxi["drag_coefficient"] * taxi["frontal_area"] * p["air_density"] / 2
         force = alpha * (taxi["curb_weight"] + load) + beta * (self.speed(taxi, i, j) / 3.6) ** 2
         return p["motor_factor"] * p["discharge_factor"] * force * d / 3600
@@ -92,14 +95,30 @@ class Problem:
         """The route's share of the objective, negated where that is maximised."""
         doc, p = self.doc, self.physics
         km, kwh = sum(self.km[i][j] for i, j in pairwise(path)), sum(self.drains(taxi, path))
-        price, kept, revenue = doc.get("energy_price", 0), 1 - doc.get("tax_rate", 0), taxi.get("revenue_per_km", 0)
+        price, kept, revenue = (
+            doc.get("energy_price", 0),
+            1 - doc.get("tax_rate", 0),
+            taxi.get("revenue_per_km", 0),
+        )
         match doc.get("objective", "profit"):
             case "paper":
                 drive = p["motor_factor"] * p["discharge_factor"]
-                return -(revenue * km - price * kwh / drive) * drive * p["charge_factor"] * p["co2_per_kwh"] * kept
+                return (
+                    -(revenue * km - price * kwh / drive)
+                    * drive
+                    * p["charge_factor"]
+                    * p["co2_per_kwh"]
+                    * kept
+                )
             case "profit":
-                fares = sum(self.nodes[c].get("fare", revenue * self.km[0][c]) for c in path if 0 < c <= self.n)
-                costs = price * kwh * p["charge_factor"] + taxi.get("cost_per_km", 0) * km + taxi.get("fixed_cost", 0)
+                fares = sum(
+                    self.nodes[c].get("fare", revenue * self.km[0][c]) for c in path if 0 < c <= self.n
+                )
+                costs = (
+                    price * kwh * p["charge_factor"]
+                    + taxi.get("cost_per_km", 0) * km
+                    + taxi.get("fixed_cost", 0)
+                )
                 return -(fares - costs) * kept
             case "distance":
                 return km + taxi.get("fixed_cost", 0)
@@ -140,7 +159,9 @@ def optimum(doc):
                 for stops, extra in routes.items():
                     both = tuple(sorted(visited + stops))
                     if all(times <= limits[node] for node, times in Counter(both).items()):
-                        extended[both, count + 1] = min(extended.get((both, count + 1), math.inf), cost + extra)
+                        extended[both, count + 1] = min(
+                            extended.get((both, count + 1), math.inf), cost + extra
+                        )
             newest = extended
             for key, cost in extended.items():
                 plans[key] = min(plans.get(key, math.inf), cost)
@@ -149,5 +170,7 @@ def optimum(doc):
     if not complete:
         return None
     objective = doc.get("objective", "profit")
-    cost, count = min(complete, key=lambda pair: pair[::-1] if objective == "vehicles-then-distance" else pair)
+    cost, count = min(
+        complete, key=lambda pair: pair[::-1] if objective == "vehicles-then-distance" else pair
+    )
     return (-cost if objective in ("paper", "profit") else cost), count

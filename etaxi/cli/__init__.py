@@ -29,7 +29,10 @@ _COMMANDS: list[tuple[Any, str]] = [
     (files.convert, "example:city-12 -o template.xlsx"),
     (files.export, "example:paper-6 -o model.lp"),
     (files.report, "example:city-12 result.json -o report.html"),
-    (studies.gap, "example:paper-6 example:city-12 --method sa-paper --method sa --seeds 3 --time-limit 1 -o gaps"),
+    (
+        studies.gap,
+        "example:paper-6 example:city-12 --method sa-paper --method sa --seeds 3 --time-limit 1 -o gaps",
+    ),
     (studies.sensitivity, "example:paper-6 --parameter battery --range -50,50,25 -o battery"),
     (studies.tune, "example:paper-6 --replications 5 -o tuning"),
 ]

@@ -10,7 +10,8 @@ from etaxi.cli import shared
 from etaxi_core.errors import InputError, shown
 
 Folder = Annotated[
-    Path, Option("--output", "-o", help="The folder for tables, figures and saved runs. Use it again to resume.")
+    Path,
+    Option("--output", "-o", help="The folder for tables, figures and saved runs. Use it again to resume."),
 ]
 Jobs = Annotated[int, Option(help="Runs side by side on this machine.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
@@ -20,17 +21,26 @@ _MOST_STEPS = 1000
 def gap(
     sources: Annotated[list[str], Argument(metavar="INSTANCE...", help=shared.INSTANCE_HELP)],
     output: Folder = Path("etaxi-gap"),
-    method: Annotated[list[str] | None, Option(help="One of etaxi's methods. Repeatable, as are the next three.")] = None,
+    method: Annotated[
+        list[str] | None, Option(help="One of etaxi's methods. Repeatable, as are the next three.")
+    ] = None,
     heuristic: Annotated[list[str] | None, Option(help="Your function, as [NAME=]FILE.py:FUNCTION.")] = None,
     command: Annotated[
-        list[str] | None, Option(help='Your program, as "[NAME=]program {instance} {plan} {seed} {time_limit}".')
+        list[str] | None,
+        Option(help='Your program, as "[NAME=]program {instance} {plan} {seed} {time_limit}".'),
     ] = None,
-    plans: Annotated[list[str] | None, Option(help="Your plan files, as [NAME=]FOLDER, named after instances.")] = None,
+    plans: Annotated[
+        list[str] | None, Option(help="Your plan files, as [NAME=]FOLDER, named after instances.")
+    ] = None,
     seeds: Annotated[int, Option(help="Run seeds 0 to this, less one.")] = 1,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
-    timeout: Annotated[float | None, Option(help="When your heuristic is killed: 1.1 time limits and 5 s.")] = None,
-    best_known: Annotated[Path | None, Option(help="A CSV of instance, objective and vehicles to compare with.")] = None,
+    timeout: Annotated[
+        float | None, Option(help="When your heuristic is killed: 1.1 time limits and 5 s.")
+    ] = None,
+    best_known: Annotated[
+        Path | None, Option(help="A CSV of instance, objective and vehicles to compare with.")
+    ] = None,
     reference_time: Annotated[float, Option(help="Seconds of bp for each instance's optimum or bound.")] = 60,
     objective: shared.Objective = None,
     recharge: shared.Recharge = None,
@@ -68,7 +78,9 @@ def gap(
     tables = {"summary": summarise(runs), "pairs": compare(runs)}
     tables["failures"] = runs.loc[runs["reason"] != "", ["instance", "method", "seed", "status", "reason"]]
     print("\n\n".join(to_text(table) for table in tables.values() if len(table)))
-    for name, table in (tables | {"runs": runs, "instances": summarise(runs, ("instance", "method"))}).items():
+    for name, table in (
+        tables | {"runs": runs, "instances": summarise(runs, ("instance", "method"))}
+    ).items():
         write_all_forms(table, output / name)
     plots.save_all_forms(plots.plot_profile, runs, output / "profile")
     print(f"\nTables and figures are in {output}")
@@ -90,7 +102,8 @@ def sensitivity(
     source: shared.InstanceArgument,
     output: Folder = Path("etaxi-sensitivity"),
     parameter: Annotated[
-        list[str] | None, Option(help="What to scale. Repeatable. Default: demand, payload, battery, energy_price.")
+        list[str] | None,
+        Option(help="What to scale. Repeatable. Default: demand, payload, battery, energy_price."),
     ] = None,
     span: Annotated[str, Option("--range", help="The changes in percent, as FROM,TO,STEP.")] = "-20,20,10",
     method: Annotated[str, Option(help="The method for each point.")] = "auto",
@@ -135,7 +148,9 @@ def _steps(span: str) -> list[float]:
     except (ValueError, ArithmeticError):
         count = 0
     if not 1 <= count <= _MOST_STEPS:
-        raise InputError(f"expected FROM,TO,STEP with 1 to {_MOST_STEPS} points, found {shown(span)}", place="--range")
+        raise InputError(
+            f"expected FROM,TO,STEP with 1 to {_MOST_STEPS} points, found {shown(span)}", place="--range"
+        )
     return [round(first + n * step, 9) for n in range(count)]
 
 
@@ -143,7 +158,9 @@ def tune(
     source: shared.InstanceArgument,
     output: Folder = Path("etaxi-tune"),
     method: Annotated[str, Option(help="sa-paper or sa.")] = "sa-paper",
-    level: Annotated[list[str] | None, Option(help="A setting's levels, as NAME=A,B,C. Default: Table 3's.")] = None,
+    level: Annotated[
+        list[str] | None, Option(help="A setting's levels, as NAME=A,B,C. Default: Table 3's.")
+    ] = None,
     replications: Annotated[int, Option(help="Seeds for each of the nine trials.")] = 10,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,

@@ -48,9 +48,16 @@ def axes(ax: Axes | None, width: float = 7.0, height: float = 4.2) -> Axes:
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False) -> None:
     where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0)}
     if above:
-        where = {"loc": "lower left", "bbox_to_anchor": (0.0, 1.0), "ncols": len(entries), "borderaxespad": 0.2}
+        where = {
+            "loc": "lower left",
+            "bbox_to_anchor": (0.0, 1.0),
+            "ncols": len(entries),
+            "borderaxespad": 0.2,
+        }
     # Texts are set afterwards, as Matplotlib hides entries that start with an underscore.
-    box = ax.legend([handle for handle, _ in entries], ["entry"] * len(entries), frameon=False, fontsize=9, **where)
+    box = ax.legend(
+        [handle for handle, _ in entries], ["entry"] * len(entries), frameon=False, fontsize=9, **where
+    )
     for text, (_, name) in zip(box.get_texts(), entries, strict=True):
         text.set_text(plain(name))
 
@@ -64,7 +71,9 @@ def verdict_of(source: Result | Verdict) -> Verdict:
 
 def label_routes(ax: Axes, verdict: Verdict) -> None:
     """One row a route, the first on top."""
-    names = [f"{number} {plain(route.vehicle_type, 16)}" for number, route in enumerate(verdict.plan.routes, 1)]
+    names = [
+        f"{number} {plain(route.vehicle_type, 16)}" for number, route in enumerate(verdict.plan.routes, 1)
+    ]
     ax.set_yticks(range(len(names)), names, fontsize=9)
     ax.set_ylim(max(1, len(names)) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
@@ -84,7 +93,11 @@ def quiet_about_glyphs() -> Iterator[None]:
 def save(ax: Axes, path: str | Path) -> None:
     """Save the axes' figure as .png, .svg or .pdf."""
     figure: Any = ax.get_figure(root=True)
-    with replacing(Path(path)) as temporary, matplotlib.rc_context({"svg.hashsalt": "etaxi"}), quiet_about_glyphs():
+    with (
+        replacing(Path(path)) as temporary,
+        matplotlib.rc_context({"svg.hashsalt": "etaxi"}),
+        quiet_about_glyphs(),
+    ):
         figure.savefig(temporary, dpi=130, metadata=_NO_DATE.get(temporary.suffix))
 
 

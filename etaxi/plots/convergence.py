@@ -18,7 +18,14 @@ def plot_convergence(
     if history:
         marked = slice(0, len(x))
         ax.step([*x, max(until, x[-1])], [*y, y[-1]], ".-", where="post", color=colour(0), markevery=marked)
-        ax.annotate(f"{y[-1]:.2f}", (max(until, x[-1]), y[-1]), (0, 4), textcoords="offset points", ha="right", fontsize=9)
+        ax.annotate(
+            f"{y[-1]:.2f}",
+            (max(until, x[-1]), y[-1]),
+            (0, 4),
+            textcoords="offset points",
+            ha="right",
+            fontsize=9,
+        )
     ax.set(xlabel=by, ylabel="best objective")
     ax.margins(y=0.1)
     ax.ticklabel_format(axis="y", useOffset=False)

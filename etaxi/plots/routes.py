@@ -37,9 +37,16 @@ def plot_routes(source: Result | Verdict, ax: Axes | None = None) -> Axes:
     if len(points) <= _MOST_LABELLED_NODES:
         for number, node in enumerate(instance.nodes):
             offset = (6, -11) if number >= stations else (5, 5)
-            ax.annotate(plain(node.id, 18), node.position, offset, textcoords="offset points", fontsize=8, zorder=7)
-    ax.set_aspect(1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if instance.geographic else 1, "datalim")
-    ax.set(xlabel="longitude" if instance.geographic else "x (km)", ylabel="latitude" if instance.geographic else "y (km)")
+            ax.annotate(
+                plain(node.id, 18), node.position, offset, textcoords="offset points", fontsize=8, zorder=7
+            )
+    ax.set_aspect(
+        1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if instance.geographic else 1, "datalim"
+    )
+    ax.set(
+        xlabel="longitude" if instance.geographic else "x (km)",
+        ylabel="latitude" if instance.geographic else "y (km)",
+    )
     ax.margins(0.06)
     legend(ax, entries)
     return ax
@@ -49,7 +56,9 @@ def _draw(ax: Axes, paths: list[np.ndarray], shade: str, nodes: int) -> None:
     """On a crowded map the legs to and from the depot are faint; on a sparse one, arcs get arrows."""
     width = 1.5 if nodes <= 200 else 0.7
     crowded = nodes > _MOST_LABELLED_NODES
-    ax.add_collection(LineCollection([path[1:-1] if crowded else path for path in paths], colors=shade, linewidths=width))
+    ax.add_collection(
+        LineCollection([path[1:-1] if crowded else path for path in paths], colors=shade, linewidths=width)
+    )
     if crowded:
         legs = [leg for path in paths for leg in (path[:2], path[-2:])]
         ax.add_collection(LineCollection(legs, colors=shade, linewidths=0.6 * width, alpha=0.3))
@@ -57,5 +66,12 @@ def _draw(ax: Axes, paths: list[np.ndarray], shade: str, nodes: int) -> None:
     for path in paths:
         for start, step in zip(path, np.diff(path, axis=0), strict=False):
             if step.any():
-                arrow = {"arrowstyle": "-|>", "color": shade, "linewidth": 0, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
+                arrow = {
+                    "arrowstyle": "-|>",
+                    "color": shade,
+                    "linewidth": 0,
+                    "mutation_scale": 13,
+                    "shrinkA": 0,
+                    "shrinkB": 0,
+                }
                 ax.annotate("", start + 0.62 * step, start + 0.6 * step, arrowprops=arrow)

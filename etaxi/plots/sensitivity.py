@@ -4,7 +4,12 @@ from matplotlib.lines import Line2D
 
 from etaxi.plots.canvas import axes, colour, legend
 
-_MARKERS = {"proven": ("o", "full"), "heuristic": ("o", "none"), "infeasible": ("X", "full"), "unknown": ("$?$", "full")}
+_MARKERS = {
+    "proven": ("o", "full"),
+    "heuristic": ("o", "none"),
+    "infeasible": ("X", "full"),
+    "unknown": ("$?$", "full"),
+}
 
 
 def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -14,9 +19,16 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     entries = []
     for number, (parameter, points) in enumerate(table.groupby("parameter", sort=False)):
         style = ("-", "--", "-.", ":")[number % 4]
-        entries.append((ax.plot(points["change_pct"], points["objective"], style, color=colour(number))[0], parameter))
+        entries.append(
+            (ax.plot(points["change_pct"], points["objective"], style, color=colour(number))[0], parameter)
+        )
         for mark, some in points.groupby(marks):
-            look: dict = {"marker": _MARKERS[mark][0], "fillstyle": _MARKERS[mark][1], "color": colour(number), "linestyle": ""}
+            look: dict = {
+                "marker": _MARKERS[mark][0],
+                "fillstyle": _MARKERS[mark][1],
+                "color": colour(number),
+                "linestyle": "",
+            }
             if mark in ("proven", "heuristic"):
                 ax.plot(some["change_pct"], some["objective"], **look)
             else:
@@ -24,7 +36,9 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
                 ax.plot(some["change_pct"], floor, transform=ax.get_xaxis_transform(), markersize=8, **look)
     for mark, (marker, fill) in _MARKERS.items():
         if (marks == mark).any():
-            entries.append((Line2D([], [], marker=marker, fillstyle=fill, color="#555555", linestyle=""), mark))  # type: ignore[arg-type]
+            entries.append(
+                (Line2D([], [], marker=marker, fillstyle=fill, color="#555555", linestyle=""), mark)
+            )  # type: ignore[arg-type]
     ax.margins(y=0.2)
     ax.set(xlabel="change (%)", ylabel="objective")
     ax.ticklabel_format(axis="y", useOffset=False)

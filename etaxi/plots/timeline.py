@@ -35,7 +35,9 @@ def plot_timeline(source: Result | Verdict, ax: Axes | None = None) -> Axes:
             if visit.start > visit.arrival:
                 spans["waiting"].append([(visit.arrival, row - 0.15), (visit.start, row - 0.15)])
             if visit.kind != "depot" or late:
-                spans[busy].append([(visit.start, row - 0.15), (max(visit.departure, visit.start + end / 400), row - 0.15)])
+                spans[busy].append(
+                    [(visit.start, row - 0.15), (max(visit.departure, visit.start + end / 400), row - 0.15)]
+                )
             if visit.kind == "customer":
                 level = row + 0.02 + 0.34 * (number % levels) / levels
                 spans["window"].append([(visit.earliest, level), (min(visit.latest, 1.05 * end), level)])

@@ -59,7 +59,9 @@ def gap(
     own = [methods] if isinstance(methods, str) else list(methods)
     budget = 10.0 if time_limit is None else valid.number(time_limit, "time_limit", positive=True)
     limits = budget, 1.1 * budget + 5 if timeout is None else valid.number(timeout, "timeout", positive=True)
-    runners: list[tuple[str, Runner]] = [(m, Method(Options(m, time_limit, iterations, copies=copies))) for m in own]
+    runners: list[tuple[str, Runner]] = [
+        (m, Method(Options(m, time_limit, iterations, copies=copies))) for m in own
+    ]
     runners += [(name, Function(function, *limits)) for name, function in (heuristics or {}).items()]
     runners += [(name, Command(template, *limits)) for name, template in (commands or {}).items()]
     _check_names([name for name, _ in runners] + list(plans or {}))
@@ -74,7 +76,9 @@ def gap(
         labels += [(name, method, seed) for method, _ in runners for seed in seed_list]
         runs += [Run(instance, runner, seed) for _, runner in runners for seed in seed_list]
     records: dict[str, list[tuple[str, int, Record]]] = {name: [] for name in named}
-    for (name, method, seed), record in zip(labels, Campaign(folder, jobs, scheduler).run("gap", runs), strict=True):
+    for (name, method, seed), record in zip(
+        labels, Campaign(folder, jobs, scheduler).run("gap", runs), strict=True
+    ):
         records[name].append((method, seed, record))
 
     rows = []
@@ -111,11 +115,16 @@ def _judged(instance: Instance, record: Record, reference: Reference) -> dict[st
     verdict = check(instance, record)
     if not verdict.valid:
         more = len(verdict.violations) - 1
-        return row | {"status": "invalid", "reason": str(verdict.violations[0]) + (f" (and {more} more)" * (more > 0))}
+        return row | {
+            "status": "invalid",
+            "reason": str(verdict.violations[0]) + (f" (and {more} more)" * (more > 0)),
+        }
     return row | {"objective": verdict.objective, "vehicles": verdict.vehicles} | reference.judge(verdict)
 
 
-def _named(sources: list[Source], encoding: str | None, objective: str | None, recharge: str | None) -> dict[str, Instance]:
+def _named(
+    sources: list[Source], encoding: str | None, objective: str | None, recharge: str | None
+) -> dict[str, Instance]:
     if not sources:
         raise InputError("there are no instances")
     named: dict[str, Instance] = {}
@@ -131,7 +140,9 @@ def _named(sources: list[Source], encoding: str | None, objective: str | None, r
 
 def _check_names(names: list[str]) -> None:
     if not names:
-        raise InputError("there is nothing to judge; give a method, a heuristic, a command or a folder of plans")
+        raise InputError(
+            "there is nothing to judge; give a method, a heuristic, a command or a folder of plans"
+        )
     for name in names:
         if names.count(valid.text(name, "method")) > 1:
             raise InputError(f"two methods are named {shown(name)}")
@@ -147,7 +158,9 @@ def _plan_files(folder: Path, named: dict[str, Instance], sources: list[Source])
     """Each file goes to the instance with the longest name, or file name, that its own name starts with."""
     if not folder.is_dir():
         raise InputError("is not a folder of plans", place=str(folder))
-    stems = {Path(s).stem: name for s, name in zip(sources, named, strict=True) if not isinstance(s, Instance)}
+    stems = {
+        Path(s).stem: name for s, name in zip(sources, named, strict=True) if not isinstance(s, Instance)
+    }
     aliases = sorted((stems | {name: name for name in named}).items(), key=lambda pair: -len(pair[0]))
     files: dict[str, list[Path]] = {name: [] for name in named}
     for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in (".json", ".txt", ".sol")):

@@ -29,7 +29,9 @@ def summarise(runs: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFra
             row["fewer_vehicles"] = int((group["extra_vehicles"] < 0).sum())
         row |= {"mean_gap_pct": means.mean(), "ci_low": low, "ci_high": high}
         row |= {"best_gap_pct": gaps["gap_pct"].min(), "worst_gap_pct": gaps["gap_pct"].max()}
-        rows.append(row | {"hit_pct": 100 * group["hit"].astype(float).mean(), "seconds": group["seconds"].mean()})
+        rows.append(
+            row | {"hit_pct": 100 * group["hit"].astype(float).mean(), "seconds": group["seconds"].mean()}
+        )
     return pd.DataFrame(rows)
 
 
@@ -62,9 +64,15 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
         for column, rank in (("fleet", 10), ("failed", 10_000)):
             score = score.where(change[column] == 0, rank * np.sign(change[column]) + change[column])
         p = stats.wilcoxon(score[score != 0]).pvalue if score.any() else 1.0
-        counts = {"first_better": (score < 0).sum(), "tied": (score == 0).sum(), "second_better": (score > 0).sum()}
+        counts = {
+            "first_better": (score < 0).sum(),
+            "tied": (score == 0).sum(),
+            "second_better": (score > 0).sum(),
+        }
         rows.append({"first": first, "second": second, **counts, "p_value": float(p)})
-    table = pd.DataFrame(rows, columns=["first", "second", "first_better", "tied", "second_better", "p_value"])
+    table = pd.DataFrame(
+        rows, columns=["first", "second", "first_better", "tied", "second_better", "p_value"]
+    )
     return table.assign(p_holm=holm(table["p_value"].to_numpy(float)))
 
 

@@ -66,7 +66,10 @@ def _cells(table: pd.DataFrame) -> tuple[list[list[str]], list[bool]]:
     names = [str(name) for name in names]
     header = [name.replace("_pct", " %").replace("_", " ") for name in names]
     numeric = [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
-    return [header, *([_shown(value, name) for value, name in zip(row, names, strict=True)] for row in rows)], numeric
+    return [
+        header,
+        *([_shown(value, name) for value, name in zip(row, names, strict=True)] for row in rows),
+    ], numeric
 
 
 def to_text(table: pd.DataFrame) -> str:

@@ -19,7 +19,12 @@ from etaxi_core.objectives import OBJECTIVES
 
 L9 = ("0000", "0111", "0222", "1012", "1120", "1201", "2021", "2102", "2210")
 LEVELS: dict[str, dict[str, Sequence[float]]] = {
-    "sa-paper": {"max_it": (500, 700, 1000), "max_sub_it": (5, 7, 10), "t0": (25, 30, 45), "alpha": (0.15, 0.18, 0.2)},
+    "sa-paper": {
+        "max_it": (500, 700, 1000),
+        "max_sub_it": (5, 7, 10),
+        "t0": (25, 30, 45),
+        "alpha": (0.15, 0.18, 0.2),
+    },
     "sa": {
         "start_temperature": (1, 2.5, 5),
         "end_temperature": (0.02, 0.07, 0.2),
@@ -60,7 +65,9 @@ def tune(
         time_limit = float("inf")
     rows, runs = [], []
     for trial, design in enumerate(L9, start=1):
-        params = {name: three[int(level)] for (name, three), level in zip(levels.items(), design, strict=False)}
+        params = {
+            name: three[int(level)] for (name, three), level in zip(levels.items(), design, strict=False)
+        }
         runner = Method(Options(method, time_limit, iterations, params=params))
         for _ in range(valid.whole(replications, "replications", least=1)):
             runs.append(Run(problem, runner, valid.whole(seed, "seed") + len(runs)))
@@ -90,10 +97,16 @@ def main_effects(runs: pd.DataFrame) -> pd.DataFrame:
     for factor in factors:
         means = runs.groupby(factor)["rpd_pct"].mean()
         between, noise = len(runs) / 3 * means.var(), (residual**2).sum() / max(1, freedom)
-        p_values.append(stats.f.sf(between / noise, 2, freedom) if noise > 1e-18 else float(between < 1e-18 or not freedom))
+        p_values.append(
+            stats.f.sf(between / noise, 2, freedom)
+            if noise > 1e-18
+            else float(between < 1e-18 or not freedom)
+        )
         ratio = ratios.groupby(trials[factor]).mean()
         columns = {"factor": factor, "level": means.index, "sn_ratio_db": ratio.to_numpy()}
-        tables.append(pd.DataFrame(columns | {"mean_rpd_pct": means.to_numpy(), "best": ratio.index == ratio.idxmax()}))
+        tables.append(
+            pd.DataFrame(columns | {"mean_rpd_pct": means.to_numpy(), "best": ratio.index == ratio.idxmax()})
+        )
     effects = pd.concat(tables, ignore_index=True).assign(p_holm=np.repeat(holm(np.array(p_values)), 3))
     return effects.assign(exceeds_noise=effects["p_holm"] < 0.05)
 

@@ -72,7 +72,9 @@ def _parse(text: str, delimiter: str) -> Iterator[Row]:
     except csv.Error as error:
         raise InputError(f"broken CSV: {error}", place=f"line {reader.line_num}") from None
     if not text.endswith("\n") and len(last) < width:
-        raise InputError(f"ends after {len(last)} of {width} cells; is it cut off?", place=f"line {last_number}")
+        raise InputError(
+            f"ends after {len(last)} of {width} cells; is it cut off?", place=f"line {last_number}"
+        )
     if any("\n" in cell for cell in last[-1:]) and text.count('"') % 2:
         raise InputError("a quote is never closed; is it cut off?", place=f"line {last_number}")
 

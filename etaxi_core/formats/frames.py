@@ -53,7 +53,9 @@ def frame_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
     """The header and then each row, as plain values with None where one is missing."""
     yield list(frame.columns)
     for row in frame.itertuples(index=False, name=None):
-        yield [None if pd.isna(cell) is True else cell.item() if hasattr(cell, "item") else cell for cell in row]
+        yield [
+            None if pd.isna(cell) is True else cell.item() if hasattr(cell, "item") else cell for cell in row
+        ]
 
 
 def to_frames(instance: Instance) -> dict[str, Any]:
@@ -68,7 +70,9 @@ def to_frames(instance: Instance) -> dict[str, Any]:
     if "distances" in tables:
         frames["distances"] = matrix("distances")
     speeds = frames["vehicle_types"]["speed"]
-    named = {kind: name for kind, name in zip(instance.type_index, speeds, strict=True) if isinstance(name, str)}
+    named = {
+        kind: name for kind, name in zip(instance.type_index, speeds, strict=True) if isinstance(name, str)
+    }
     if named:
         frames["speeds"] = {kind: matrix(name) for kind, name in named.items()}
         frames["vehicle_types"]["speed"] = [None if isinstance(speed, str) else speed for speed in speeds]

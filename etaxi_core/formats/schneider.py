@@ -184,6 +184,8 @@ def _misfits(instance: Instance) -> Iterator[str]:
         "lat and lon": instance.geographic,
         "elevations": any(node.elevation for node in instance.nodes),
         "a depot that never closes": instance.depot.latest == math.inf,
-        "ids with spaces, quotes or separators": any(re.search(r'[\s"/]|^[;,]', n.id) for n in instance.nodes),
+        "ids with spaces, quotes or separators": any(
+            re.search(r'[\s"/]|^[;,]', n.id) for n in instance.nodes
+        ),
     }
     return (misfit for misfit, present in found.items() if present)

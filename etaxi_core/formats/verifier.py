@@ -59,5 +59,7 @@ def check_fits(instance: Instance) -> None:
 def format_verifier_plan(verdict: Verdict) -> str:
     instance = verdict.instance
     check_fits(instance)
-    routes = (", ".join((instance.depot.id, *route.stops, instance.depot.id)) for route in verdict.plan.routes)
+    routes = (
+        ", ".join((instance.depot.id, *route.stops, instance.depot.id)) for route in verdict.plan.routes
+    )
     return "\n".join((f"# solution for {instance.name}", repr(float(verdict.totals.km)), *routes)) + "\n"

@@ -55,7 +55,13 @@ class Labeller:
         return [self.path(end)[1:] for end in cheapest.values()] if len(cheapest) <= most else None
 
     def solve(
-        self, problem: Problem, ceiling: float, rule: int, completes: bool, enough: int = 2**60, most_labels: int = 2**30
+        self,
+        problem: Problem,
+        ceiling: float,
+        rule: int,
+        completes: bool,
+        enough: int = 2**60,
+        most_labels: int = 2**30,
     ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
         s, run = self.arrays, self.run

@@ -19,7 +19,13 @@ _SLACK = 1e-7
 
 
 def finish_by_listing(
-    control: Control, pricing: Pricing, goal: Goal, duals: Duals, gap: float, most_routes: int, most_labels: int
+    control: Control,
+    pricing: Pricing,
+    goal: Goal,
+    duals: Duals,
+    gap: float,
+    most_routes: int,
+    most_labels: int,
 ) -> float:
     """A bound on every plan, or -inf if the list is too long.
 

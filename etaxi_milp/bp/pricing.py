@@ -119,6 +119,9 @@ def _keep_cheapest_arcs(price: np.ndarray, customers: int) -> None:
     from_customers, from_stations = price[1:, 1 : customers + 1], price[1:, customers + 1 :]
     # A customer's dual is on the arcs into it, so an arc out of it is judged with the best way in.
     with_prize = from_customers + np.minimum(price[1 : customers + 1].min(axis=1), 1e30)
-    for block, merit, degree in ((from_customers, with_prize, _SPARSE_DEGREE), (from_stations, from_stations, 2)):
+    for block, merit, degree in (
+        (from_customers, with_prize, _SPARSE_DEGREE),
+        (from_stations, from_stations, 2),
+    ):
         if block.shape[1] > degree:
             block[merit > np.partition(merit, degree - 1, axis=1)[:, degree - 1, None]] = np.inf

@@ -1,0 +1,60 @@
+# Every target sets up .venv first. Benchmarks write to out/.
+PYTHON ?= python3
+JOBS ?= 1
+# The folder of Schneider's instance files, for the benchmarks that read them.
+PUBLIC ?=
+# --publish replaces the figures in the manual; --resume keeps saved runs; --seconds N changes the limit.
+ARGS ?=
+
+BIN := .venv/bin
+OPTIONS := --jobs $(JOBS) $(if $(PUBLIC),--public "$(PUBLIC)") $(ARGS)
+ANNEALER := small full full-sa partial partial-sa presets scale threads
+EXACT := cases milp proofs first25 bounds
+FILES := reading commands
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: install test lint test-exhaustive test-wheel table8 table8-full paper table11
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/with-%: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+.PRECIOUS: .venv/with-%
+
+test: .venv/with-test
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: .venv/with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-exhaustive: .venv/with-test
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k bp
+
+test-wheel: .venv/with-test
+	$(BIN)/python tests/try_install.py $(ARGS)
+
+table8 table8-full: .venv/installed
+	$(BIN)/python -m benchmarks.table8 $@ $(OPTIONS)
+
+paper table11: .venv/installed
+	$(BIN)/python -m benchmarks.paper $@ $(OPTIONS)
+
+$(ANNEALER:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.annealer $* $(OPTIONS)
+
+bench-pyvrp: .venv/with-benchmarks
+	$(BIN)/python -m benchmarks.annealer pyvrp $(OPTIONS)
+
+$(EXACT:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.exact $* $(OPTIONS)
+
+$(FILES:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.files $* $(OPTIONS)

@@ -1,0 +1,103 @@
+"""The exact methods: what they prove, and how soon."""
+
+import pandas as pd
+
+import etaxi
+from benchmarks.common import ROOT, Bench, main, published, schneider_names
+from etaxi.studies.runs import Record
+
+_COLUMNS = ["instance", "status", "objective", "vehicles", "bound", "gap", "seconds"]
+
+
+def _table(records: list[Record]) -> pd.DataFrame:
+    return pd.DataFrame(records)[_COLUMNS].astype(dict.fromkeys(("objective", "bound", "gap"), float))
+
+
+def _at_published_values(table: pd.DataFrame) -> pd.Series:
+    known = published("schneider-full").set_index("instance").loc[table["instance"]].reset_index()
+    return (table["vehicles"] == known["vehicles"]) & (
+        (table["objective"] - known["distance"]).abs() <= 0.011
+    )
+
+
+def _no_bound_passes(table: pd.DataFrame, known_plans: pd.Series, margin: float = 0.011) -> None:
+    if len(passed := table[table["bound"] > known_plans.to_numpy() + margin]):
+        raise etaxi.SolverError(f"a bound passes a known plan on {', '.join(passed['instance'])}")
+
+
+def _times(table: pd.DataFrame) -> str:
+    return f"The median time is {table['seconds'].median():.2f} s, and the longest {table['seconds'].max():.2f} s."
+
+
+def cases(bench: Bench) -> None:
+    folder = ROOT / "tests" / "cases"
+    known = pd.read_csv(folder / "optima.csv")
+    table = _table(
+        bench.solve_all(
+            [etaxi.read(folder / f"{case}.json") for case in known["case"]], "bp", bench.seconds(10)
+        )
+    )
+    right = (table["status"] == known["status"]) & ~((table["objective"] - known["objective"]).abs() > 1e-5)
+    bench.show(f"`bp` proves {right.sum()} of the {len(known)} cases at their known answers. {_times(table)}")
+
+
+def milp(bench: Bench) -> None:
+    instances = [bench.schneider(name) for name in schneider_names(large=False) if name.endswith("C5")]
+    tables = {
+        method: _table(bench.solve_all(instances, method, bench.seconds(30), copies=2))
+        for method in ("milp-paper", "milp")
+    }
+    rows = []
+    for method, table in tables.items():
+        proven = (table["status"] == "optimal-within-copies") & _at_published_values(table)
+        rows.append({"method": method, "proven": proven.sum(), "total_seconds": table["seconds"].sum()})
+    ratios = tables["milp-paper"]["seconds"] / tables["milp"]["seconds"]
+    bench.details(pd.concat([table.assign(method=method) for method, table in tables.items()]))
+    bench.show(
+        pd.DataFrame(rows),
+        f"`milp` is {rows[0]['total_seconds'] / rows[1]['total_seconds']:.1f} times as fast in total, with time-outs "
+        f"counted at the limit. By instance the geometric mean is {ratios.prod() ** (1 / len(ratios)):.1f}, and the "
+        f"range {ratios.min():.1f} to {ratios.max():.0f}.",
+    )
+
+
+def proofs(bench: Bench) -> None:
+    names = schneider_names(large=False)
+    table = _table(bench.solve_all([bench.schneider(name) for name in names], "bp", bench.seconds(10)))
+    _no_bound_passes(table, published("schneider-full").set_index("instance").loc[names, "distance"])
+    bench.details(table)
+    proven = (table["status"] == "optimal") & _at_published_values(table)
+    bench.show(f"`bp` proves {proven.sum()} of the {len(names)} at their published values. {_times(table)}")
+
+
+def first25(bench: Bench) -> None:
+    whole = [bench.schneider(name) for name in schneider_names(large=True)]
+    instances = [
+        instance.replace(customers=instance.customers[:25], objective="distance") for instance in whole
+    ]
+    table = _table(bench.solve_all(instances, "bp", bench.seconds(60)))
+    _no_bound_passes(table, _table(bench.solve_all(instances, "sa", 0.5))["objective"], 1e-3)
+    bench.details(table)
+    proven, others = table[table["status"] == "optimal"], table[table["status"] != "optimal"]
+    rest = ", ".join(f"{row.instance} ({row.gap:.2%})" for row in others.itertuples())
+    bench.show(
+        f"`bp` proves {len(proven)} of the {len(table)} within {bench.seconds(60):g} s. {_times(proven)}"
+        + (f" The certified gaps of the rest: {rest}." if rest else "")
+    )
+
+
+def bounds(bench: Bench) -> None:
+    names = [name for name in schneider_names(large=True) if name[-6] == "1"]
+    instances = [bench.schneider(name).with_rules("distance") for name in names]
+    table = _table(bench.solve_all(instances, "bp", bench.seconds(120)))
+    _no_bound_passes(table, published("schneider-full").set_index("instance").loc[names, "distance"])
+    bench.details(table)
+    bench.show(
+        f"With {bench.seconds(120):g} s each, {(table['bound'] > 0).sum()} of the {len(names)} get a bound, and "
+        f"{(table['status'] == 'optimal').sum()} are proven optimal. The mean certified gap is "
+        f"{table['gap'].fillna(1).mean():.2%}, and the worst {table['gap'].fillna(1).max():.2%}."
+    )
+
+
+if __name__ == "__main__":
+    main({"cases": cases, "milp": milp, "proofs": proofs, "first25": first25, "bounds": bounds})

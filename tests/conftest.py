@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+# Set before Numba is imported: every test runs the kernels with their bounds checked.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def public():
+    """Other people's data, which is not part of the project."""
+    folder = Path(os.environ.get("ETAXI_PUBLIC", Path(__file__).parents[2] / "shared" / "public"))
+    if not (folder / "schneider").is_dir():
+        pytest.skip("set ETAXI_PUBLIC to the folder that holds schneider/ and plans/")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Run the command line in this process, inside tmp_path. Gives (exit code, stdout, stderr)."""
+    import warnings
+
+    from etaxi.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["etaxi", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped, warnings.catch_warnings():
+            main()
+        return (stopped.value.code or 0, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,154 @@
+"""Every solver against exhaustive search. `make test-exhaustive` runs bp on 2,000 instances."""
+
+import os
+from functools import cache
+
+import pytest
+from exhaustive import optimum
+from helpers import OPTIMA, case, case_document
+from random_instances import OBJECTIVES, random_document
+
+import etaxi
+from etaxi_core.certify import certify
+from etaxi_core.control import Control
+from etaxi_core.network import Network
+from etaxi_milp import build_model, solve_model
+from etaxi_milp.bp import pricing, relaxation, tree
+from etaxi_milp.bp.solver import branch_and_price
+
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 240))
+BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)]
+RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
+
+
+@cache
+def solved(seed, *rules, limited=False):
+    document = random_document(seed, *rules, limited=limited)
+    return etaxi.from_dict(document), optimum(document)
+
+
+def assert_agrees(result, expected, proves=True):
+    name = result.instance.name
+    if expected is None:
+        assert result.plan is None, name
+        assert result.status == "infeasible" or not proves, name
+        return
+    assert result.objective == pytest.approx(expected[0], rel=1e-6, abs=1e-7), name
+    assert result.status == ("optimal" if proves else "feasible"), name
+    if result.instance.objective == "vehicles-then-distance":
+        assert result.vehicles == expected[1], name
+
+
+def bare_bp(instance, control=None, **options):
+    """With no starting plan and no diagnosis, so that the tree has to find everything out."""
+    control = control or Control(Network(instance), 60)
+    return certify(control, branch_and_price(control, **options), "bp", {})
+
+
+@pytest.fixture(params=["as-is", "large-instance-paths", "branching-only"])
+def mode(request, monkeypatch):
+    """Small instances never reach some of the machinery unless they are made to."""
+    if request.param == "large-instance-paths":
+        monkeypatch.setattr(pricing, "_CHEAP_LABELS", -1)
+        monkeypatch.setattr(relaxation, "_LEAST_LABELS_FOR_CENTRE", 0)
+        monkeypatch.setattr(tree, "_WORK_BEFORE_LISTING", 0)
+        monkeypatch.setattr("etaxi_milp.bp.memory._REMEMBER_ALL_UP_TO", 0)
+        monkeypatch.setattr("etaxi_milp.bp.memory._NEIGHBOURS", 1)
+    if request.param == "branching-only":
+        monkeypatch.setattr(relaxation, "_MOST_LABELS_FOR_CUTS", -1)
+        monkeypatch.setattr(tree.Tree, "_try_listing", lambda *_: float("-inf"))
+        monkeypatch.setattr("etaxi_milp.bp.branching.BRANCHING_ORDER", ("segment",))
+
+
+@pytest.mark.parametrize(
+    "name", ["paper-3", "paper-4", "edge-payloads-of-table-6", "edge-one-station-many-visits"]
+)
+def test_the_exhaustive_search_gives_the_known_optima(name):
+    found = optimum(case_document(name))
+    assert (found and found[0]) == pytest.approx(OPTIMA[name], abs=1e-6)
+
+
+@pytest.mark.parametrize("seeds", BATCHES, ids=str)
+def test_bp(seeds, mode):
+    for seed in seeds:
+        instance, expected = solved(seed)
+        assert_agrees(bare_bp(instance), expected)
+        # From a poor plan, listing and pruning have a gap to work in.
+        assert_agrees(etaxi.solve(instance, "bp", 60, iterations=1), expected)
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_bp_on_the_cases(name, mode):
+    result = bare_bp(case(name))
+    assert result.status == ("infeasible" if OPTIMA[name] is None else "optimal")
+    assert result.objective == pytest.approx(OPTIMA[name], abs=1e-6)
+
+
+class StopsAfter(Control):
+    """A clock that runs out at the nth time that it is looked at."""
+
+    def __init__(self, network, looks):
+        super().__init__(network)
+        self.looks = looks
+
+    def should_stop(self):
+        self.looks -= 1
+        self.interrupted = self.looks < 0
+        return self.interrupted
+
+
+@pytest.mark.parametrize("first", range(0, COUNT // 8, 15))
+def test_bp_stopped_anywhere_never_passes_the_optimum(first, mode, monkeypatch):
+    monkeypatch.setattr("etaxi_milp.bp.labeller._WORK_BETWEEN_PAUSES", 1500)
+    unproven_bounds = 0
+    for seed in range(first, first + 15):
+        instance, expected = solved(seed)
+        for looks in (0, 1, 2, 3, 5, 7, 10, 14, 19, 25, 33, 45, 60, 80, 120):
+            control = StopsAfter(Network(instance), looks)
+            result = bare_bp(instance, control)
+            if result.status in ("optimal", "infeasible"):
+                assert_agrees(result, expected)
+                break
+            if expected and result.bound is not None:
+                unproven_bounds += 1
+                assert control.network.sign * (result.bound - expected[0]) <= 1e-6 * abs(expected[0]) + 1e-9
+                assert (result.vehicles_bound or 0) <= expected[1]
+    assert unproven_bounds
+
+
+def test_bp_out_of_memory_gives_a_weaker_bound_not_a_wrong_one():
+    notes = []
+    for megabytes in (0.001, 0.06, 0.09, 0.12, 0.2):
+        result = bare_bp(case("paper-6"), memory_mb=megabytes)
+        assert result.bound is None or result.bound >= OPTIMA["paper-6"] - 1e-5
+        notes += result.notes
+    assert any("memory cap" in note for note in notes)
+
+
+@pytest.mark.parametrize("rules", RULES, ids="-".join)
+def test_milp(rules):
+    for seed in range(5000, 5008):
+        instance, expected = solved(seed, *rules, limited=True)
+        assert_agrees(solve_model(build_model(instance)), expected)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_milp_paper(objective):
+    compared = 0
+    for seed in range(5000, 5010):
+        instance, expected = solved(seed, objective, "full", limited=True)
+        try:
+            model = build_model(instance, strengthened=False)
+        except etaxi.InputError as error:
+            assert "cycle" in str(error)
+        else:
+            assert_agrees(solve_model(model), expected)
+            compared += 1
+    assert compared >= 5
+
+
+@pytest.mark.parametrize("rules", RULES, ids="-".join)
+def test_sa(rules):
+    for seed in range(5000, 5020):
+        instance, expected = solved(seed, *rules)
+        assert_agrees(etaxi.solve(instance, "sa", iterations=8000), expected, proves=False)

@@ -1,0 +1,90 @@
+"""Killed, parallel and distributed campaigns give what a plain one gives."""
+
+import json
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+
+import pandas as pd
+import pytest
+
+import etaxi
+
+SEEDS, MOVES = 12, 6000
+OPTIONS = {"seeds": SEEDS, "iterations": MOVES, "reference_time": 0}
+
+
+@pytest.fixture(scope="module")
+def plain():
+    objectives = etaxi.gap("example:city-100", "sa", **OPTIONS)["objective"].tolist()
+    assert len(set(objectives)) > 1
+    return objectives
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def saved(folder):
+    return {path.name: path.stat().st_mtime_ns for path in folder.glob("runs/[!.]*.json")}
+
+
+def test_a_killed_campaign_carries_on_and_repeats_nothing(plain, tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "etaxi",
+        "gap",
+        "example:city-100",
+        "--method",
+        "sa",
+        "-o",
+        str(tmp_path),
+    ]
+    command += ["--seeds", str(SEEDS), "--iterations", str(MOVES), "--reference-time", "0"]
+    with subprocess.Popen(command) as process:
+        wait_until(lambda: len(saved(tmp_path)) >= 2)
+        process.kill()
+    before = saved(tmp_path)
+    assert len(before) < SEEDS
+    subprocess.run([*command, "--jobs", "2"], check=True)
+    assert before.items() <= saved(tmp_path).items()
+    assert pd.read_csv(tmp_path / "runs.csv", float_precision="round_trip")["objective"].tolist() == plain
+
+
+def test_a_dask_cluster_that_loses_a_worker(plain, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with ExitStack() as stack:
+
+        def start(name, *arguments):
+            # Each process has a folder of its own, as if it had no shared disk.
+            (tmp_path / name).mkdir()
+            command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+            command += ["--dashboard-address", "127.0.0.1:0"]
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path / name))
+            stack.callback(process.kill)
+            return process
+
+        file = tmp_path / "scheduler.json"
+        start("scheduler", "scheduler", "--port", "0", "--scheduler-file", str(file))
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        workers = [start(f"worker{n}", "worker", address, "--nthreads", "1", "--no-nanny") for n in range(2)]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=200)
+        lost_at = []
+
+        def lose_a_worker():
+            wait_until(lambda: len(saved(tmp_path)) >= 2)
+            workers[0].kill()
+            lost_at.append(len(saved(tmp_path)))
+
+        threading.Thread(target=lose_a_worker, daemon=True).start()
+        runs = etaxi.gap("example:city-100", "sa", **OPTIONS, folder=tmp_path, scheduler=address)
+    assert lost_at[0] < SEEDS
+    assert runs["objective"].tolist() == plain

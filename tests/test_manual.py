@@ -1,0 +1,41 @@
+"""The manual's examples run, page by page, in the order that a reader meets them."""
+
+import re
+import shlex
+
+import pytest
+from helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|sh|json)(?: (\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text(encoding="utf-8"))], ids=lambda p: p.name
+)
+def test_examples(page, cli, tmp_path):
+    """A block with a file name is saved as that file. Of shell lines, those that call etaxi are run."""
+    namespace = {}
+    for language, file, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if file:
+            (tmp_path / file).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(text, namespace)
+        elif language == "sh":
+            for line in text.replace("\\\n", "").splitlines():
+                if line.startswith("etaxi "):
+                    code, _, error = cli(*shlex.split(line, comments=True)[1:])
+                    assert code == 0, (line, error)
+    if page.name == "tutorial.md":
+        assert re.search(
+            r"greedy & optimum & \d+ & 0 & \d+\.\d\d", (tmp_path / "gaps" / "summary.tex").read_text()
+        )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere_and_no_section_is_empty(page):
+    text = page.read_text(encoding="utf-8")
+    assert not [
+        link for link in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (page.parent / link).exists()
+    ]
+    assert not re.findall(r"<!-- (\S+) -->\s*<!-- /", text)

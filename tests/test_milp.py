@@ -1,0 +1,101 @@
+import highspy
+import pyomo.environ as pyo
+import pytest
+from helpers import CASES, OPTIMA, case, on_a_line
+
+import etaxi
+from etaxi_milp import backends, build_model, export_model, solve_model
+
+QUICK = [name for name in OPTIMA if name.startswith("edge")] + ["paper-3", "one-visit", "swap"]
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_milp_reaches_the_known_optimum(name):
+    result = etaxi.solve(case(name), "milp", copies=6 if name.startswith("edge") else None)
+    assert result.objective == pytest.approx(OPTIMA[name], abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["paper-3", "paper-4", "edge-payloads-of-table-5"])
+def test_the_printed_model_reaches_the_known_optimum(name):
+    result = etaxi.solve(case(name), "milp-paper")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(OPTIMA[name], abs=1e-6))
+
+
+def test_every_equation_has_a_component_with_its_number():
+    model = build_model(case("paper-3"), strengthened=False)
+    numbers = sorted(int(c.name[2:4]) for c in model.component_objects((pyo.Constraint, pyo.Objective)))
+    assert numbers == list(range(9, 22))
+
+
+def test_too_few_copies_is_unknown_and_enough_is_optimal_within_them():
+    few, enough = (etaxi.solve(case("edge-one-station-many-visits"), "milp", copies=n) for n in (2, 6))
+    assert (few.status, few.bound) == ("unknown", None)
+    assert (enough.status, enough.bound) == ("optimal-within-copies", None)
+    assert etaxi.solve(case("paper-3"), "milp", copies=1).status == "optimal-within-copies"
+
+
+@pytest.mark.parametrize("name", ["partial-paper", "edge-one-address-no-load"])
+def test_the_printed_model_refuses_what_it_cannot_express(name, cli):
+    code, _, error = cli("solve", CASES / f"{name}.json", "--method", "milp-paper")
+    assert code == 2
+    assert "use the method milp" in error
+
+
+def test_a_constraint_of_the_users_own():
+    model = build_model(on_a_line([{"x": 3}, {"x": 4}]))
+    assert solve_model(model).objective == pytest.approx(8)
+    model.apart = pyo.Constraint(expr=model.x["ev", "C1", "C2"] + model.x["ev", "C2", "C1"] == 0)
+    assert solve_model(model).objective == pytest.approx(14)
+
+
+def test_scip():
+    pytest.importorskip("pyscipopt")
+    result = etaxi.solve(case("paper-3"), "milp", solver="scip")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(OPTIMA["paper-3"], abs=1e-6))
+    assert solve_model(build_model(case("edge-payloads-of-table-6")), solver="scip").status == "infeasible"
+
+
+def test_a_missing_solver_says_what_to_install():
+    with pytest.raises(etaxi.InputError, match="'no-such-solver' is not available; install"):
+        etaxi.solve(case("paper-3"), "milp", solver="no-such-solver")
+
+
+@pytest.mark.parametrize("method", ["milp", "milp-paper"])
+def test_a_false_claim_of_the_solver_is_an_error(method, monkeypatch):
+    monkeypatch.setattr("etaxi_milp.solve.run_solver", lambda *_: backends.Answer(False, float("inf")))
+    with pytest.raises(etaxi.SolverError):
+        etaxi.solve(case("paper-3"), method)
+
+
+def test_a_time_out_keeps_a_valid_bound():
+    result = etaxi.solve(etaxi.generate("paper", 12, 2, 1), "milp", 1)
+    assert result.status == "feasible"
+    assert result.bound is None or result.bound >= etaxi.solve(result.instance, "bp").objective
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("strengthened", [True, False])
+def test_exported_files_give_the_same_optimum(tmp_path, suffix, strengthened):
+    document = etaxi.to_dict(case("paper-3"))
+    for customer, name in zip(document["customers"], ["a b: <= 1", "a-b: <= 1", "Zoë \\ 東京"], strict=True):
+        customer["id"] = name
+    export_model(build_model(etaxi.from_dict(document), strengthened=strengthened), tmp_path / f"m{suffix}")
+    assert "x_economy_D_S1_1" in (tmp_path / f"m{suffix}").read_text(encoding="ascii")
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 1e-8)
+    highs.readModel(str(tmp_path / f"m{suffix}"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(OPTIMA["paper-3"], abs=1e-4)
+
+
+def test_the_gams_file_names_the_equations(cli, tmp_path):
+    assert cli("export", CASES / "paper-3.json", "--method", "milp-paper", "-o", "m.gms")[0] == 0
+    text = (tmp_path / "m.gms").read_text()
+    assert "eq10_serve_once_C1" in text
+    assert "USING mip maximizing" in text
+
+
+def test_a_model_past_the_size_limit_is_refused():
+    with pytest.raises(etaxi.InputError, match="over the limit"):
+        etaxi.solve(etaxi.example("city-100"), "milp")
