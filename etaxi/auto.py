@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from etaxi.options import Options
-from etaxi_core.certify import OPTIMALITY_GAP
+from etaxi_core.certify import allowed_gap
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour
 from etaxi_milp.bp.solver import branch_and_price
@@ -83,4 +83,6 @@ def _is_settled(control: Control, outcome: Outcome) -> bool:
     if control.best is None:
         return outcome.bound == math.inf
     vehicles, cost = control.rank
-    return cost - outcome.bound <= OPTIMALITY_GAP * abs(cost) and vehicles <= (outcome.vehicles_bound or 0)
+    return cost - outcome.bound <= allowed_gap(control.network, cost) and vehicles <= (
+        outcome.vehicles_bound or 0
+    )

@@ -45,9 +45,7 @@ def _cross_check(control: Control, outcome: Outcome, trial: Control, solver: str
     if trial.best is None:
         return
     vehicles, cost = trial.rank
-    passes = vehicles <= control.rank[0] and cost < outcome.bound - 1e-6 * (
-        abs(cost) + trial.network.cost_scale
-    )
+    passes = vehicles <= control.rank[0] and cost < outcome.bound - 1e-6 * (abs(cost) + trial.cost_scale)
     if passes or len(trial.best) < (outcome.vehicles_bound or 0):
         raise SolverError(
             f"{solver} claimed a bound that a plan with the objective {trial.network.sign * cost} and "

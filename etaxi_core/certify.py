@@ -6,11 +6,17 @@ from typing import Any
 from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
+from etaxi_core.network import Network
 from etaxi_core.result import Result, Status
 
 OPTIMALITY_GAP = 1e-6
-_ZERO = 1e-9
-"""In units of an ordinary arc's cost: the gap that is allowed where the objective itself is zero."""
+
+
+def allowed_gap(network: Network, cost: float) -> float:
+    """How far below a plan's cost a bound may lie and still prove it. Only rounding adds to the relative gap."""
+    if cost == 0 and network.offset == 0:
+        return 1e-7 * network.cost_scale if network.driving_pays else 0.0
+    return max(OPTIMALITY_GAP * abs(cost), 1e-9 * abs(network.offset))
 
 
 def certify(control: Control, outcome: Outcome, method: str, settings: dict[str, Any]) -> Result:
@@ -22,8 +28,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
         if not verdict.valid:
             raise SolverError(f"{method} returned an invalid plan: {verdict.violations[0]}")
         cost = network.sign * verdict.objective
-        tolerance = max(OPTIMALITY_GAP * abs(cost), _ZERO * network.cost_scale)
-        size = network.cost_scale * network.size + abs(network.offset) + abs(cost)
+        tolerance, size = allowed_gap(network, cost), control.cost_scale + abs(network.offset) + abs(cost)
         if abs(network.cost(outcome.tours) - cost) > 1e-9 * size:
             raise SolverError(f"{method} and the checker disagree on the objective, {verdict.objective}")
         if bound > cost + max(tolerance, 1e-7 * size) or (vehicles_bound or 0) > verdict.vehicles:

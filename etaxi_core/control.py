@@ -52,6 +52,11 @@ class Control:
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.deadline - self.elapsed)
 
+    @property
+    def cost_scale(self) -> float:
+        """A unit of cost for solvers with absolute tolerances: never larger than the best plan's own cost."""
+        return min(self.network.cost_scale, abs(self.rank[1] - self.network.offset) or math.inf)
+
     def should_stop(self) -> bool:
         """Solvers call this several times a second. It also drives the progress display."""
         now = self.elapsed

@@ -1,6 +1,8 @@
 """The tolerance on every limit, and the sizes past which input is refused."""
 
-TOLERANCE = 1e-6
+ROUNDING = 1e-9
+TOLERANCE = 1e-6 + 2 * ROUNDING
+"""An excess of exactly 1e-6 is within the limit, however the arithmetic happens to round it."""
 
 MAX_NODES = 6_000
 MAX_VEHICLE_TYPES = 100

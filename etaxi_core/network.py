@@ -9,12 +9,12 @@ import numpy as np
 
 from etaxi_core.instance import Instance
 from etaxi_core.layers import Layers
-from etaxi_core.limits import TOLERANCE
+from etaxi_core.limits import ROUNDING, TOLERANCE
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.plan import Plan, Route
 
 UNLIMITED = 2**30
-SLACK = TOLERANCE * (1 - 1e-3)
+SLACK = TOLERANCE - ROUNDING
 """Added to every limit, so that solvers allow what the checker allows, with a margin for rounding."""
 
 NODE = np.dtype(
@@ -166,12 +166,17 @@ class Network:
     def cost_scale(self) -> float:
         """The size of an ordinary arc's cost, always above zero."""
         step = max(1, self.size // 100)
-        means = self.layers[:, ::step, ::step].mean(axis=(1, 2))
+        sample = self.layers[:, ::step, ::step]
+        # A closed road is often entered as a huge distance, which says nothing about the others.
+        lengths = np.sort(sample[0][sample[0] > 0])
+        ordinary = sample[0] <= (100 * lengths[len(lengths) // 10] if len(lengths) else 0)
+        means = sample[:, ordinary].mean(axis=1)
         kwh = self.taxis["energy_factor"] * means[self.taxis["energy_layer"]]
         kwh += self.taxis["load_factor"] * means[self.taxis["load_layer"]] * self.nodes["demand"].mean()
         driving = float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh).mean())
-        others = float(self.visit_cost.mean() + self.taxis["per_route"].mean())
-        return max(driving, others / 100) or 1.0
+        return (
+            max(driving, float(self.taxis["per_route"].min()) / 100) or float(self.visit_cost.mean()) or 1.0
+        )
 
 
 def _limit(value: int | None) -> int:

@@ -65,7 +65,7 @@ def solve_partition(
 
     Returns the least cost of the control's plan and any such plan, or -inf if that was not proven.
     """
-    network, scale = control.network, control.network.cost_scale
+    network, scale = control.network, control.cost_scale
     known = control.rank[1] if control.best is not None and len(control.best) <= most_routes else math.inf
     if not len(chosen):
         return known
@@ -81,6 +81,8 @@ def solve_partition(
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         uses = np.rint(highs.getSolution().col_value).astype(int)
         control.offer([pool.tour(index) for index in np.repeat(chosen, uses).tolist()])
+    if scale > 10 * control.cost_scale:
+        return -math.inf  # The new plan is so much cheaper that the solver's tolerances were too coarse.
     if status == highspy.HighsModelStatus.kInfeasible:
         return known
     return min(known, info.mip_dual_bound * scale + network.offset) if status == OPTIMAL else -math.inf

@@ -65,8 +65,12 @@ def run_model(
                 block.cuts.add(model.routes <= len(control.best))
                 block.cuts.add(model.routes >= outcome.vehicles_bound)
         # Scaled so that the solver's absolute tolerances mean the same on every instance.
-        block.objective.set_value(model.cost / network.cost_scale)
-        outcome.bound = _solve_until_valid(model, block, control, solver, threads, seed) * network.cost_scale
+        # A plan far cheaper than the scale shows that they were too coarse, so that bound is not used.
+        scale = math.inf
+        while scale > 10 * control.cost_scale:
+            scale = control.cost_scale
+            block.objective.set_value(model.cost / scale)
+            outcome.bound = _solve_until_valid(model, block, control, solver, threads, seed) * scale
     outcome.tours = control.best
     return outcome
 

@@ -10,7 +10,7 @@ from etaxi_core.compiled import Record, inline, kernel
 from etaxi_core.travel import Limits, State, arc, joins, minutes, step_back, step_forward
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.placement import place_stations
-from etaxi_sa.routes import copy_stops, free_slot, limits_at, path_cost, set_route, state_at
+from etaxi_sa.routes import copy_stops, free_slot, limits_at, path_cost, set_route
 from etaxi_sa.shortlists import shortlist
 from etaxi_sa.state import IN_USE, NONE, PATH, Search
 

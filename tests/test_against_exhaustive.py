@@ -1,11 +1,12 @@
 """Every solver against exhaustive search. `make test-exhaustive` runs bp on 2,000 instances."""
 
 import os
+import random
 from functools import cache
 
 import pytest
 from exhaustive import optimum
-from helpers import OPTIMA, case, case_document
+from helpers import OPTIMA, case, case_document, on_a_line
 from random_instances import OBJECTIVES, random_document
 
 import etaxi
@@ -152,3 +153,30 @@ def test_sa(rules):
     for seed in range(5000, 5020):
         instance, expected = solved(seed, *rules)
         assert_agrees(etaxi.solve(instance, "sa", iterations=8000), expected, proves=False)
+
+
+@pytest.mark.parametrize("closed", [1e9, 1e15])
+@pytest.mark.parametrize("share", [0.2, 0.6])
+def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share, mode):
+    for seed in range(12):
+        document, stream = random_document(seed, "distance", customers=4, limited=True), random.Random(seed)
+        size = 5 + len(document["stations"])
+        document["distances"] = [
+            [
+                0 if i == j else closed if i and j and stream.random() < share else stream.randint(1, 9)
+                for j in range(size)
+            ]
+            for i in range(size)
+        ]
+        document["vehicle_types"].append(
+            document["vehicle_types"][0] | {"id": "last resort", "fixed_cost": 1e8}
+        )
+        instance, expected = etaxi.from_dict(document), optimum(document)
+        for result in (bare_bp(instance), solve_model(build_model(instance))):
+            if result.status in ("optimal", "infeasible") or expected[0] < 1e8:
+                assert_agrees(result, expected)
+
+
+def test_a_station_with_a_huge_visit_limit_does_not_stall_bp():
+    instance = on_a_line([{"x": x} for x in range(1, 11)], [{"x": 5, "max_visits": 10**6}])
+    assert_agrees(bare_bp(instance), (20, 1))

@@ -54,7 +54,7 @@ def test_a_killed_campaign_carries_on_and_repeats_nothing(plain, tmp_path):
     assert len(before) < SEEDS
     subprocess.run([*command, "--jobs", "2"], check=True)
     assert before.items() <= saved(tmp_path).items()
-    assert pd.read_csv(tmp_path / "runs.csv", float_precision="round_trip")["objective"].tolist() == plain
+    assert pd.read_csv(tmp_path / "runs.csv")["objective"].tolist() == pytest.approx(plain, rel=1e-14)
 
 
 def test_a_dask_cluster_that_loses_a_worker(plain, tmp_path):

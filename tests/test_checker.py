@@ -70,7 +70,7 @@ def test_each_rule_names_its_route_stop_and_amount():
 
 
 @pytest.mark.parametrize("recharge", ["full", "partial"])
-@pytest.mark.parametrize(("excess", "valid"), [(5e-7, True), (2e-6, False)])
+@pytest.mark.parametrize(("excess", "valid"), [(5e-7, True), (1e-6, True), (2e-6, False)])
 @pytest.mark.parametrize("method", ["bp", "milp"])
 def test_limits_hold_within_a_millionth_for_checker_and_solvers(recharge, excess, valid, method):
     for instance in (

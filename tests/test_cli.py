@@ -22,8 +22,9 @@ def test_solve_then_check(cli, tmp_path):
     assert (tmp_path / "s.csv").read_text().startswith("route,vehicle_type,stop,")
     code, out, _ = cli("check", PROFIT, "r.json", "--json")
     assert (code, json.loads(out)["valid"], json.loads(out)["violations"]) == (0, True, [])
-    code, out, _ = cli("check", CASES / "paper-3.json", CASES / "plans" / "edge-payloads-of-table-5.json")
-    assert (code, "invalid" in out) == (1, True)
+    (tmp_path / "none.json").write_text('{"routes": []}')
+    code, out, _ = cli("check", PROFIT, "none.json")
+    assert (code, out.count("is not served")) == (1, 6)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from helpers import CASES, OPTIMA, case, on_a_line
 import etaxi
 from etaxi_milp import backends, build_model, export_model, solve_model
 
-QUICK = [name for name in OPTIMA if name.startswith("edge")] + ["paper-3", "one-visit", "swap"]
+QUICK = [name for name in OPTIMA if name.startswith("edge")] + ["paper-3", "partial-paper"]
 
 
 @pytest.mark.parametrize("name", QUICK)

@@ -20,10 +20,7 @@ from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
 
 Source = str | Path | Instance
-COLUMNS = (
-    "instance method seed status objective vehicles seconds reference reference_value reference_vehicles "
-    "extra_vehicles gap_pct hit reason sense"
-).split()
+COLUMNS = ["instance", "method", "seed", "status", "objective", "vehicles", "seconds", "reference", "reference_value", "reference_vehicles", "extra_vehicles", "gap_pct", "hit", "reason", "sense"]
 _HAS_PLAN = ("optimal", "optimal-within-copies", "feasible")
 _NO_PLAN = {"infeasible": "it proved that there is no plan", "unknown": "it found no plan"}
 

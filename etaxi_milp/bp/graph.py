@@ -41,8 +41,10 @@ class Graph:
         self.vertices = self._vertices()
         self._expiries = expiries(self.vertices, self.arcs, len(network.customers))
         self._taxi = network.taxis[k : k + 1].copy()
-        true_stops = len(network.customers) + int(network.nodes["max_visits"][network.limited_stations].sum())
-        self._longest = 4 * true_stops + 20
+        # Only where driving pays can a cycle of stations alone be worth repeating.
+        counted = [*network.customers, *(network.limited_stations if network.driving_pays else ())]
+        self._longest = 4 * int(network.nodes["max_visits"][counted].sum()) + 20
+        self.vertices["is_counted"] = np.isin(self.node, counted)
         self._memory_version, self._memory = object(), np.zeros(0)
 
     def _vertex(self, ending: tuple[int, ...]) -> int:
@@ -55,7 +57,6 @@ class Graph:
         counted = {*network.customers, *network.limited_stations}
         nodes = self.node.tolist()
         vertices["is_station"] = self.node >= network.stations.start
-        vertices["is_counted"] = [node in counted for node in nodes]
         vertices["key"] = [pow(_GOLDEN, node, 2**64 - 59) if node in counted else 0 for node in nodes]
         return vertices
 

@@ -72,7 +72,7 @@ class Labeller:
         run["ceiling"], run["load_price"], run["longest"] = ceiling, problem.load_price, problem.longest
         run["rule"], run["completes"], run["enough"] = rule, completes, enough
         count, words = problem.memory.shape
-        if len(s.fronts) < count or len(s.live) != words:
+        if len(s.fronts) < count or not len(s.live) == s.masks.shape[1] == words:
             s.live = np.zeros(words, np.uint64)
             if not self._resize(max(len(s.labels), 64 * count), max(s.fronts.shape[1], 32), keep=False):
                 return state.LABELS_FULL

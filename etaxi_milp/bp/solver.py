@@ -38,7 +38,7 @@ def branch_and_price(
         if fleet.bound == math.inf:
             return Outcome(control.best, bound=math.inf)
     # A plan with fewer routes poses a narrower question about the distance, so it is asked again.
-    while (most := _most_routes(control)) and (cost is None or most < cost.most_routes):
+    while (most := _most_routes(control)) and (cost is None or most < cost.most_routes or cost.is_outdated):
         cost = Tree(control, label_bytes, seeds, False, most)
         cost.search()
         outcome.bound = max(outcome.bound, cost.bound)

@@ -13,7 +13,7 @@ from etaxi_milp.bp.master import Duals, Goal
 from etaxi_milp.bp.relaxation import Relaxation
 
 _PRUNING_GAP = 2e-7
-_WORK_BEFORE_LISTING = 300_000
+_WORK_BEFORE_LISTING = 30_000
 
 
 class Tree:
@@ -28,8 +28,8 @@ class Tree:
         self.control, self.network, self.counts_routes = control, control.network, counts_routes
         self.most_routes = most_routes
         network = self.network
-        self._scale, self._offset = (1.0, 0.0) if counts_routes else (network.cost_scale, network.offset)
-        dearest = float(network.taxis["per_route"].max() + network.visit_cost.max()) / self._scale
+        self._scale, self._offset = (1.0, 0.0) if counts_routes else (control.cost_scale, network.offset)
+        dearest = float(network.taxis["per_route"].min()) / self._scale
         goal = Goal(0.0, 1.0, 100.0) if counts_routes else Goal(1 / self._scale, 0.0, 100.0 + 10 * dearest)
         self.relaxation = Relaxation(control, goal, memory_bytes)
         self.relaxation.add([*(control.best or []), *seeds])
@@ -47,6 +47,11 @@ class Tree:
         least = min(self._closed, self._open[0][0] if self._open else math.inf)
         return self._in_real_units(max(least, self._listed_bound))
 
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the best plan has since got so much cheaper that this tree's unit of cost is too coarse."""
+        return not self.counts_routes and self._scale > 100 * self.control.cost_scale
+
     def _in_real_units(self, bound: float) -> float:
         if self.counts_routes and math.isfinite(bound):
             return math.ceil(bound - 1e-6)
@@ -62,9 +67,9 @@ class Tree:
         cost = self.control.rank[1]
         return bound >= cost - _PRUNING_GAP * abs(cost)
 
-    def search(self) -> bool:
-        """Work until no node is open (True), or time or memory runs out. It can be called again."""
-        while self._open:
+    def search(self) -> None:
+        """Work until no node is open, or time or memory runs out. It can be called again."""
+        while self._open and not self.is_outdated:
             bound, order, ranges = heapq.heappop(self._open)
             bound = max(bound, self._listed_bound)
             solved = self._is_enough(bound)
@@ -76,7 +81,7 @@ class Tree:
                 bound = self.relaxation.bound
             if not solved:
                 heapq.heappush(self._open, (bound, order, ranges))
-                return False
+                return
             self._is_root = False
             children = [] if self._is_enough(bound) else self._children(ranges)
             for child in children:
@@ -84,7 +89,6 @@ class Tree:
                 heapq.heappush(self._open, (bound, -next(self._order), child))
             if not children:
                 self._closed = min(self._closed, bound)
-        return True
 
     def _is_enough_now(self, bound: float) -> bool:
         """`_is_enough` for the node under work, which also keeps the progress display current."""
