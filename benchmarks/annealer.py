@@ -1,14 +1,12 @@
 """The annealer against published values, proven optima and PyVRP."""
 
 import json
-import subprocess
-import sys
 from functools import partial
 
 import pandas as pd
 
 import etaxi
-from benchmarks.common import ROOT, Bench, main, published, schneider_names
+from benchmarks.common import ROOT, Bench, main, measured, published, schneider_names
 from benchmarks.pyvrp_heuristic import solve_with_pyvrp, without_battery
 from etaxi.studies.runs import Record
 from etaxi_core.formats.json_text import format_json
@@ -104,28 +102,22 @@ def presets(bench: Bench) -> None:
 
 def scale(bench: Bench) -> None:
     """Each solve is a command of its own, so that its peak memory is its own."""
-    measure = "import resource,subprocess,sys; subprocess.run(sys.argv[1:]); print(resource.getrusage(-1).ru_maxrss)"
     cases = [(etaxi.generate("city", 100, 10, 1), "sa"), (etaxi.generate("city", 1000, 40, 1), "auto")]
     cases += [(bench.schneider("r101_21"), "auto")] if bench.arguments.public else []
     rows = []
     for instance, method in cases:
         etaxi.write(instance, path := bench.folder / "instance.json")
-        solve = [sys.executable, "-m", "etaxi", "solve", str(path), "--method", method, "--json"]
-        subprocess.run([*solve, "--time-limit", "0.1"], capture_output=True, check=False)
-        command = [sys.executable, "-c", measure, *solve, "--time-limit", str(bench.seconds(10))]
-        printed, peak_kb = subprocess.run(
-            command, capture_output=True, text=True, check=True
-        ).stdout.splitlines()
+        solve = ["solve", path, "--method", method, "--json", "--time-limit"]
+        measured(*solve, 0.1)
+        printed, usage = measured(*solve, bench.seconds(10))
         result = json.loads(printed)
         row = {"instance": instance.name, "method": method, "valid": etaxi.check(instance, result).valid}
         row |= {
             "seconds": result["seconds"],
             "moves_a_second": round(result["iterations"] / result["seconds"], -3),
         }
-        visits = sum(
-            stop in {s.id for s in instance.stations} for r in result["routes"] for stop in r["stops"]
-        )
-        rows.append(row | {"station_visits": visits, "peak_MB": int(peak_kb) // 1024})
+        visits = sum(stop in {s.id for s in instance.stations} for r in result["routes"] for stop in r["stops"])
+        rows.append(row | {"station_visits": visits, "peak_MB": usage["peak_MB"]})
     bench.show(pd.DataFrame(rows).astype({"moves_a_second": int}))
 
 

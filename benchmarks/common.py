@@ -1,9 +1,12 @@
 """What every benchmark shares: its arguments, its saved runs, and where its figures go."""
 
 import argparse
+import os
 import re
 import shutil
+import subprocess
 import sys
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -80,11 +83,25 @@ class Bench:
             plots.save(ax, ROOT / "docs" / "figures" / f"{name}.png")
 
 
+def measured(*arguments: object, cache: str | None = None) -> tuple[str, dict[str, Any]]:
+    """Run the etaxi command. Returns what it printed, and its exit code, seconds and peak memory."""
+    # A child starts with its parent's peak, so a small process stands in between.
+    watcher = (
+        "import resource, subprocess, sys; code = subprocess.run(sys.argv[1:]).returncode; "
+        "print(code, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)"
+    )
+    command = [sys.executable, "-c", watcher, sys.executable, "-m", "etaxi", *map(str, arguments)]
+    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    began = time.perf_counter()
+    output = subprocess.run(command, capture_output=True, text=True, check=True, env=environment).stdout
+    printed, _, last = output.rstrip().rpartition("\n")
+    code, peak = map(int, last.split())
+    return printed, {"exit": code, "seconds": time.perf_counter() - began, "peak_MB": peak}
+
+
 def with_section(page: str, name: str, text: str) -> str:
     marks = f"<!-- {name} -->", f"<!-- /{name} -->"
-    return re.sub(
-        f"{marks[0]}.*?{marks[1]}", lambda _: f"{marks[0]}\n{text}\n{marks[1]}", page, flags=re.DOTALL
-    )
+    return re.sub(f"{marks[0]}.*?{marks[1]}", lambda _: f"{marks[0]}\n{text}\n{marks[1]}", page, flags=re.DOTALL)
 
 
 def published(name: str) -> pd.DataFrame:

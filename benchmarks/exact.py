@@ -15,9 +15,7 @@ def _table(records: list[Record]) -> pd.DataFrame:
 
 def _at_published_values(table: pd.DataFrame) -> pd.Series:
     known = published("schneider-full").set_index("instance").loc[table["instance"]].reset_index()
-    return (table["vehicles"] == known["vehicles"]) & (
-        (table["objective"] - known["distance"]).abs() <= 0.011
-    )
+    return (table["vehicles"] == known["vehicles"]) & ((table["objective"] - known["distance"]).abs() <= 0.011)
 
 
 def _no_bound_passes(table: pd.DataFrame, known_plans: pd.Series, margin: float = 0.011) -> None:
@@ -33,9 +31,7 @@ def cases(bench: Bench) -> None:
     folder = ROOT / "tests" / "cases"
     known = pd.read_csv(folder / "optima.csv")
     table = _table(
-        bench.solve_all(
-            [etaxi.read(folder / f"{case}.json") for case in known["case"]], "bp", bench.seconds(10)
-        )
+        bench.solve_all([etaxi.read(folder / f"{case}.json") for case in known["case"]], "bp", bench.seconds(10))
     )
     right = (table["status"] == known["status"]) & ~((table["objective"] - known["objective"]).abs() > 1e-5)
     bench.show(f"`bp` proves {right.sum()} of the {len(known)} cases at their known answers. {_times(table)}")
@@ -72,9 +68,7 @@ def proofs(bench: Bench) -> None:
 
 def first25(bench: Bench) -> None:
     whole = [bench.schneider(name) for name in schneider_names(large=True)]
-    instances = [
-        instance.replace(customers=instance.customers[:25], objective="distance") for instance in whole
-    ]
+    instances = [instance.replace(customers=instance.customers[:25], objective="distance") for instance in whole]
     table = _table(bench.solve_all(instances, "bp", bench.seconds(60)))
     _no_bound_passes(table, _table(bench.solve_all(instances, "sa", 0.5))["objective"], 1e-3)
     bench.details(table)

@@ -1,8 +1,5 @@
 """Reading, checking, refusing, reporting and starting up."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 import zipfile
@@ -13,13 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 import etaxi
-from benchmarks.common import Bench, main
+from benchmarks.common import Bench, main, measured
 from etaxi_core.generators import witness
-
-_PEAK = (
-    "import resource,subprocess,sys; code = subprocess.run(sys.argv[1:], capture_output=True).returncode; "
-    "print(code, resource.getrusage(-1).ru_maxrss // 1024)"
-)
 
 
 def _best_of_three(work: Callable[[], object]) -> float:
@@ -35,9 +27,7 @@ def _line_of_customers(nodes: int) -> etaxi.Instance:
     taxi = etaxi.VehicleType(id="ev", payload=10, battery=1e4, speed=60, charge_time=1, consumption=1)
     customers = tuple(etaxi.Customer(id=f"C{n}", x=n / 7, y=n % 13, demand=1) for n in range(nodes - 1))
     depot = etaxi.Depot(id="D", x=0, y=0, latest=1e5)
-    return etaxi.Instance(
-        objective="vehicles-then-distance", depot=depot, customers=customers, vehicle_types=(taxi,)
-    )
+    return etaxi.Instance(objective="vehicles-then-distance", depot=depot, customers=customers, vehicle_types=(taxi,))
 
 
 def reading(bench: Bench) -> None:
@@ -46,9 +36,7 @@ def reading(bench: Bench) -> None:
         instance = _line_of_customers(nodes)
         for form, name in (("JSON", "i.json"), ("Schneider", "i.txt"), ("CSV", "i"), ("workbook", "i.xlsx")):
             etaxi.write(instance, bench.folder / name)
-            times.setdefault(f"read {form}", []).append(
-                _best_of_three(partial(etaxi.read, bench.folder / name))
-            )
+            times.setdefault(f"read {form}", []).append(_best_of_three(partial(etaxi.read, bench.folder / name)))
         ids = [customer.id for customer in instance.customers]
         plan = [("ev", ids[first : first + 10]) for first in range(0, len(ids), 10)]
         times.setdefault("check", []).append(_best_of_three(partial(etaxi.check, instance, plan)))
@@ -57,13 +45,7 @@ def reading(bench: Bench) -> None:
 
 
 def _command(label: str, *arguments: object, cache: str | None = None) -> dict[str, object]:
-    command = [sys.executable, "-c", _PEAK, sys.executable, "-m", "etaxi", *map(str, arguments)]
-    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
-    began = time.perf_counter()
-    code, peak = subprocess.run(
-        command, capture_output=True, text=True, check=True, env=environment
-    ).stdout.split()
-    return {"command": label, "exit": int(code), "seconds": time.perf_counter() - began, "peak_MB": int(peak)}
+    return {"command": label} | measured(*arguments, cache=cache)[1]
 
 
 def commands(bench: Bench) -> None:
@@ -87,28 +69,20 @@ def commands(bench: Bench) -> None:
                 folder / "r.html",
             )
         )
-        rows.append(
-            _command("refuse a MILP of 1,000 customers", "solve", folder / "city.json", "--method", "milp")
-        )
+        rows.append(_command("refuse a MILP of 1,000 customers", "solve", folder / "city.json", "--method", "milp"))
         rows += [_command(f"refuse {what}", "solve", path) for what, path in _oversized(folder).items()]
     bench.show(pd.DataFrame(rows))
 
 
 def _oversized(folder: Path) -> dict[str, Path]:
-    (folder / "nodes.json").write_text(
-        '{"customers": [' + '{"id": "C", "x": 1, "y": 2},' * 3_000_000 + "{}]}"
-    )
+    (folder / "nodes.json").write_text('{"customers": [' + '{"id": "C", "x": 1, "y": 2},' * 3_000_000 + "{}]}")
     (folder / "deep.json").write_text("[" * 10_000_000)
     with (folder / "large.json").open("wb") as file:
         file.truncate(2**30)
     with zipfile.ZipFile(folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 300 * 2**20)
     names = ("3 million nodes", "10 million brackets", "a 1 GB file", "a workbook that unpacks to 300 MB")
-    return dict(
-        zip(
-            names, (folder / n for n in ("nodes.json", "deep.json", "large.json", "packed.xlsx")), strict=True
-        )
-    )
+    return dict(zip(names, (folder / n for n in ("nodes.json", "deep.json", "large.json", "packed.xlsx")), strict=True))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The rest of the paper's tables and figures, with its claims beside what is measured."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -33,7 +34,8 @@ def _tuning(bench: Bench) -> list[Claim]:
 
 
 def _payloads(bench: Bench) -> list[Claim]:
-    base, rows = instance_of_size(6), []
+    base = instance_of_size(6)
+    rows: list[dict[str, Any]] = []
     for row in published("paper-tables5-7").itertuples():
         taxis = zip(base.vehicle_types, row.payloads.split(), strict=True)
         customers = zip(base.customers, row.demands.split(), strict=True)
@@ -49,9 +51,7 @@ def _payloads(bench: Bench) -> list[Claim]:
             "paper's": row.objective,
         }
         ours = {"status": result.status.value, "ours": result.objective}
-        rows.append(
-            printed | ours | {"routes, or why there are none": _routes(result) or " ".join(result.notes)}
-        )
+        rows.append(printed | ours | {"routes, or why there are none": _routes(result) or " ".join(result.notes)})
     bench.show(pd.DataFrame(rows), name="payloads")
     five, six, seven = rows
     falls = None not in (five["ours"], seven["ours"]) and seven["ours"] < five["ours"]
@@ -66,7 +66,8 @@ def _routes(result: etaxi.Result) -> str:
 
 
 def _convergence(bench: Bench) -> list[Claim]:
-    figure, rows = Figure(figsize=(11, 3.3), layout="constrained"), []
+    figure = Figure(figsize=(11, 3.3), layout="constrained")
+    rows: list[dict[str, Any]] = []
     for ax, row in zip(figure.subplots(1, 3), published("paper-table9").itertuples(), strict=True):
         instance = instance_of_size(row.N)
         result, exact = etaxi.solve(instance, "sa-paper", 60), etaxi.solve(instance, "bp")
@@ -81,18 +82,14 @@ def _convergence(bench: Bench) -> list[Claim]:
     bench.figure(figure.axes[0], "table10")
     bench.show(pd.DataFrame(rows), name="convergence")
     hits = sum(row["sa-paper"] is not None and row["sa-paper"] >= row["optimum"] * (1 - 1e-6) for row in rows)
-    return [
-        ("The annealer reaches the optimum on Table 9's problems.", f"It does on {hits} of 3.", hits == 3)
-    ]
+    return [("The annealer reaches the optimum on Table 9's problems.", f"It does on {hits} of 3.", hits == 3)]
 
 
 def table11(bench: Bench) -> list[Claim]:
     theirs = published("paper-table11")
     instances = [etaxi.generate("paper", row.customers, row.stations, 1) for row in theirs.itertuples()]
     ours = against_bp(bench, instances, bench.seconds(60), 3)
-    table = pd.concat(
-        [theirs[["customers", "stations"]], theirs["objective"].rename("paper's"), ours], axis=1
-    )
+    table = pd.concat([theirs[["customers", "stations"]], theirs["objective"].rename("paper's"), ours], axis=1)
     bench.details(table, "table11")
     bench.show(table, name="table11")
     records = bench.solve_all(instances[3:5], "bp", bench.seconds(60))
@@ -114,9 +111,7 @@ def table11(bench: Bench) -> list[Claim]:
 def _sensitivity(bench: Bench) -> list[Claim]:
     table = etaxi.sensitivity(etaxi.generate("paper", 15, 3, 1), **bench.where)
     bench.details(table, "sensitivity")
-    cells = [
-        f"{row.objective:.2f} ({row.mark})" if row.objective > 0 else row.mark for row in table.itertuples()
-    ]
+    cells = [f"{row.objective:.2f} ({row.mark})" if row.objective > 0 else row.mark for row in table.itertuples()]
     grid = table.assign(cell=cells).pivot(index="change_pct", columns="parameter", values="cell")
     bench.show(grid[list(_CLAIMED_TRENDS)].reset_index(), name="sensitivity")
     bench.figure(plots.plot_sensitivity(table, new_axes()), "figure14")
@@ -135,9 +130,7 @@ def _sensitivity(bench: Bench) -> list[Claim]:
 def _table8_claims(table: pd.DataFrame) -> list[Claim]:
     gaps, quicker = table["sa-paper gap_pct"], int((table["sa-paper s"] < table["milp-paper s"]).sum())
     times = f"It is quicker than milp-paper at {quicker} of 4 sizes; the paper's own table has 2 of 4."
-    spread = (
-        f"The gaps are {gaps.min():.1f}% to {gaps.max():.1f}%, and {gaps.isna().sum()} runs have no plan."
-    )
+    spread = f"The gaps are {gaps.min():.1f}% to {gaps.max():.1f}%, and {gaps.isna().sum()} runs have no plan."
     return [
         ("The annealer's gap is below 4% at N = 6 to 9.", spread, bool((gaps < 4).all())),
         ("The annealer takes less time than the exact solve.", times, quicker == 4),

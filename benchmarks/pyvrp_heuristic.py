@@ -25,9 +25,7 @@ def solve_with_pyvrp(instance: etaxi.Instance, seed: int, time_limit: float) -> 
         return {"tw_early": round(node.earliest * _SCALE), "tw_late": round(node.latest * _SCALE)}
 
     model.add_depot(places[0], **window(instance.depot))
-    model.add_vehicle_type(
-        len(instance.customers), capacity=round(taxi.payload * _SCALE), **window(instance.depot)
-    )
+    model.add_vehicle_type(len(instance.customers), capacity=round(taxi.payload * _SCALE), **window(instance.depot))
     for place, customer in zip(places[1:], instance.customers, strict=True):
         service, demand = round(customer.service * _SCALE), round(customer.demand * _SCALE)
         model.add_client(place, delivery=demand, service_duration=service, **window(customer))
@@ -37,6 +35,5 @@ def solve_with_pyvrp(instance: etaxi.Instance, seed: int, time_limit: float) -> 
             model.add_edge(origin, destination, round(km), math.ceil(60 * km / taxi.speed_on(i, j)))
     best = model.solve(MaxRuntime(time_limit), seed=seed, display=False).best
     return [
-        (taxi.id, [instance.customers[stop.idx].id for stop in route if stop.is_client()])
-        for route in best.routes()
+        (taxi.id, [instance.customers[stop.idx].id for stop in route if stop.is_client()]) for route in best.routes()
     ]

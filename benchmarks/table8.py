@@ -21,7 +21,7 @@ def instance_of_size(nodes: int, seed: int = 1) -> etaxi.Instance:
     return etaxi.generate("paper", nodes - 3, 2, seed)
 
 
-def papers_gap(exact: float, annealed: float) -> float:
+def papers_gap(exact: pd.Series, annealed: pd.Series) -> pd.Series:
     """The formula that fits the paper's table, in percent. It divides by the annealer's value."""
     return 100 * (exact - annealed) / annealed
 
@@ -86,9 +86,7 @@ def _figure7(bench: Bench, table: pd.DataFrame, theirs: pd.DataFrame) -> None:
     bench.figure(ax, "figure7")
 
 
-def against_bp(
-    bench: Bench, instances: list[etaxi.Instance], bp_seconds: float, sa_seconds: float
-) -> pd.DataFrame:
+def against_bp(bench: Bench, instances: list[etaxi.Instance], bp_seconds: float, sa_seconds: float) -> pd.DataFrame:
     """Both annealers' gaps to what `bp` proves, as |exact - heuristic| / |exact|."""
     exact = bench.solve_all(instances, "bp", bp_seconds)
     rows = []
@@ -99,9 +97,7 @@ def against_bp(
         rows.append(row | {"gaps to": "optimum" if proven else "-" if record["bound"] is None else "bound"})
     table = pd.DataFrame(rows).astype(dict.fromkeys(("bp", "bound", "certified gap_pct"), float))
     for method, seconds in (("sa-paper", 60), ("sa", sa_seconds)):
-        values = pd.Series(
-            [record["objective"] for record in bench.solve_all(instances, method, seconds)], dtype=float
-        )
+        values = pd.Series([record["objective"] for record in bench.solve_all(instances, method, seconds)], dtype=float)
         if (values > table["bound"] + 1e-6 * table["bound"].abs()).any():
             raise etaxi.SolverError(f"a plan of {method} passes a bound of bp")
         table[f"{method} gap_pct"] = 100 * (table["bound"] - values).abs() / table["bound"].abs()
@@ -133,9 +129,7 @@ def table8_full(bench: Bench) -> None:
         runs = runs[runs["reference"] == "optimum"].assign(N=nodes)
         runs["gap_pct"] = papers_gap(runs["reference_value"], runs["objective"]).where(~runs["hit"], 0.0)
         tables.append(etaxi.summarise(runs, ("N", "method")))
-        every_run.append(
-            runs[["N", "instance", "method", "seed", "status", "objective", "gap_pct", "seconds"]]
-        )
+        every_run.append(runs[["N", "instance", "method", "seed", "status", "objective", "gap_pct", "seconds"]])
     bench.details(pd.concat(every_run))
     bench.show(pd.concat(tables).drop(columns=["ci_low", "ci_high"]).rename(columns={"failed": "no_plan"}))
 

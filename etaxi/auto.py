@@ -83,6 +83,4 @@ def _is_settled(control: Control, outcome: Outcome) -> bool:
     if control.best is None:
         return outcome.bound == math.inf
     vehicles, cost = control.rank
-    return cost - outcome.bound <= allowed_gap(control.network, cost) and vehicles <= (
-        outcome.vehicles_bound or 0
-    )
+    return cost - outcome.bound <= allowed_gap(control.network, cost) and vehicles <= (outcome.vehicles_bound or 0)

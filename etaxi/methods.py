@@ -25,15 +25,13 @@ def load(options: Options, on_message: Callable[[str], None] | None = None) -> N
     method = options.method
     if method in _loaded or method == "sa-paper":
         return
-    told = []
+    told: list[bool] = []
 
     def announce() -> None:
         if not told:
             told.append(True)
             say = on_message or (lambda message: print(message, file=sys.stderr))
-            say(
-                "Compiling the solvers. This happens once, takes about 25 s, and is not counted as solving time."
-            )
+            say("Compiling the solvers. This happens once, takes about 25 s, and is not counted as solving time.")
 
     from etaxi_sa.worker import compile_annealer
 
@@ -42,9 +40,7 @@ def load(options: Options, on_message: Callable[[str], None] | None = None) -> N
         from etaxi_milp.bp.labeller import compile_labelling
 
         compile_labelling(announce)
-    import_module(
-        "etaxi.milp" if method in _MILP_METHODS else "etaxi_sa.annealer" if method == "sa" else "etaxi.auto"
-    )
+    import_module("etaxi.milp" if method in _MILP_METHODS else "etaxi_sa.annealer" if method == "sa" else "etaxi.auto")
     _loaded.add(method)
 
 

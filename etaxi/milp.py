@@ -23,9 +23,7 @@ def prepare_milp(control: Control, options: Options) -> Callable[[], Outcome]:
 
     def run() -> Outcome:
         copies = zip(instance.stations, model.layout.copies, strict=True)
-        as_modelled = instance.replace(
-            stations=tuple(replace(s, max_visits=len(names)) for s, names in copies)
-        )
+        as_modelled = instance.replace(stations=tuple(replace(s, max_visits=len(names)) for s, names in copies))
         trial, fewest = Control(Network(as_modelled), 0.25), 0
         Annealer(trial, iterations=_TRIAL_MOVES).solve()
         # The printed model gets no help: for it, the trial is only a check.

@@ -60,6 +60,4 @@ class Options:
         return kind(**given)
 
     def to_dict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)} | {
-            "params": dict(self.params or {})
-        }
+        return {field.name: getattr(self, field.name) for field in fields(self)} | {"params": dict(self.params or {})}

@@ -60,17 +60,11 @@ def _is_as_solved(verdict: Verdict, document: Mapping[str, Any]) -> bool:
         _number(document.get("bound")),
         document.get("settings"),
     )
-    if (
-        not verdict.valid
-        or stated is None
-        or not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-6)
-    ):
+    if not verdict.valid or stated is None or not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-6):
         return False
     sign = -1 if OBJECTIVES[verdict.instance.objective].maximise else 1
     rules = settings if isinstance(settings, Mapping) else {}
-    same_rules = all(
-        rules.get(key) in (None, getattr(verdict.instance, key)) for key in ("objective", "recharge")
-    )
+    same_rules = all(rules.get(key) in (None, getattr(verdict.instance, key)) for key in ("objective", "recharge"))
     return same_rules and (bound is None or sign * (bound - stated) <= 1e-6 * abs(stated))
 
 
@@ -96,12 +90,8 @@ def _figures(verdict: Verdict, claims: Mapping[str, Any]) -> list[tuple[str, str
         )
     ]
     if 0 < verdict.vehicles <= _MOST_PLOTTED_ROUTES:
-        figures.append(
-            ("Timeline and time windows", plots.plot_timeline(verdict, new_axes(10, rows_height(verdict))))
-        )
-        figures.append(
-            ("Charge and load", plots.plot_charge_and_load(verdict, new_axes(10, rows_height(verdict))))
-        )
+        figures.append(("Timeline and time windows", plots.plot_timeline(verdict, new_axes(10, rows_height(verdict)))))
+        figures.append(("Charge and load", plots.plot_charge_and_load(verdict, new_axes(10, rows_height(verdict)))))
     if history := _history(claims.get("history")):
         until = _number(claims.get("seconds")) or 0.0
         figures.append(("Convergence", plots.plot_convergence(history, new_axes(10, 3.5), until=until)))
@@ -111,8 +101,7 @@ def _figures(verdict: Verdict, claims: Mapping[str, Any]) -> list[tuple[str, str
 def _history(points: Any) -> list[Milestone]:
     try:
         return [
-            Milestone(float(p["seconds"]), int(p["iteration"]), float(p["objective"]), p["vehicles"])
-            for p in points
+            Milestone(float(p["seconds"]), int(p["iteration"]), float(p["objective"]), p["vehicles"]) for p in points
         ]
     except (TypeError, KeyError, ValueError, OverflowError):
         return []

@@ -41,9 +41,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
 
     notes = list(outcome.notes)
     if outcome.within_copies:
-        status = (
-            Status.OPTIMAL_WITHIN_COPIES if proven else Status.UNKNOWN if verdict is None else Status.FEASIBLE
-        )
+        status = Status.OPTIMAL_WITHIN_COPIES if proven else Status.UNKNOWN if verdict is None else Status.FEASIBLE
         if verdict is None and bound == math.inf:
             notes.append("There is no plan with this many station copies; more copies, or bp, may find one.")
         bound, vehicles_bound = -math.inf, None

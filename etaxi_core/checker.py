@@ -79,9 +79,7 @@ def check(instance: Instance, plan: Any) -> Verdict:
         violations += broken
     violations += _fleet_violations(instance, plan)
     totals = _add_up(instance, plan, schedules)
-    parts = {
-        name: value + 0.0 for name, value in OBJECTIVES[instance.objective].parts(instance, totals).items()
-    }
+    parts = {name: value + 0.0 for name, value in OBJECTIVES[instance.objective].parts(instance, totals).items()}
     return Verdict(instance, plan, tuple(violations), tuple(schedules), totals, parts)
 
 

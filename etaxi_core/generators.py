@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from collections.abc import Callable
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -39,9 +40,7 @@ def _uniform(stream: random.Random, low: float, high: float, digits: int = 1) ->
 def _paper(stream: random.Random, name: str, customers: int, stations: int) -> Instance:
     size = 1 + customers + stations
     if size > _MOST_PAPER_NODES:
-        raise InputError(
-            f"the paper preset has a speed for each pair, and so at most {_MOST_PAPER_NODES} nodes"
-        )
+        raise InputError(f"the paper preset has a speed for each pair, and so at most {_MOST_PAPER_NODES} nodes")
 
     def uniform(low: float, high: float) -> float:
         return _uniform(stream, low, high)
@@ -82,8 +81,7 @@ def _paper(stream: random.Random, name: str, customers: int, stations: int) -> I
         depot=Depot(id="D", x=50, y=50, latest=1200),
         customers=tuple(map(customer, range(customers))),
         stations=tuple(
-            Station(id=f"S{n + 1}", x=uniform(0, 100), y=uniform(0, 100), max_visits=2)
-            for n in range(stations)
+            Station(id=f"S{n + 1}", x=uniform(0, 100), y=uniform(0, 100), max_visits=2) for n in range(stations)
         ),
         vehicle_types=(taxi("economy", 850), taxi("luxury", 900), taxi("van", 1500)),
     )
@@ -99,7 +97,7 @@ _CITY_TAXIS = {
 
 
 def _city(stream: random.Random, name: str, customers: int, stations: int) -> Instance:
-    def position() -> dict[str, float]:
+    def position() -> dict[str, Any]:
         return {"x": _uniform(stream, 0, 70, 2), "y": _uniform(stream, 0, 70, 2)}
 
     def customer(number: int) -> Customer:
@@ -154,9 +152,7 @@ def witness(instance: Instance) -> Plan | None:
         options: list[list[str]] = [[], *([station] for station in near)]
         additions = sorted(([*a, customer.id, *b] for a, b in product(options, options)), key=len)
         limits = {s.id: s.max_visits for s in instance.stations if s.id in near and s.max_visits is not None}
-        additions = [
-            add for add in additions if all(visits[s] + add.count(s) <= most for s, most in limits.items())
-        ]
+        additions = [add for add in additions if all(visits[s] + add.count(s) <= most for s, most in limits.items())]
         started = [n for n in range(len(routes)) if room[n] >= customer.demand][-12:]
         hosts = [(n, *routes[n]) for n in started] + [(-1, kind, []) for kind in spare if spare[kind] != 0]
         fits = (

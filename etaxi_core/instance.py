@@ -35,13 +35,12 @@ def _numbers(part: object, *keys: str, optional: bool = False, **rules: bool) ->
 class _ComparedByValue:
     """Equality for dataclasses that hold matrices."""
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self: Any, other: Any) -> bool:
         if type(other) is not type(self):
             return NotImplemented
         pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in dataclasses.fields(other))
         return all(
-            np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b
-            for a, b in pairs
+            np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b for a, b in pairs
         )
 
 
@@ -90,8 +89,7 @@ class Node:
             _numbers(self, "latest")
         if self.latest < self.earliest:
             raise InputError(
-                f"the window of {shown(self.id)} closes at {self.latest:g}, "
-                f"before it opens at {self.earliest:g}",
+                f"the window of {shown(self.id)} closes at {self.latest:g}, before it opens at {self.earliest:g}",
                 ("latest",),
             )
 
@@ -323,8 +321,7 @@ class Instance(_ComparedByValue):
             return math.dist(a, b)
         lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
         haversine = (
-            math.sin((lat_b - lat_a) / 2) ** 2
-            + math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+            math.sin((lat_b - lat_a) / 2) ** 2 + math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
         )
         return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, haversine)))
 

@@ -17,9 +17,7 @@ UNLIMITED = 2**30
 SLACK = TOLERANCE - ROUNDING
 """Added to every limit, so that solvers allow what the checker allows, with a margin for rounding."""
 
-NODE = np.dtype(
-    [("earliest", "f8"), ("latest", "f8"), ("service", "f8"), ("demand", "f8"), ("max_visits", "i8")]
-)
+NODE = np.dtype([("earliest", "f8"), ("latest", "f8"), ("service", "f8"), ("demand", "f8"), ("max_visits", "i8")])
 TAXI = np.dtype(
     [
         *((name, "f8") for name in ("payload", "battery", "charge_time", "per_km", "per_kwh", "per_route")),
@@ -174,9 +172,7 @@ class Network:
         kwh = self.taxis["energy_factor"] * means[self.taxis["energy_layer"]]
         kwh += self.taxis["load_factor"] * means[self.taxis["load_layer"]] * self.nodes["demand"].mean()
         driving = float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh).mean())
-        return (
-            max(driving, float(self.taxis["per_route"].min()) / 100) or float(self.visit_cost.mean()) or 1.0
-        )
+        return max(driving, float(self.taxis["per_route"].min()) / 100) or float(self.visit_cost.mean()) or 1.0
 
 
 def _limit(value: int | None) -> int:

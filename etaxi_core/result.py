@@ -104,8 +104,7 @@ class Result:
             "iterations": self.iterations,
             "interrupted": self.interrupted,
             "notes": list(self.notes),
-            "settings": {"objective": self.instance.objective, "recharge": self.instance.recharge}
-            | self.settings,
+            "settings": {"objective": self.instance.objective, "recharge": self.instance.recharge} | self.settings,
             "versions": versions(),
             "history": [point._replace(seconds=round(point.seconds, 4))._asdict() for point in self.history],
         }

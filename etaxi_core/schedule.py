@@ -71,9 +71,7 @@ def drive(instance: Instance, route: Route, overdraft: float = 0.0) -> tuple[Vis
     return tuple(visits)
 
 
-def _partial_amounts(
-    instance: Instance, taxi: VehicleType, arcs: list[_Arc], overdraft: float
-) -> list[float]:
+def _partial_amounts(instance: Instance, taxi: VehicleType, arcs: list[_Arc], overdraft: float) -> list[float]:
     """The kWh to take at the end of each arc. If any amounts make the route feasible, these do.
 
     Each station gives what the next leg needs, and then as much more as costs nothing: as much as

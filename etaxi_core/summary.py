@@ -77,10 +77,8 @@ def _routes(verdict: Verdict) -> str:
     width = max([4, *(len(visit.stop) for visits in verdict.schedules for visit in visits)])
     names = ("arrive", "start", "leave", "load kg", "charge kWh")
     header = f"  {'stop':<{width}}" + "".join(f"{name:>11}" for name in names)
-    lines = []
-    for number, (route, visits) in enumerate(
-        zip(verdict.plan.routes, verdict.schedules, strict=True), start=1
-    ):
+    lines: list[str] = []
+    for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         km = sum(visit.km for visit in visits)
         lines += ["", "", f"route {number}: {route.vehicle_type}, {km:.2f} km", header][1 if lines else 0 :]
         lines += [f"  {visit.stop:<{width}}{_stop(visit)}" for visit in visits]

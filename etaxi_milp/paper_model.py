@@ -123,9 +123,7 @@ def add_battery_and_time(m: Any) -> None:
     @m.Constraint(list(dict.fromkeys((i, j) for _, i, j in layout.drives if i not in m.S)))
     def eq19_time_after_customer(m: Any, i: str, j: str) -> Any:
         arcs = [(k, i, j) for k in layout.types]
-        busy = pyo.quicksum(
-            (layout.drives[arc].minutes + layout.data[i]["service"]) * m.x[arc] for arc in arcs
-        )
+        busy = pyo.quicksum((layout.drives[arc].minutes + layout.data[i]["service"]) * m.x[arc] for arc in arcs)
         return m.z[i] + busy <= m.z[j] + horizon * (1 - total(m.x, arcs))
 
     @m.Constraint(m.A)
@@ -133,9 +131,7 @@ def add_battery_and_time(m: Any) -> None:
         if i not in m.S:
             return SKIP
         rate, x = layout.taxi[k]["charge_time"], m.x[k, i, j]
-        busy = (layout.drives[k, i, j].minutes + layout.data[i]["service"]) * x + rate * (
-            battery[k] - m.y[k, i]
-        )
+        busy = (layout.drives[k, i, j].minutes + layout.data[i]["service"]) * x + rate * (battery[k] - m.y[k, i])
         return m.z[i] + busy <= m.z[j] + (horizon + rate * battery[k]) * (1 - x)
 
     @m.Constraint(m.N)

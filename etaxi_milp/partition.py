@@ -35,9 +35,7 @@ def columns_of(network: Network, pool: TourPool) -> Columns:
     first = np.arange(count) * height
     cells = np.concatenate(((column + pool.stops)[limited], first, first + network.size + pool.taxis))
     cells, values = np.unique(cells, return_counts=True)
-    return Columns(
-        np.searchsorted(cells, np.arange(count + 1) * height), cells % height, values.astype(float)
-    )
+    return Columns(np.searchsorted(cells, np.arange(count + 1) * height), cells % height, values.astype(float))
 
 
 def new_partition(network: Network, most_routes: int, **options: Any) -> Any:

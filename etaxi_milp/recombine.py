@@ -38,9 +38,7 @@ def recombine(control: Control, pool: TourPool) -> None:
         size *= 2
 
 
-def _relax(
-    control: Control, pool: TourPool, columns: Columns, most_routes: int
-) -> tuple[float, np.ndarray] | None:
+def _relax(control: Control, pool: TourPool, columns: Columns, most_routes: int) -> tuple[float, np.ndarray] | None:
     """The linear relaxation's cost and reduced costs, found by adding the pool a batch at a time."""
     network, scale = control.network, control.network.cost_scale
     highs = new_partition(network, most_routes, presolve="off", simplex_strategy=4)

@@ -35,16 +35,12 @@ def solve_model(
     return certify(control, outcome, "milp-model", settings)
 
 
-def run_model(
-    model: Any, control: Control, solver: str, threads: int, seed: int, fewest_routes: int = 0
-) -> Outcome:
+def run_model(model: Any, control: Control, solver: str, threads: int, seed: int, fewest_routes: int = 0) -> Outcome:
     """Where routes count first, minimise them and then the distance. `fewest_routes` is a known bound."""
     layout: Layout = model.layout
     network = layout.network
     if [o.name for o in model.component_data_objects(pyo.Objective, active=True)] != ["eq09_objective"]:
-        raise InputError(
-            "solve_model keeps the instance's objective; solve other objectives with Pyomo itself"
-        )
+        raise InputError("solve_model keeps the instance's objective; solve other objectives with Pyomo itself")
     outcome = Outcome(within_copies=not layout.has_every_visit)
     if not layout.drives:
         control.offer(None if layout.customers else [])
@@ -90,9 +86,7 @@ def _scratch_block(model: Any) -> Iterator[Any]:
         model.eq09_objective.activate()
 
 
-def _solve_until_valid(
-    model: Any, block: Any, control: Control, solver: str, threads: int, seed: int
-) -> float:
+def _solve_until_valid(model: Any, block: Any, control: Control, solver: str, threads: int, seed: int) -> float:
     """The bound. A solution that is only feasible within the solver's tolerances is cut off and redone."""
     layout: Layout = model.layout
     instance, bound = layout.network.instance, -math.inf

@@ -96,9 +96,7 @@ class Annealer:
         n = max(1, len(self.network.customers))
         # A fixed guess at the speed keeps the schedule the same from run to run.
         moves = self.iterations if self.iterations is not None else self.control.remaining * 5e6 / (n + 20)
-        return max(
-            1, min(1000, round(moves * (1 - begin) / (self.settings.cycle_moves * n * min(1, n / 100))))
-        )
+        return max(1, min(1000, round(moves * (1 - begin) / (self.settings.cycle_moves * n * min(1, n / 100)))))
 
     def _advance(self, worker: Worker, until: float, temperature: Callable[[float], float]) -> bool:
         progress = self.progress(worker)

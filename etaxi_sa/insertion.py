@@ -221,9 +221,7 @@ def _choose(
 
 
 @kernel
-def _drivable(
-    s: Search, customer: int, r: int, before: int, after: int, station: int, at: int, first: bool
-) -> bool:
+def _drivable(s: Search, customer: int, r: int, before: int, after: int, station: int, at: int, first: bool) -> bool:
     size = _write(s.stops[r], s.routes[r].size, s.lists[PATH], customer, before, after, station, at, first)
     return path_cost(s, s.routes[r].taxi, PATH, size) < np.inf
 

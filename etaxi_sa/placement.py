@@ -120,9 +120,7 @@ def _label_gap(
         # A second station in a row is tried where one will not do, or the instance is small.
         if label.depth == 0 or direct.used < 0 or s.customers <= 30:
             listed = shortlist(s, k, node, label.node)
-            every = (
-                thorough and (label.depth > 0 or not run.alike_stations) and len(s.nodes) - s.customers < 200
-            )
+            every = thorough and (label.depth > 0 or not run.alike_stations) and len(s.nodes) - s.customers < 200
             for choice in range(len(s.nodes) - s.customers - 1 if every else listed.size):
                 station = s.customers + 1 + choice if every else listed.stations[choice]
                 leg = arc(s.layers, taxi, station, label.node, prefix.load)
@@ -135,9 +133,7 @@ def _label_gap(
                     charged.used >= 0
                     and prefix.time + run.directness * minutes(s.layers, taxi, node, station) <= charged.time
                     and not _dominated(labels, stations_start, end, cost, charged, station)
-                    and (
-                        not run.limited_stations or _has_visit_left(s.nodes, s.places, labels, index, station)
-                    )
+                    and (not run.limited_stations or _has_visit_left(s.nodes, s.places, labels, index, station))
                 ):
                     _set(labels[end], cost, charged, station, index, label.depth + 1)
                     end += 1
@@ -155,9 +151,7 @@ def _set(label: Record, cost: float, limits: Limits, node: int, parent: int, dep
 def _dominated(labels: np.ndarray, first: int, end: int, cost: float, limits: Limits, node: int) -> bool:
     for index in range(first, end):
         other = labels[index]
-        roomier = (
-            (other.time >= limits.time) & (other.used >= limits.used) & (other.combined >= limits.combined)
-        )
+        roomier = (other.time >= limits.time) & (other.used >= limits.used) & (other.combined >= limits.combined)
         if roomier & (other.cost <= cost) & (other.node == node):
             return True
     return False
@@ -182,9 +176,7 @@ def _gather(labels: np.ndarray, count: int, cost: float, limits: Limits, node: i
 
 
 @inline
-def _has_visit_left(
-    nodes: np.ndarray, places: np.ndarray, labels: np.ndarray, index: int, station: int
-) -> bool:
+def _has_visit_left(nodes: np.ndarray, places: np.ndarray, labels: np.ndarray, index: int, station: int) -> bool:
     left = nodes[station].max_visits - places[station].visits
     while index != NONE and left > 0:
         left -= labels[index].node == station

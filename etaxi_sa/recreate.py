@@ -91,9 +91,7 @@ def _sort_absent(s: Search) -> None:
         elif rule < 11:
             place.order = min(node.latest - node.earliest, 1e9) + uniform(run)
         elif rule < 13:
-            place.order = (
-                node.earliest + uniform(run) if rule == 11 else -min(node.latest, 1e9) + uniform(run)
-            )
+            place.order = node.earliest + uniform(run) if rule == 11 else -min(node.latest, 1e9) + uniform(run)
         else:
             place.order = -(place.absences if run.recruiting else place.penalty) * (1 + uniform(run))
         while index > 0 and s.places[absent[index - 1]].order > place.order:

@@ -20,9 +20,7 @@ def compile_annealer(announce: Callable[[], None]) -> None:
 
 
 class Worker:
-    def __init__(
-        self, network: Network, settings: AnnealerSettings, seed: tuple[int, int], pool: bool
-    ) -> None:
+    def __init__(self, network: Network, settings: AnnealerSettings, seed: tuple[int, int], pool: bool) -> None:
         self.search = new_search(network, settings, seed, pool)
         self.run = self.search.run[0]
         self._most_routes = int(self.run["most_routes"])

@@ -103,22 +103,10 @@ class Problem:
         match doc.get("objective", "profit"):
             case "paper":
                 drive = p["motor_factor"] * p["discharge_factor"]
-                return (
-                    -(revenue * km - price * kwh / drive)
-                    * drive
-                    * p["charge_factor"]
-                    * p["co2_per_kwh"]
-                    * kept
-                )
+                return -(revenue * km - price * kwh / drive) * drive * p["charge_factor"] * p["co2_per_kwh"] * kept
             case "profit":
-                fares = sum(
-                    self.nodes[c].get("fare", revenue * self.km[0][c]) for c in path if 0 < c <= self.n
-                )
-                costs = (
-                    price * kwh * p["charge_factor"]
-                    + taxi.get("cost_per_km", 0) * km
-                    + taxi.get("fixed_cost", 0)
-                )
+                fares = sum(self.nodes[c].get("fare", revenue * self.km[0][c]) for c in path if 0 < c <= self.n)
+                costs = price * kwh * p["charge_factor"] + taxi.get("cost_per_km", 0) * km + taxi.get("fixed_cost", 0)
                 return -(fares - costs) * kept
             case "distance":
                 return km + taxi.get("fixed_cost", 0)
@@ -159,9 +147,7 @@ def optimum(doc):
                 for stops, extra in routes.items():
                     both = tuple(sorted(visited + stops))
                     if all(times <= limits[node] for node, times in Counter(both).items()):
-                        extended[both, count + 1] = min(
-                            extended.get((both, count + 1), math.inf), cost + extra
-                        )
+                        extended[both, count + 1] = min(extended.get((both, count + 1), math.inf), cost + extra)
             newest = extended
             for key, cost in extended.items():
                 plans[key] = min(plans.get(key, math.inf), cost)
@@ -170,7 +156,5 @@ def optimum(doc):
     if not complete:
         return None
     objective = doc.get("objective", "profit")
-    cost, count = min(
-        complete, key=lambda pair: pair[::-1] if objective == "vehicles-then-distance" else pair
-    )
+    cost, count = min(complete, key=lambda pair: pair[::-1] if objective == "vehicles-then-distance" else pair)
     return (-cost if objective in ("paper", "profit") else cost), count

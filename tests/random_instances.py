@@ -14,9 +14,7 @@ def random_document(seed, objective=None, recharge=None, customers=None, limited
     objective = objective or r.choice(OBJECTIVES)
     exact, hilly = chance(0.5), chance(0.3)
     n = r.choice([0, 1, 2, 3, 3, 3, 4, 4, 4, 4, 5, 5]) if customers is None else customers
-    stations = r.choice(
-        [0, 1, 1] if n == 5 else [0, 1, 1, 2, 2] if n > 2 else [1, 2, 3 - (objective == "paper")]
-    )
+    stations = r.choice([0, 1, 1] if n == 5 else [0, 1, 1, 2, 2] if n > 2 else [1, 2, 3 - (objective == "paper")])
     size = 1 + n + stations
 
     def number(low, high):
@@ -46,9 +44,7 @@ def random_document(seed, objective=None, recharge=None, customers=None, limited
             made |= {"consumption": r.choice([1, 1, 0.5]), "load_consumption": r.choice([0, 0, 0.125])}
         else:
             made |= {"curb_weight": number(3000, 9000), "drag_coefficient": 1, "frontal_area": number(2, 6)}
-        return made | {
-            key: number(0, 6) for key in ("revenue_per_km", "cost_per_km", "fixed_cost") if chance(0.7)
-        }
+        return made | {key: number(0, 6) for key in ("revenue_per_km", "cost_per_km", "fixed_cost") if chance(0.7)}
 
     doc = {
         "name": f"random-{seed}",

@@ -61,9 +61,7 @@ def mode(request, monkeypatch):
         monkeypatch.setattr("etaxi_milp.bp.branching.BRANCHING_ORDER", ("segment",))
 
 
-@pytest.mark.parametrize(
-    "name", ["paper-3", "paper-4", "edge-payloads-of-table-6", "edge-one-station-many-visits"]
-)
+@pytest.mark.parametrize("name", ["paper-3", "paper-4", "edge-payloads-of-table-6", "edge-one-station-many-visits"])
 def test_the_exhaustive_search_gives_the_known_optima(name):
     found = optimum(case_document(name))
     assert (found and found[0]) == pytest.approx(OPTIMA[name], abs=1e-6)
@@ -168,9 +166,7 @@ def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share, mode):
             ]
             for i in range(size)
         ]
-        document["vehicle_types"].append(
-            document["vehicle_types"][0] | {"id": "last resort", "fixed_cost": 1e8}
-        )
+        document["vehicle_types"].append(document["vehicle_types"][0] | {"id": "last resort", "fixed_cost": 1e8})
         instance, expected = etaxi.from_dict(document), optimum(document)
         for result in (bare_bp(instance), solve_model(build_model(instance))):
             if result.status in ("optimal", "infeasible") or expected[0] < 1e8:

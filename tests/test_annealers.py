@@ -47,9 +47,7 @@ def test_sa_reaches_the_known_optimum(name):
 def test_a_seed_with_iterations_repeats_its_plan(method, threads):
     instance = case("paper-6") if method == "sa-paper" else etaxi.example("city-100")
     moves = 50 if method == "sa-paper" else 1500
-    first, again, other = (
-        etaxi.solve(instance, method, seed=s, iterations=moves, threads=threads) for s in (1, 1, 2)
-    )
+    first, again, other = (etaxi.solve(instance, method, seed=s, iterations=moves, threads=threads) for s in (1, 1, 2))
     assert first.plan == again.plan != other.plan
 
 

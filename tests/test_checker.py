@@ -76,9 +76,7 @@ def test_limits_hold_within_a_millionth_for_checker_and_solvers(recharge, excess
     for instance in (
         on_a_line([{"x": 10}], taxi={"battery": 20 - excess}, recharge=recharge),
         on_a_line([{"x": 4}, {"x": 10}], taxi={"count": 1}, depot={"latest": 20 - excess}, recharge=recharge),
-        on_a_line(
-            [{"x": 4, "demand": 5}, {"x": 4, "demand": 5 + excess}], taxi={"count": 1}, recharge=recharge
-        ),
+        on_a_line([{"x": 4, "demand": 5}, {"x": 4, "demand": 5 + excess}], taxi={"count": 1}, recharge=recharge),
     ):
         assert etaxi.check(instance, [("ev", [c.id for c in instance.customers])]).valid == valid
         assert etaxi.solve(instance, method).status == ("optimal" if valid else "infeasible")
@@ -100,25 +98,17 @@ def test_random_routes_are_judged_as_the_independent_rule_judges_them():
         instance, problem = etaxi.from_dict(document), Problem(document)
         for taxi, _ in itertools.product(document["vehicle_types"], range(10)):
             path = stream.choices(range(1, len(instance.nodes)), k=stream.randint(1, 6))
-            outcomes.append(
-                etaxi.route_is_feasible(instance, taxi["id"], [instance.nodes[n].id for n in path])
-            )
+            outcomes.append(etaxi.route_is_feasible(instance, taxi["id"], [instance.nodes[n].id for n in path]))
             assert outcomes[-1] == problem.drivable(taxi, [0, *path, 0]), (seed, path)
     assert 0.2 < sum(outcomes) / len(outcomes) < 0.8
 
 
 def test_all_56_best_known_partial_plans_and_their_damaged_forms(public):
-    rows = list(
-        csv.DictReader((public / "plans" / "partial-best-known.tsv").read_text().splitlines(), delimiter="\t")
-    )
+    rows = list(csv.DictReader((public / "plans" / "partial-best-known.tsv").read_text().splitlines(), delimiter="\t"))
     assert len(rows) == 56
     for row in rows:
-        instance = etaxi.read(public / "schneider" / f"{row['INSTANCE'].lower()}_21.txt").with_rules(
-            recharge="partial"
-        )
-        routes = [
-            stops for part in row["CONFIGURATION"].split("D0") if (stops := part.replace(";", " ").split())
-        ]
+        instance = etaxi.read(public / "schneider" / f"{row['INSTANCE'].lower()}_21.txt").with_rules(recharge="partial")
+        routes = [stops for part in row["CONFIGURATION"].split("D0") if (stops := part.replace(";", " ").split())]
         verdict = etaxi.check(instance, [("ev", stops) for stops in routes])
         assert verdict.valid
         assert verdict.objective == pytest.approx(float(row["TOTAL_DISTANCE"]), abs=1e-4)
@@ -142,6 +132,4 @@ def test_the_saved_plans_that_beat_published_values(public):
         assert verdict.objective == pytest.approx(result["objective"])
         problem = Problem(document)
         for route in verdict.plan.routes:
-            assert problem.drivable(
-                document["vehicle_types"][0], [0, *map(instance.node_index.get, route.stops), 0]
-            )
+            assert problem.drivable(document["vehicle_types"][0], [0, *map(instance.node_index.get, route.stops), 0])

@@ -24,9 +24,7 @@ EXPECTED = {
         {"id": "NA", "x": -4.125, "y": 1, "demand": 2.5},
     ],
     "stations": [{"id": "Zoë", "x": 2, "y": 2}],
-    "vehicle_types": [
-        {"id": "ev", "payload": 10, "battery": 20.5, "speed": 60, "charge_time": 1, "consumption": 0.25}
-    ],
+    "vehicle_types": [{"id": "ev", "payload": 10, "battery": 20.5, "speed": 60, "charge_time": 1, "consumption": 0.25}],
 }
 SCHNEIDER = """StringID Type x y demand ReadyTime DueDate ServiceTime
 D0 d 0.0 0.0 0.0 0.0 100.0 0.0
@@ -60,8 +58,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, end):
     expected = etaxi.from_dict(EXPECTED)
     assert read_csv(tmp_path, lambda text: text.replace("\n", end), encoding) == expected
     assert (
-        read_text(tmp_path, json.dumps(EXPECTED, indent=1, ensure_ascii=False).replace("\n", end), encoding)
-        == expected
+        read_text(tmp_path, json.dumps(EXPECTED, indent=1, ensure_ascii=False).replace("\n", end), encoding) == expected
     )
     assert read_text(tmp_path, SCHNEIDER.replace("\n", end), encoding) == read_text(tmp_path, SCHNEIDER)
 
@@ -143,12 +140,7 @@ def test_matrices_go_by_their_labels(tmp_path):
     "change",
     [
         lambda t: "Instance 5 / draft\n\n" + t,
-        lambda t: (
-            t.replace("Q V", "q V")
-            .replace("g i", "G i")
-            .replace(" c ", " C ")
-            .replace("StringID", "STRINGID")
-        ),
+        lambda t: t.replace("Q V", "q V").replace("g i", "G i").replace(" c ", " C ").replace("StringID", "STRINGID"),
         lambda t: t.replace(".", ","),
         lambda t: t.replace(" ", "\t").replace("\n", " \n\n"),
         lambda t: re.sub(r"(?m)^(\S+) (\S+) (?=[x\d])", r"\2 \1 ", t),

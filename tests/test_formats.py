@@ -215,9 +215,7 @@ def test_public_plans_in_the_verifiers_form(public, name):
     instance = etaxi.read(public / "schneider" / f"{name[:7]}.txt")
     verdict = etaxi.check(instance, etaxi.read_plan(public / "plans" / name, instance))
     assert verdict.valid
-    assert verdict.objective == pytest.approx(
-        float((public / "plans" / name).read_text().split("\n")[1]), abs=1e-3
-    )
+    assert verdict.objective == pytest.approx(float((public / "plans" / name).read_text().split("\n")[1]), abs=1e-3)
 
 
 def test_a_result_in_the_verifiers_form_and_as_a_schedule(tmp_path):

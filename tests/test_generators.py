@@ -12,12 +12,8 @@ def test_the_table_8_instances_are_what_their_seed_gives(nodes):
 def test_the_paper_preset_keeps_to_its_ranges():
     instance = etaxi.generate("paper", 13, 3, 5)
     assert [(t.count, t.curb_weight) for t in instance.vehicle_types] == [(3, 850), (3, 900), (3, 1500)]
-    assert all(
-        10 <= c.demand <= 30 and c.earliest <= 60 and 100 <= c.latest <= 800 for c in instance.customers
-    )
-    assert all(
-        50 <= t.payload <= 90 and 20 <= t.speed.min() <= t.speed.max() <= 80 for t in instance.vehicle_types
-    )
+    assert all(10 <= c.demand <= 30 and c.earliest <= 60 and 100 <= c.latest <= 800 for c in instance.customers)
+    assert all(50 <= t.payload <= 90 and 20 <= t.speed.min() <= t.speed.max() <= 80 for t in instance.vehicle_types)
     assert instance != etaxi.generate("paper", 13, 3, 6)
 
 

@@ -27,15 +27,11 @@ def test_examples(page, cli, tmp_path):
                     code, _, error = cli(*shlex.split(line, comments=True)[1:])
                     assert code == 0, (line, error)
     if page.name == "tutorial.md":
-        assert re.search(
-            r"greedy & optimum & \d+ & 0 & \d+\.\d\d", (tmp_path / "gaps" / "summary.tex").read_text()
-        )
+        assert re.search(r"greedy & optimum & \d+ & 0 & \d+\.\d\d", (tmp_path / "gaps" / "summary.tex").read_text())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere_and_no_section_is_empty(page):
     text = page.read_text(encoding="utf-8")
-    assert not [
-        link for link in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (page.parent / link).exists()
-    ]
+    assert not [link for link in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (page.parent / link).exists()]
     assert not re.findall(r"<!-- (\S+) -->\s*<!-- /", text)

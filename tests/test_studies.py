@@ -32,9 +32,7 @@ def test_every_way_to_fail_is_a_row_with_its_reason(tmp_path):
         "dies": lambda instance: os._exit(9),
         "nothing": lambda instance: None,
     }
-    runs = etaxi.gap(
-        TWO, "sa", heuristics=heuristics, plans={"files": tmp_path / "plans"}, iterations=100, timeout=120
-    )
+    runs = etaxi.gap(TWO, "sa", heuristics=heuristics, plans={"files": tmp_path / "plans"}, iterations=100, timeout=120)
     rows = runs.set_index("method")
     statuses = ["feasible", "feasible", "invalid", "invalid", "crashed", "crashed", "unknown", "missing"]
     assert rows["status"].tolist() == statuses
@@ -44,16 +42,13 @@ def test_every_way_to_fail_is_a_row_with_its_reason(tmp_path):
     assert "C2 is not served" in rows.loc["invalid", "reason"]
     assert "ZeroDivisionError" in rows.loc["raises", "reason"]
     assert (
-        etaxi.gap(TWO, heuristics={"slow": lambda instance: time.sleep(600)}, timeout=0.5)["status"].item()
-        == "timeout"
+        etaxi.gap(TWO, heuristics={"slow": lambda instance: time.sleep(600)}, timeout=0.5)["status"].item() == "timeout"
     )
 
 
 def test_a_command_and_a_folder_of_plans_whose_claims_are_not_believed(tmp_path):
     script = tmp_path / "program.py"
-    script.write_text(
-        "import sys; print('14\\nD, C1, D\\nD, C2, D' if sys.argv[2] == '0' else '8\\nD, C1, C2, D')"
-    )
+    script.write_text("import sys; print('14\\nD, C1, D\\nD, C2, D' if sys.argv[2] == '0' else '8\\nD, C1, C2, D')")
     claim = {
         "status": "optimal",
         "objective": 1,
@@ -125,9 +120,7 @@ def test_the_latex_compiles(tmp_path):
 
 def test_the_l9_design_is_orthogonal_and_finds_a_planted_effect():
     assert all(len({(row[a], row[b]) for row in L9}) == 9 for a in range(4) for b in range(a))
-    rows = [
-        (t, *map(int, row), seed, 10 * int(row[1]) + 1 + seed) for t, row in enumerate(L9) for seed in (0, 1)
-    ]
+    rows = [(t, *map(int, row), seed, 10 * int(row[1]) + 1 + seed) for t, row in enumerate(L9) for seed in (0, 1)]
     effects = etaxi.main_effects(pd.DataFrame(rows, columns=["trial", *"abcd", "seed", "rpd_pct"]))
     assert effects.groupby("factor")["exceeds_noise"].all().tolist() == [False, True, False, False]
     best = effects[effects["best"] & (effects["factor"] == "b")].iloc[0]
@@ -139,23 +132,16 @@ def test_sensitivity_marks_each_point():
     table = etaxi.sensitivity(instance, ["battery", "consumption"], [-20, 0, 10])
     assert table["mark"].tolist() == ["infeasible"] + ["proven"] * 5
     assert table["objective"].tolist()[1:] == pytest.approx([18, 18, 14.4, 18, 19.8])
-    assert (
-        etaxi.sensitivity(instance, "battery", [0], method="sa", iterations=9)["mark"].item() == "heuristic"
-    )
+    assert etaxi.sensitivity(instance, "battery", [0], method="sa", iterations=9)["mark"].item() == "heuristic"
 
 
 def test_the_three_commands_write_their_tables_and_figures(cli, tmp_path):
     instance = CASES / "paper-3.json"
-    code, out, _ = cli(
-        "gap", instance, "--method", "sa", "--method", "sa-paper", "--iterations", 50, "-o", "g"
-    )
+    code, out, _ = cli("gap", instance, "--method", "sa", "--method", "sa-paper", "--iterations", 50, "-o", "g")
     assert code == 0 and "optimum" in out
     assert pd.read_csv(tmp_path / "g" / "runs.csv")["reference_value"][0] == pytest.approx(OPTIMA["paper-3"])
     assert cli("sensitivity", instance, "--parameter", "battery", "--range", "-50,0,50", "-o", "s")[0] == 0
-    assert (
-        "noise between seeds"
-        in cli("tune", instance, "--level", "max_it=2,4,6", "--replications", 2, "-o", "t")[1]
-    )
+    assert "noise between seeds" in cli("tune", instance, "--level", "max_it=2,4,6", "--replications", 2, "-o", "t")[1]
     names = [
         "g/summary.tex",
         "g/pairs.md",
@@ -170,9 +156,7 @@ def test_the_three_commands_write_their_tables_and_figures(cli, tmp_path):
 def test_a_changed_instance_setting_or_heuristic_is_run_again(tmp_path):
     def saved(instance=TWO, iterations=10, extra=()):
         heuristics = {"h": lambda problem: [*one_route_each(problem), *extra]}
-        etaxi.gap(
-            instance, "sa", heuristics=heuristics, iterations=iterations, reference_time=0, folder=tmp_path
-        )
+        etaxi.gap(instance, "sa", heuristics=heuristics, iterations=iterations, reference_time=0, folder=tmp_path)
         return len(list((tmp_path / "runs").iterdir()))
 
     changed = case("edge-battery-just-enough").replace(name="two")

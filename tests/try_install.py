@@ -26,9 +26,7 @@ with tempfile.TemporaryDirectory() as name:
 
     source = f"git+{ROOT.as_uri()}"
     if "--git" not in sys.argv:
-        shutil.copytree(
-            ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "out", "build", "*.egg-info")
-        )
+        shutil.copytree(ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "out", "build", "*.egg-info"))
         run(
             sys.executable,
             "-m",

@@ -90,8 +90,6 @@ def report(
     _, document = read = read_plan_document(plan, instance, encoding)
     settings = document["settings"] if isinstance(document.get("settings"), dict) else {}
     with at(source):
-        instance = instance.with_rules(
-            objective or settings.get("objective"), recharge or settings.get("recharge")
-        )
+        instance = instance.with_rules(objective or settings.get("objective"), recharge or settings.get("recharge"))
     verdict = write_report(instance, document or read[0], output)
     raise typer.Exit(0 if verdict.valid else 1)

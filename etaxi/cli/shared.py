@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
 INSTANCE_HELP = "JSON, Schneider's text, .xlsx, a folder of CSV files, or example:NAME."
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=INSTANCE_HELP)]
-PlanArgument = Annotated[
-    Path, Argument(metavar="PLAN", help="A JSON plan or result, or the verifier's text.")
-]
+PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON plan or result, or the verifier's text.")]
 Objective = Annotated[str | None, Option(help=f"In place of the instance's: {', '.join(OBJECTIVES)}.")]
 Recharge = Annotated[str | None, Option(help="In place of the instance's: full or partial.")]
 Encoding = Annotated[str | None, Option(help="The code page of files that are not Unicode, such as cp1251.")]
@@ -27,9 +25,7 @@ Copies = Annotated[int | None, Option(help="Visits a station in the MILP and sa-
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
-def load_instance(
-    source: str, encoding: str | None, objective: str | None, recharge: str | None
-) -> "Instance":
+def load_instance(source: str, encoding: str | None, objective: str | None, recharge: str | None) -> "Instance":
     from etaxi.examples import load
 
     instance = load(source, encoding)

@@ -21,21 +21,15 @@ def solve(
     objective: shared.Objective = None,
     recharge: shared.Recharge = None,
     copies: shared.Copies = None,
-    solver: Annotated[
-        str, Option(help="The MILP's solver: highs, scip, or another that Pyomo knows.")
-    ] = "highs",
+    solver: Annotated[str, Option(help="The MILP's solver: highs, scip, or another that Pyomo knows.")] = "highs",
     start: Annotated[Path | None, Option(help="A valid plan to begin from.")] = None,
     memory_mb: Annotated[float, Option(help="The cap on branch and price's label store.")] = 2048,
-    param: Annotated[
-        list[str] | None, Option(help="An annealer setting, as NAME=NUMBER. Repeatable.")
-    ] = None,
+    param: Annotated[list[str] | None, Option(help="An annealer setting, as NAME=NUMBER. Repeatable.")] = None,
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,
     outputs: Annotated[
         list[Path] | None,
-        Option(
-            "--output", "-o", help="The result (.json), plan (.txt) or schedule (.csv, .xlsx). Repeatable."
-        ),
+        Option("--output", "-o", help="The result (.json), plan (.txt) or schedule (.csv, .xlsx). Repeatable."),
     ] = None,
 ) -> None:
     """Find a plan, and say what is proven about it. Ctrl-C keeps the best so far."""
@@ -101,6 +95,4 @@ def _warn_of_other_rules(settings: Any, instance: Any, plan: Path) -> None:
 
     for key in ("objective", "recharge") if isinstance(settings, dict) else ():
         if settings.get(key) not in (None, getattr(instance, key)):
-            warn(
-                f"{plan} was solved with --{key} {settings[key]}, and is checked with {getattr(instance, key)}."
-            )
+            warn(f"{plan} was solved with --{key} {settings[key]}, and is checked with {getattr(instance, key)}.")

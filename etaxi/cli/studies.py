@@ -29,15 +29,11 @@ def gap(
         list[str] | None,
         Option(help='Your program, as "[NAME=]program {instance} {plan} {seed} {time_limit}".'),
     ] = None,
-    plans: Annotated[
-        list[str] | None, Option(help="Your plan files, as [NAME=]FOLDER, named after instances.")
-    ] = None,
+    plans: Annotated[list[str] | None, Option(help="Your plan files, as [NAME=]FOLDER, named after instances.")] = None,
     seeds: Annotated[int, Option(help="Run seeds 0 to this, less one.")] = 1,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
-    timeout: Annotated[
-        float | None, Option(help="When your heuristic is killed: 1.1 time limits and 5 s.")
-    ] = None,
+    timeout: Annotated[float | None, Option(help="When your heuristic is killed: 1.1 time limits and 5 s.")] = None,
     best_known: Annotated[
         Path | None, Option(help="A CSV of instance, objective and vehicles to compare with.")
     ] = None,
@@ -78,9 +74,7 @@ def gap(
     tables = {"summary": summarise(runs), "pairs": compare(runs)}
     tables["failures"] = runs.loc[runs["reason"] != "", ["instance", "method", "seed", "status", "reason"]]
     print("\n\n".join(to_text(table) for table in tables.values() if len(table)))
-    for name, table in (
-        tables | {"runs": runs, "instances": summarise(runs, ("instance", "method"))}
-    ).items():
+    for name, table in (tables | {"runs": runs, "instances": summarise(runs, ("instance", "method"))}).items():
         write_all_forms(table, output / name)
     plots.save_all_forms(plots.plot_profile, runs, output / "profile")
     print(f"\nTables and figures are in {output}")
@@ -148,9 +142,7 @@ def _steps(span: str) -> list[float]:
     except (ValueError, ArithmeticError):
         count = 0
     if not 1 <= count <= _MOST_STEPS:
-        raise InputError(
-            f"expected FROM,TO,STEP with 1 to {_MOST_STEPS} points, found {shown(span)}", place="--range"
-        )
+        raise InputError(f"expected FROM,TO,STEP with 1 to {_MOST_STEPS} points, found {shown(span)}", place="--range")
     return [round(first + n * step, 9) for n in range(count)]
 
 
@@ -158,9 +150,7 @@ def tune(
     source: shared.InstanceArgument,
     output: Folder = Path("etaxi-tune"),
     method: Annotated[str, Option(help="sa-paper or sa.")] = "sa-paper",
-    level: Annotated[
-        list[str] | None, Option(help="A setting's levels, as NAME=A,B,C. Default: Table 3's.")
-    ] = None,
+    level: Annotated[list[str] | None, Option(help="A setting's levels, as NAME=A,B,C. Default: Table 3's.")] = None,
     replications: Annotated[int, Option(help="Seeds for each of the nine trials.")] = 10,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,

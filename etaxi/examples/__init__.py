@@ -24,8 +24,4 @@ def load(source: str | Path | Instance, encoding: str | None = None) -> Instance
     """An instance from a path, from "example:NAME", or as it is."""
     if isinstance(source, Instance):
         return source
-    return (
-        example(str(source).removeprefix(PREFIX))
-        if str(source).startswith(PREFIX)
-        else read(source, encoding)
-    )
+    return example(str(source).removeprefix(PREFIX)) if str(source).startswith(PREFIX) else read(source, encoding)

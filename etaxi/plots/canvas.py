@@ -55,9 +55,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False) ->
             "borderaxespad": 0.2,
         }
     # Texts are set afterwards, as Matplotlib hides entries that start with an underscore.
-    box = ax.legend(
-        [handle for handle, _ in entries], ["entry"] * len(entries), frameon=False, fontsize=9, **where
-    )
+    box = ax.legend([handle for handle, _ in entries], ["entry"] * len(entries), frameon=False, fontsize=9, **where)
     for text, (_, name) in zip(box.get_texts(), entries, strict=True):
         text.set_text(plain(name))
 
@@ -71,9 +69,7 @@ def verdict_of(source: Result | Verdict) -> Verdict:
 
 def label_routes(ax: Axes, verdict: Verdict) -> None:
     """One row a route, the first on top."""
-    names = [
-        f"{number} {plain(route.vehicle_type, 16)}" for number, route in enumerate(verdict.plan.routes, 1)
-    ]
+    names = [f"{number} {plain(route.vehicle_type, 16)}" for number, route in enumerate(verdict.plan.routes, 1)]
     ax.set_yticks(range(len(names)), names, fontsize=9)
     ax.set_ylim(max(1, len(names)) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)

@@ -23,10 +23,7 @@ def plot_charge_and_load(source: Result | Verdict, ax: Axes | None = None) -> Ax
         km, on_board, charge, load = 0.0, visits[0].load, [], []
         for visit in visits:
             km += visit.km
-            charge += [
-                (km, height(row, visit.charge_on_arrival + taken, taxi.battery))
-                for taken in (0, visit.charged)
-            ]
+            charge += [(km, height(row, visit.charge_on_arrival + taken, taxi.battery)) for taken in (0, visit.charged)]
             load += [(km, height(row, kg, taxi.payload)) for kg in (on_board, visit.load)]
             on_board = visit.load
             if visit.charge_on_arrival < -TOLERANCE:
@@ -42,9 +39,7 @@ def plot_charge_and_load(source: Result | Verdict, ax: Axes | None = None) -> Ax
         (Line2D([], [], color="#222222"), "load, as a share of the payload"),
     ]
     if flat:
-        entries.append(
-            (ax.scatter([x for x, _ in flat], [y for _, y in flat], marker="x", color=FAULT), "below zero")
-        )
+        entries.append((ax.scatter([x for x, _ in flat], [y for _, y in flat], marker="x", color=FAULT), "below zero"))
     ax.autoscale_view()
     ax.set_xlabel("km along the route")
     label_routes(ax, verdict)

@@ -17,6 +17,7 @@ def plot_routes(source: Result | Verdict, ax: Axes | None = None) -> Axes:
     verdict, ax = verdict_of(source), axes(ax, 7.5, 6)
     instance = verdict.instance
     points = np.array([node.position for node in instance.nodes])
+    x, y = points.T
     size = float(np.clip(1800 / len(points), 5, 30))
     entries: list[tuple[object, str]] = []
     for k, taxi in enumerate(instance.vehicle_types):
@@ -26,23 +27,19 @@ def plot_routes(source: Result | Verdict, ax: Axes | None = None) -> Axes:
             _draw(ax, paths, colour(k), len(points))
             entries.append((Line2D([], [], color=colour(k)), f"{taxi.id} ({len(paths)})"))
     stations = 1 + len(instance.customers)
-    entries.append((ax.scatter(*points[1:stations].T, s=size, color="#333333", zorder=3), "customer"))
+    entries.append((ax.scatter(x[1:stations], y[1:stations], s=size, color="#333333", zorder=3), "customer"))
     if instance.stations:
         style: dict = {"marker": "^", "facecolor": "white", "edgecolor": "black", "zorder": 4}
-        entries.append((ax.scatter(*points[stations:].T, s=2 * size + 20, **style), "station"))
-    entries.append((ax.scatter(*points[:1].T, s=80, marker="s", color="black", zorder=5), "depot"))
+        entries.append((ax.scatter(x[stations:], y[stations:], s=2 * size + 20, **style), "station"))
+    entries.append((ax.scatter(x[:1], y[:1], s=80, marker="s", color="black", zorder=5), "depot"))
     if broken := [instance.node_index[v.stop] for v in verdict.violations if v.stop is not None]:
-        rings = ax.scatter(*points[broken].T, s=4 * size + 80, facecolor="none", edgecolor=FAULT, zorder=6)
+        rings = ax.scatter(x[broken], y[broken], s=4 * size + 80, facecolor="none", edgecolor=FAULT, zorder=6)
         entries.append((rings, "violation"))
     if len(points) <= _MOST_LABELLED_NODES:
         for number, node in enumerate(instance.nodes):
             offset = (6, -11) if number >= stations else (5, 5)
-            ax.annotate(
-                plain(node.id, 18), node.position, offset, textcoords="offset points", fontsize=8, zorder=7
-            )
-    ax.set_aspect(
-        1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if instance.geographic else 1, "datalim"
-    )
+            ax.annotate(plain(node.id, 18), node.position, offset, textcoords="offset points", fontsize=8, zorder=7)
+    ax.set_aspect(1 / max(0.05, math.cos(math.radians(y.mean()))) if instance.geographic else 1, "datalim")
     ax.set(
         xlabel="longitude" if instance.geographic else "x (km)",
         ylabel="latitude" if instance.geographic else "y (km)",

@@ -1,10 +1,12 @@
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from etaxi.plots.canvas import axes, colour, legend
 
-_MARKERS = {
+_MARKERS: dict[str, tuple[str, Any]] = {
     "proven": ("o", "full"),
     "heuristic": ("o", "none"),
     "infeasible": ("X", "full"),
@@ -19,9 +21,7 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     entries = []
     for number, (parameter, points) in enumerate(table.groupby("parameter", sort=False)):
         style = ("-", "--", "-.", ":")[number % 4]
-        entries.append(
-            (ax.plot(points["change_pct"], points["objective"], style, color=colour(number))[0], parameter)
-        )
+        entries.append((ax.plot(points["change_pct"], points["objective"], style, color=colour(number))[0], parameter))
         for mark, some in points.groupby(marks):
             look: dict = {
                 "marker": _MARKERS[mark][0],
@@ -36,9 +36,7 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
                 ax.plot(some["change_pct"], floor, transform=ax.get_xaxis_transform(), markersize=8, **look)
     for mark, (marker, fill) in _MARKERS.items():
         if (marks == mark).any():
-            entries.append(
-                (Line2D([], [], marker=marker, fillstyle=fill, color="#555555", linestyle=""), mark)
-            )  # type: ignore[arg-type]
+            entries.append((Line2D([], [], marker=marker, fillstyle=fill, color="#555555", linestyle=""), mark))
     ax.margins(y=0.2)
     ax.set(xlabel="change (%)", ylabel="objective")
     ax.ticklabel_format(axis="y", useOffset=False)

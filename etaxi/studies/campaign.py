@@ -36,11 +36,7 @@ class Campaign:
         keys = [run.key for run in runs]
         records = {key: record for key in keys if store and (record := _saved(store / f"{key}.json"))}
         pending = {key: run for key, run in zip(keys, runs, strict=True) if key not in records}
-        if (
-            store
-            and pending
-            and (others := sum(path.stem not in records for path in store.glob("[!.]*.json")))
-        ):
+        if store and pending and (others := sum(path.stem not in records for path in store.glob("[!.]*.json"))):
             print(
                 f"{title}: {others} saved runs have other instances or settings, and are not used",
                 file=sys.stderr,

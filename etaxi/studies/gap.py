@@ -20,7 +20,10 @@ from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
 
 Source = str | Path | Instance
-COLUMNS = ["instance", "method", "seed", "status", "objective", "vehicles", "seconds", "reference", "reference_value", "reference_vehicles", "extra_vehicles", "gap_pct", "hit", "reason", "sense"]
+COLUMNS = [
+    *("instance", "method", "seed", "status", "objective", "vehicles", "seconds"),
+    *("reference", "reference_value", "reference_vehicles", "extra_vehicles", "gap_pct", "hit", "reason", "sense"),
+]
 _HAS_PLAN = ("optimal", "optimal-within-copies", "feasible")
 _NO_PLAN = {"infeasible": "it proved that there is no plan", "unknown": "it found no plan"}
 
@@ -56,9 +59,7 @@ def gap(
     own = [methods] if isinstance(methods, str) else list(methods)
     budget = 10.0 if time_limit is None else valid.number(time_limit, "time_limit", positive=True)
     limits = budget, 1.1 * budget + 5 if timeout is None else valid.number(timeout, "timeout", positive=True)
-    runners: list[tuple[str, Runner]] = [
-        (m, Method(Options(m, time_limit, iterations, copies=copies))) for m in own
-    ]
+    runners: list[tuple[str, Runner]] = [(m, Method(Options(m, time_limit, iterations, copies=copies))) for m in own]
     runners += [(name, Function(function, *limits)) for name, function in (heuristics or {}).items()]
     runners += [(name, Command(template, *limits)) for name, template in (commands or {}).items()]
     _check_names([name for name, _ in runners] + list(plans or {}))
@@ -73,9 +74,7 @@ def gap(
         labels += [(name, method, seed) for method, _ in runners for seed in seed_list]
         runs += [Run(instance, runner, seed) for _, runner in runners for seed in seed_list]
     records: dict[str, list[tuple[str, int, Record]]] = {name: [] for name in named}
-    for (name, method, seed), record in zip(
-        labels, Campaign(folder, jobs, scheduler).run("gap", runs), strict=True
-    ):
+    for (name, method, seed), record in zip(labels, Campaign(folder, jobs, scheduler).run("gap", runs), strict=True):
         records[name].append((method, seed, record))
 
     rows = []
@@ -137,9 +136,7 @@ def _named(
 
 def _check_names(names: list[str]) -> None:
     if not names:
-        raise InputError(
-            "there is nothing to judge; give a method, a heuristic, a command or a folder of plans"
-        )
+        raise InputError("there is nothing to judge; give a method, a heuristic, a command or a folder of plans")
     for name in names:
         if names.count(valid.text(name, "method")) > 1:
             raise InputError(f"two methods are named {shown(name)}")
@@ -155,9 +152,7 @@ def _plan_files(folder: Path, named: dict[str, Instance], sources: list[Source])
     """Each file goes to the instance with the longest name, or file name, that its own name starts with."""
     if not folder.is_dir():
         raise InputError("is not a folder of plans", place=str(folder))
-    stems = {
-        Path(s).stem: name for s, name in zip(sources, named, strict=True) if not isinstance(s, Instance)
-    }
+    stems = {Path(s).stem: name for s, name in zip(sources, named, strict=True) if not isinstance(s, Instance)}
     aliases = sorted((stems | {name: name for name in named}).items(), key=lambda pair: -len(pair[0]))
     files: dict[str, list[Path]] = {name: [] for name in named}
     for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in (".json", ".txt", ".sol")):

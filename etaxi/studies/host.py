@@ -30,9 +30,7 @@ def main(folder: Path) -> None:
     parameters = inspect.signature(function).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
     began = time.perf_counter()
-    answer = function(
-        instance, **{name: value for name, value in offered.items() if takes_all or name in parameters}
-    )
+    answer = function(instance, **{name: value for name, value in offered.items() if takes_all or name in parameters})
     (folder / "seconds").write_text(repr(time.perf_counter() - began))
     try:
         has_plan = getattr(answer, "plan", answer) is not None

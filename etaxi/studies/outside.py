@@ -49,13 +49,7 @@ class _Process(ABC):
             if code is None:
                 return failure("timeout", f"stopped after {self.timeout:g} s", seconds)
             if code:
-                last = (
-                    (folder / "stderr")
-                    .read_bytes()[-2000:]
-                    .decode(errors="replace")
-                    .strip()
-                    .splitlines()[-1:]
-                )
+                last = (folder / "stderr").read_bytes()[-2000:].decode(errors="replace").strip().splitlines()[-1:]
                 return failure("crashed", ": ".join([f"exit code {code}", *last]), seconds)
             if (folder / "seconds").exists():
                 seconds = float((folder / "seconds").read_text())
@@ -106,12 +100,8 @@ class Command(_Process):
         except ValueError as error:
             raise InputError(f"the command {shown(template)} cannot be read: {error}") from None
         if "{instance}" not in template:
-            raise InputError(
-                f"the command {shown(template)} needs {{instance}} where the instance's file goes"
-            )
-        paths = [
-            Path(word) for word in (shutil.which(self.words[0]) or "", *self.words) if os.path.isfile(word)
-        ]
+            raise InputError(f"the command {shown(template)} needs {{instance}} where the instance's file goes")
+        paths = [Path(word) for word in (shutil.which(self.words[0]) or "", *self.words) if os.path.isfile(word)]
         self.files = [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
 
     def fingerprint(self) -> Any:
@@ -178,26 +168,20 @@ def _described(value: Any, depth: int = 0) -> str:
     """The code of a function, with the values and the user's own functions that it refers to."""
     if depth > 6 or inspect.ismodule(value):
         return ""
+    parts: list[Any]
     if isinstance(value, functools.partial):
         parts = [value.func, value.args, value.keywords]
     elif inspect.iscode(value):
         parts = [value.co_code, value.co_names, *value.co_consts]
     elif inspect.isfunction(value) and not _is_installed(inspect.getmodule(value)):
-        used = [
-            value.__globals__[name] for name in _global_names(value.__code__) if name in value.__globals__
-        ]
+        used = [value.__globals__[name] for name in _global_names(value.__code__) if name in value.__globals__]
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         parts = [value.__code__, value.__defaults__, value.__kwdefaults__, *cells, *used]
     elif inspect.ismethod(value):
         parts = [value.__func__, value.__self__]
     elif isinstance(value, set | frozenset):
         parts = sorted(map(repr, value))
-    elif (
-        callable(value)
-        and hasattr(value, "__dict__")
-        and not inspect.isroutine(value)
-        and not inspect.isclass(value)
-    ):
+    elif callable(value) and hasattr(value, "__dict__") and not inspect.isroutine(value) and not inspect.isclass(value):
         parts = [type(value).__call__, vars(value)]
     else:
         # An address changes from run to run, so an object that shows one is described by its attributes.

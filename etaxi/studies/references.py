@@ -38,9 +38,7 @@ class Reference:
         if self.value is None:
             return {}
         objective = OBJECTIVES[verdict.instance.objective]
-        extra = (
-            verdict.vehicles - self.vehicles if objective.fleet_first and self.vehicles is not None else None
-        )
+        extra = verdict.vehicles - self.vehicles if objective.fleet_first and self.vehicles is not None else None
         worse = (self.value - verdict.objective) * (1 if objective.maximise else -1)
         tolerance = max(self.tolerance, 1e-6 * abs(self.value), 1e-9)
         if self.kind != BEST_KNOWN:

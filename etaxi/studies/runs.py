@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Protocol
 
@@ -41,7 +41,7 @@ class Method:
         return VERSION, self.options.to_dict()
 
     def __call__(self, instance: Instance, seed: int) -> Record:
-        result = solve(instance, **self.options.to_dict() | {"seed": seed})
+        result = solve(instance, **replace(self.options, seed=seed).to_dict())
         if result.interrupted:
             raise KeyboardInterrupt
         return result.to_dict()

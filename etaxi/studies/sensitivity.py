@@ -38,11 +38,7 @@ def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
         return instance.replace(customers=tuple(map(changed, instance.customers)))
     if parameter in _OF_TYPES:
         return instance.replace(vehicle_types=tuple(map(changed, instance.vehicle_types)))
-    return (
-        changed(instance)
-        if hasattr(instance, parameter)
-        else instance.replace(physics=changed(instance.physics))
-    )
+    return changed(instance) if hasattr(instance, parameter) else instance.replace(physics=changed(instance.physics))
 
 
 def sensitivity(
@@ -65,9 +61,7 @@ def sensitivity(
     for parameter in [parameters] if isinstance(parameters, str) else parameters:
         for change in changes:
             with at(f"{parameter} at {valid.number(change, 'changes', signed=True):+g}%"):
-                runs.append(
-                    Run(scaled(problem, parameter, 1 + change / 100), runner, valid.whole(seed, "seed"))
-                )
+                runs.append(Run(scaled(problem, parameter, 1 + change / 100), runner, valid.whole(seed, "seed")))
             rows.append({"parameter": parameter, "change_pct": change})
     if not runs:
         raise InputError("there are no parameters or no changes to try")

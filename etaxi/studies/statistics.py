@@ -29,9 +29,7 @@ def summarise(runs: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFra
             row["fewer_vehicles"] = int((group["extra_vehicles"] < 0).sum())
         row |= {"mean_gap_pct": means.mean(), "ci_low": low, "ci_high": high}
         row |= {"best_gap_pct": gaps["gap_pct"].min(), "worst_gap_pct": gaps["gap_pct"].max()}
-        rows.append(
-            row | {"hit_pct": 100 * group["hit"].astype(float).mean(), "seconds": group["seconds"].mean()}
-        )
+        rows.append(row | {"hit_pct": 100 * group["hit"].astype(float).mean(), "seconds": group["seconds"].mean()})
     return pd.DataFrame(rows)
 
 
@@ -70,9 +68,7 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
             "second_better": (score > 0).sum(),
         }
         rows.append({"first": first, "second": second, **counts, "p_value": float(p)})
-    table = pd.DataFrame(
-        rows, columns=["first", "second", "first_better", "tied", "second_better", "p_value"]
-    )
+    table = pd.DataFrame(rows, columns=["first", "second", "first_better", "tied", "second_better", "p_value"])
     return table.assign(p_holm=holm(table["p_value"].to_numpy(float)))
 
 

@@ -99,7 +99,7 @@ def _in_latex(character: str) -> str:
     """pdfLaTeX stops at a character that it has no glyph for, so such a one is given by its number."""
     if character.isascii():
         return _LATEX.get(character, character if character.isprintable() else " ")
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _LATEX_COMMANDS:
         return f"\\{_LATEX_COMMANDS[accents[0]]}{{{base}}}"
     return character if character in _LATEX_LETTERS else f"{{[}}U+{ord(character):04X}{{]}}"

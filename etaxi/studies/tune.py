@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,11 +64,10 @@ def tune(
         raise InputError("iterations would override max_it, which is being tuned")
     if method == "sa-paper" and time_limit is None:
         time_limit = float("inf")
-    rows, runs = [], []
+    rows: list[dict[str, Any]] = []
+    runs: list[Run] = []
     for trial, design in enumerate(L9, start=1):
-        params = {
-            name: three[int(level)] for (name, three), level in zip(levels.items(), design, strict=False)
-        }
+        params = {name: three[int(level)] for (name, three), level in zip(levels.items(), design, strict=False)}
         runner = Method(Options(method, time_limit, iterations, params=params))
         for _ in range(valid.whole(replications, "replications", least=1)):
             runs.append(Run(problem, runner, valid.whole(seed, "seed") + len(runs)))
@@ -98,15 +98,11 @@ def main_effects(runs: pd.DataFrame) -> pd.DataFrame:
         means = runs.groupby(factor)["rpd_pct"].mean()
         between, noise = len(runs) / 3 * means.var(), (residual**2).sum() / max(1, freedom)
         p_values.append(
-            stats.f.sf(between / noise, 2, freedom)
-            if noise > 1e-18
-            else float(between < 1e-18 or not freedom)
+            stats.f.sf(between / noise, 2, freedom) if noise > 1e-18 else float(between < 1e-18 or not freedom)
         )
         ratio = ratios.groupby(trials[factor]).mean()
         columns = {"factor": factor, "level": means.index, "sn_ratio_db": ratio.to_numpy()}
-        tables.append(
-            pd.DataFrame(columns | {"mean_rpd_pct": means.to_numpy(), "best": ratio.index == ratio.idxmax()})
-        )
+        tables.append(pd.DataFrame(columns | {"mean_rpd_pct": means.to_numpy(), "best": ratio.index == ratio.idxmax()}))
     effects = pd.concat(tables, ignore_index=True).assign(p_holm=np.repeat(holm(np.array(p_values)), 3))
     return effects.assign(exceeds_noise=effects["p_holm"] < 0.05)
 

@@ -79,12 +79,8 @@ def write_folder(path: Path, files: dict[str, bytes], owned: re.Pattern[str]) ->
     target = path.resolve()
     fresh, old = _beside(target), _beside(target)
     try:
-        if target.exists() and (
-            others := sorted(p.name for p in target.iterdir() if not owned.fullmatch(p.name))
-        ):
-            raise _cannot_write(
-                path, f"it holds other files, such as {others[0]}; name a new or empty folder"
-            )
+        if target.exists() and (others := sorted(p.name for p in target.iterdir() if not owned.fullmatch(p.name))):
+            raise _cannot_write(path, f"it holds other files, such as {others[0]}; name a new or empty folder")
         fresh.mkdir()
         for name, content in files.items():
             (fresh / name).write_bytes(content)

@@ -62,7 +62,7 @@ def _parse(text: str, delimiter: str) -> Iterator[Row]:
         for cells in reader:
             filled = sum(bool(cell.strip()) for cell in cells)
             if width and any(cell.strip() for cell in cells[width:]):
-                cause = f"has {len(cells)} cells, more than the {width} of the header; quote cells that hold {delimiter!r}"
+                cause = f"has {len(cells)} cells, and the header only {width}; quote cells that hold {delimiter!r}"
                 raise InputError(cause, place=f"line {reader.line_num}")
             if not width and filled > 1 and _is_header(cells):
                 width = len(cells)
@@ -72,9 +72,7 @@ def _parse(text: str, delimiter: str) -> Iterator[Row]:
     except csv.Error as error:
         raise InputError(f"broken CSV: {error}", place=f"line {reader.line_num}") from None
     if not text.endswith("\n") and len(last) < width:
-        raise InputError(
-            f"ends after {len(last)} of {width} cells; is it cut off?", place=f"line {last_number}"
-        )
+        raise InputError(f"ends after {len(last)} of {width} cells; is it cut off?", place=f"line {last_number}")
     if any("\n" in cell for cell in last[-1:]) and text.count('"') % 2:
         raise InputError("a quote is never closed; is it cut off?", place=f"line {last_number}")
 

@@ -25,9 +25,7 @@ def _is_json(path: Path, text: str) -> bool:
 
 
 def _name_of(path: Path) -> str:
-    return "".join(
-        c if c.isprintable() else "?" for c in (path.resolve().name if path.is_dir() else path.stem)
-    )
+    return "".join(c if c.isprintable() else "?" for c in (path.resolve().name if path.is_dir() else path.stem))
 
 
 def read(path: str | Path, encoding: str | None = None) -> Instance:
@@ -50,9 +48,7 @@ def read(path: str | Path, encoding: str | None = None) -> Instance:
             raise InputError("save this spreadsheet as .xlsx")
         text = read_text(path, encoding)
         if path.suffix.lower() in csv_files.SUFFIXES and "stringid" not in text[:10_000].casefold():
-            raise InputError(
-                "an instance in CSV is a folder with nodes.csv and vehicle_types.csv; name the folder"
-            )
+            raise InputError("an instance in CSV is a folder with nodes.csv and vehicle_types.csv; name the folder")
         if not _is_json(path, text):
             return parse_schneider(text, _name_of(path))
         document = parse_json(text)
@@ -99,6 +95,4 @@ def write(instance: Instance, path: str | Path) -> None:
         files = {f"{name}.csv": csv_files.csv_bytes(rows) for name, rows in to_tables(instance).items()}
         write_folder(path, files, _TABLE_FILE)
     else:
-        raise InputError(
-            "the name must end in .json, .xlsx or .txt, or have no ending for CSV", place=str(path)
-        )
+        raise InputError("the name must end in .json, .xlsx or .txt, or have no ending for CSV", place=str(path))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from etaxi_core.errors import InputError
-from etaxi_core.formats.sheets import Row, Sheet, key_of
+from etaxi_core.formats.sheets import Sheet, key_of
 from etaxi_core.formats.tables import from_sheets, to_tables
 from etaxi_core.instance import Instance
 
@@ -39,23 +39,17 @@ def _sheet(name: str, frame: Any) -> Sheet:
     if frame.shape[0] == frame.shape[1] if is_matrix else not has_ids:
         frame = frame.reset_index(names="key" if name == "settings" else "id", allow_duplicates=True)
 
-    def rows() -> Iterator[Row]:
-        for number, cells in enumerate(frame_rows(frame)):
-            yield number, cells
-
     def cell_name(row: int, column: int) -> str:
         return (f"row {frame.index[row - 1]}, " if row else "") + f"column {frame.columns[column]}"
 
-    return Sheet(name, rows, cell_name)
+    return Sheet(name, lambda: enumerate(frame_rows(frame)), cell_name)
 
 
 def frame_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
     """The header and then each row, as plain values with None where one is missing."""
     yield list(frame.columns)
     for row in frame.itertuples(index=False, name=None):
-        yield [
-            None if pd.isna(cell) is True else cell.item() if hasattr(cell, "item") else cell for cell in row
-        ]
+        yield [None if pd.isna(cell) is True else cell.item() if hasattr(cell, "item") else cell for cell in row]
 
 
 def to_frames(instance: Instance) -> dict[str, Any]:
@@ -70,9 +64,7 @@ def to_frames(instance: Instance) -> dict[str, Any]:
     if "distances" in tables:
         frames["distances"] = matrix("distances")
     speeds = frames["vehicle_types"]["speed"]
-    named = {
-        kind: name for kind, name in zip(instance.type_index, speeds, strict=True) if isinstance(name, str)
-    }
+    named = {kind: name for kind, name in zip(instance.type_index, speeds, strict=True) if isinstance(name, str)}
     if named:
         frames["speeds"] = {kind: matrix(name) for kind, name in named.items()}
         frames["vehicle_types"]["speed"] = [None if isinstance(speed, str) else speed for speed in speeds]

@@ -37,9 +37,7 @@ def parse_schneider(text: str, name: str) -> Instance:
     start = re.search("stringid", text[: 2**20], re.IGNORECASE)
     header = start and _HEADER.search(text, text.rfind("\n", 0, start.start()) + 1, start.end() + 4096)
     if not header:
-        raise InputError(
-            "is neither JSON nor Schneider's text, which has the header line " + " ".join(_COLUMNS)
-        )
+        raise InputError("is neither JSON nor Schneider's text, which has the header line " + " ".join(_COLUMNS))
     first = text.count("\n", 0, header.start()) + 1
     separator = next((mark for mark in ";," if mark in header[0]), None)
     with at(f"line {first}"):
@@ -184,8 +182,6 @@ def _misfits(instance: Instance) -> Iterator[str]:
         "lat and lon": instance.geographic,
         "elevations": any(node.elevation for node in instance.nodes),
         "a depot that never closes": instance.depot.latest == math.inf,
-        "ids with spaces, quotes or separators": any(
-            re.search(r'[\s"/]|^[;,]', n.id) for n in instance.nodes
-        ),
+        "ids with spaces, quotes or separators": any(re.search(r'[\s"/]|^[;,]', n.id) for n in instance.nodes),
     }
     return (misfit for misfit, present in found.items() if present)

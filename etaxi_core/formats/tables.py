@@ -68,9 +68,7 @@ class _Reader:
             if name not in self.sheets:
                 raise InputError(f"the table {name!r} is missing; `etaxi convert` writes a template")
 
-    def _records(
-        self, sheet: Sheet, known: list[str]
-    ) -> Iterator[tuple[int, dict[str, Any], dict[str, int]]]:
+    def _records(self, sheet: Sheet, known: list[str]) -> Iterator[tuple[int, dict[str, Any], dict[str, int]]]:
         """Each row's number, its values by header, and the columns."""
         columns, rows = below_header(sheet, known)
         for needed in {"id", "kind"} & set(known) - set(columns):
@@ -81,9 +79,7 @@ class _Reader:
                 kept.append(row)
                 check_size(len(kept))
         texts = {"id", "kind"}
-        decimals = sheet.decimals(
-            cells[c] for _, cells in kept for key, c in columns.items() if key not in texts
-        )
+        decimals = sheet.decimals(cells[c] for _, cells in kept for key, c in columns.items() if key not in texts)
         for number, cells in kept:
             values = {}
             for key, column in columns.items():
@@ -110,18 +106,14 @@ class _Reader:
             for foreign in node.keys() - keys_of(kind):
                 # A table is often filled with zeros where a column does not apply.
                 if node.pop(foreign) != 0:
-                    raise InputError(
-                        f"a {word} has no {foreign}", place=sheet.place(number, columns[foreign])
-                    )
+                    raise InputError(f"a {word} has no {foreign}", place=sheet.place(number, columns[foreign]))
             if key != "depot":
                 self._note_places((key, len(self.document[key])), sheet, number, columns)
                 self.document[key].append(node)
             elif self.document.setdefault(key, node) is node:
                 self._note_places((key,), sheet, number, columns)
             else:
-                raise InputError(
-                    "a second depot; the model has one", place=sheet.place(number, columns["kind"])
-                )
+                raise InputError("a second depot; the model has one", place=sheet.place(number, columns["kind"]))
         if "depot" not in self.document:
             raise InputError("no row has the kind depot", place=sheet.source)
 
@@ -184,9 +176,7 @@ def _read_matrix(sheet: Sheet, ids: list[str], is_speed: bool) -> np.ndarray:
     index, rows = {name: n for n, name in enumerate(ids)}, sheet.filled_rows()
     for number, header in islice(rows, 30):
         filled = [(c, cell) for c, cell in enumerate(header) if cell is not None]
-        if len(filled) >= min(2, len(ids)) and any(
-            converted(sheet, number, c, as_text, v) in index for c, v in filled
-        ):
+        if len(filled) >= min(2, len(ids)) and any(converted(sheet, number, c, as_text, v) in index for c, v in filled):
             break
     else:
         raise InputError("has no header row of node ids", place=sheet.source)
@@ -203,9 +193,7 @@ def _read_matrix(sheet: Sheet, ids: list[str], is_speed: bool) -> np.ndarray:
             break
         for j, (_, column) in columns.items():
             if cells[column] is not None or i != j:
-                values[i, j] = converted(
-                    sheet, number, column, _entry, cells[column], decimals, i == j, is_speed
-                )
+                values[i, j] = converted(sheet, number, column, _entry, cells[column], decimals, i == j, is_speed)
     _labelled(sheet, index, labels, "row")
     return values
 

@@ -120,11 +120,7 @@ class Decimals:
         for cell in cells:
             if isinstance(cell, str) and ("," in cell or "." in cell):
                 mark = "," if "," in cell else "."
-                if (
-                    mark not in self._marks
-                    and _NUMBER.fullmatch(cell)
-                    and not _MAYBE_THOUSANDS.fullmatch(cell)
-                ):
+                if mark not in self._marks and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell):
                     self._marks.add(mark)
         self._marks = self._marks or set(usual)
 

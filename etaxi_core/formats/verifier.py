@@ -15,7 +15,8 @@ _ONE_TYPE = "the verifier's text form names no vehicle types, so it needs an ins
 def parse_verifier_plan(text: str, instance: Instance, source: str) -> Plan:
     if len(instance.vehicle_types) > 1:
         raise InputError(f"is not JSON, and {_ONE_TYPE}")
-    stated, routes = None, []
+    stated = None
+    routes: list[Route] = []
     for number, line in enumerate(text.split("\n"), start=1):
         line = line.strip().strip(",;\t").strip('"')
         if not line or (line.startswith("#") and not line.startswith(instance.depot.id)):
@@ -59,7 +60,5 @@ def check_fits(instance: Instance) -> None:
 def format_verifier_plan(verdict: Verdict) -> str:
     instance = verdict.instance
     check_fits(instance)
-    routes = (
-        ", ".join((instance.depot.id, *route.stops, instance.depot.id)) for route in verdict.plan.routes
-    )
+    routes = (", ".join((instance.depot.id, *route.stops, instance.depot.id)) for route in verdict.plan.routes)
     return "\n".join((f"# solution for {instance.name}", repr(float(verdict.totals.km)), *routes)) + "\n"

@@ -59,14 +59,8 @@ def _check_unpacked_size(data: bytes) -> None:
             raise InputError(f"unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MB")
         for part in parts:
             is_sheet = re.search(r"worksheets/[^/]*\.xml$", part.filename)
-            if (
-                part.filename.endswith((".xml", ".rels"))
-                and not is_sheet
-                and part.file_size > _MOST_SHARED_BYTES
-            ):
-                raise InputError(
-                    f"its part {part.filename} unpacks to more than {_MOST_SHARED_BYTES // 2**20} MB"
-                )
+            if part.filename.endswith((".xml", ".rels")) and not is_sheet and part.file_size > _MOST_SHARED_BYTES:
+                raise InputError(f"its part {part.filename} unpacks to more than {_MOST_SHARED_BYTES // 2**20} MB")
             if is_sheet and archive.read(part).count(b"</row>") > _MOST_ROWS:
                 check_size(_MOST_ROWS)
 

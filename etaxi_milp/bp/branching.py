@@ -41,9 +41,7 @@ def _strongest(master: Master, ranges: Ranges, splits: list[list[Ranges]]) -> li
 
     def rise(child: Ranges) -> float:
         master.restrict(child)
-        return (
-            min(max(master.objective - base, 1e-6), 1 + abs(base) / 20) if master.solve(primal=False) else 0.0
-        )
+        return min(max(master.objective - base, 1e-6), 1 + abs(base) / 20) if master.solve(primal=False) else 0.0
 
     best = max(splits, key=lambda children: rise(children[0]) * rise(children[1]))
     master.restrict(ranges)

@@ -56,9 +56,7 @@ def _mirrored(problem: Problem, price: np.ndarray, minutes: np.ndarray, size: in
     arcs = np.zeros((size, size), state.ARC)
     arcs["price"], arcs["minutes"] = price[:size, :size], minutes[:size, :size]
     np.fill_diagonal(arcs["price"], np.inf)
-    return problem._replace(
-        taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs, customers)
-    )
+    return problem._replace(taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs, customers))
 
 
 def _prefixes(labeller: Labeller, problem: Problem, customers: int) -> tuple[np.ndarray, np.ndarray]:

@@ -113,11 +113,7 @@ def _supersedes(s: Labelling, index: int, other: Record) -> bool:
     if s.run[0].rule == SPARSE:
         return label.used >= other.used
     still_possible = label.time + s.taxi[0].charge_time * other.used
-    if (
-        label.used < other.used
-        or label.load > other.load
-        or label.combined < min(other.combined, still_possible)
-    ):
+    if label.used < other.used or label.load > other.load or label.combined < min(other.combined, still_possible):
         return False
     if s.run[0].rule != EXACT:
         return True

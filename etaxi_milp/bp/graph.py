@@ -79,9 +79,7 @@ class Graph:
             elif kind == kinds.SEGMENT and detail[0] == self.k:
                 price[self._vertex(tuple(detail[2:])), detail[1]] -= dual
         load_price = weight * self._taxi["per_kwh"].item()
-        return Problem(
-            self._taxi, self.arcs, self.vertices, self._memory, self._expiries, load_price, self._longest
-        )
+        return Problem(self._taxi, self.arcs, self.vertices, self._memory, self._expiries, load_price, self._longest)
 
     def _follow(self, memory: Memory) -> None:
         self._memory_version, self._memory = memory.version, memory.words()[self.node]

@@ -104,10 +104,7 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
     cost += paid
     if run.completes:
         cheapest = s.first_prefix[vertex, _bucket(s, limits.time)]
-        if (
-            cheapest == s.first_prefix[vertex, TIME_BUCKETS]
-            or cost + s.prefixes[cheapest].cost >= run.ceiling
-        ):
+        if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= run.ceiling:
             return
     if not _remember(s, index, vertex):
         return
@@ -153,11 +150,7 @@ def _can_complete(s: Labelling, index: int) -> bool:
         run.work += 1
         if prefix.cost >= budget:
             return False
-        if (
-            (prefix.start <= label.time)
-            & (prefix.load <= room)
-            & (((prefix.low & low) | (prefix.high & high)) == 0)
-        ):
+        if (prefix.start <= label.time) & (prefix.load <= room) & (((prefix.low & low) | (prefix.high & high)) == 0):
             return True
     return False
 

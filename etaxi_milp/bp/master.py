@@ -62,16 +62,12 @@ class Master:
         self._known: set[Tour] = set()
         self._rows: dict[Feature | Cut, int] = {}
         self._ranges: list[Range] = []
-        self._highs = new_highs(
-            presolve="off", dual_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9
-        )
+        self._highs = new_highs(presolve="off", dual_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9)
         self._interior: Any = None
         if network.size > 60:
             obey(self._highs, control)
         self._basic: dict[Feature, Range] = {(VISIT, customer): (1, 1) for customer in network.customers}
-        self._basic |= {
-            (VISIT, s): (-math.inf, network.nodes["max_visits"][s]) for s in network.limited_stations
-        }
+        self._basic |= {(VISIT, s): (-math.inf, network.nodes["max_visits"][s]) for s in network.limited_stations}
         self._basic[FLEET,] = (network.fewest_routes, network.most_routes)
         for k, count in enumerate(network.taxis["count"].tolist()):
             self._basic[TYPE, k] = (-math.inf, count if count < UNLIMITED else math.inf)
@@ -120,8 +116,7 @@ class Master:
 
     def _add_rows(self, ranges: dict, coefficient: Callable[..., int]) -> None:
         entries = [
-            {n: count for n, column in enumerate(self.columns) if (count := coefficient(row, column))}
-            for row in ranges
+            {n: count for n, column in enumerate(self.columns) if (count := coefficient(row, column))} for row in ranges
         ]
         lower, upper = np.array(list(ranges.values()), float).reshape(-1, 2).T.copy()
         self._highs.addRows(len(ranges), lower, upper, *_sparse(entries))
@@ -132,9 +127,7 @@ class Master:
         self._add_columns([Column(None, 0.0, 0) for _ in needy], needy)
 
     def add_cuts(self, cuts: list[Cut]) -> None:
-        self._add_rows(
-            dict.fromkeys(cuts, (-math.inf, 1)), lambda cut, column: cut.coefficient(column.served)
-        )
+        self._add_rows(dict.fromkeys(cuts, (-math.inf, 1)), lambda cut, column: cut.coefficient(column.served))
 
     def drop_rows(self, doomed: list) -> None:
         numbers = np.array(sorted(self._rows[row] for row in doomed), np.int32)
@@ -180,9 +173,7 @@ class Master:
     def central_duals(self) -> Duals:
         """Optimal duals from an interior-point solve. Pricing is far easier at these than at a vertex."""
         if self._interior is None:
-            self._interior = new_highs(
-                solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=100
-            )
+            self._interior = new_highs(solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=100)
             self._interior.setOptionValue("ipm_optimality_tolerance", 1e-10)
         self._interior.passModel(self._highs.getLp())
         self._interior.run()

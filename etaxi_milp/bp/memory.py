@@ -60,9 +60,7 @@ class Memory:
     def allows(self, tour: Tour) -> bool:
         if self.weighs[tour.taxi] and self._load(tour) > self._payloads[tour.taxi]:
             return False
-        return not any(
-            all(node in self.remembered[stop] for stop in cycle) for node, cycle in self._cycles(tour.stops)
-        )
+        return not any(all(node in self.remembered[stop] for stop in cycle) for node, cycle in self._cycles(tour.stops))
 
     def forbid(self, tour: Tour) -> None:
         """Remember enough that pricing never returns this false route again."""

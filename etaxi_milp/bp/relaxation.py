@@ -36,9 +36,7 @@ class Relaxation:
         customers, is_true = len(self.network.customers), self.pricing.memory.is_true
         if new:
             costs = self.network.tour_costs(new).tolist()
-            self.master.add_routes(
-                Column(t, c, customers, is_true(t)) for t, c in zip(new, costs, strict=True)
-            )
+            self.master.add_routes(Column(t, c, customers, is_true(t)) for t, c in zip(new, costs, strict=True))
         return len(new)
 
     def solve(
@@ -123,9 +121,7 @@ class Relaxation:
                 memory.forbid(tour)
         if false:
             columns = enumerate(master.columns)
-            master.drop_routes(
-                [n for n, c in columns if c.tour and not c.is_true and not memory.allows(c.tour)]
-            )
+            master.drop_routes([n for n, c in columns if c.tour and not c.is_true and not memory.allows(c.tour)])
         return bool(false)
 
     def _resolve_shortfall(self) -> bool:
@@ -148,9 +144,7 @@ class Relaxation:
         binding = master.duals().cuts
         solution = [(column.tour, value) for column, value in master.in_use() if column.tour]
         room = min(MOST_CUTS - len(binding), 5 + len(self.network.customers) // 5)
-        cuts = [
-            cut for cut in separate(solution, len(self.network.customers), room) if cut not in master.cuts
-        ]
+        cuts = [cut for cut in separate(solution, len(self.network.customers), room) if cut not in master.cuts]
         if cuts:
             master.drop_rows([cut for cut in master.cuts if cut not in binding])
             master.add_cuts(cuts)

@@ -30,9 +30,7 @@ def branch_and_price(
 
     fleet = cost = None
     if network.fleet_first and (control.best is None or len(control.best) > network.fewest_routes):
-        fleet = Tree(
-            control, label_bytes, seeds, True, len(control.best) if control.best else network.most_routes
-        )
+        fleet = Tree(control, label_bytes, seeds, True, len(control.best) if control.best else network.most_routes)
         with control.at_most(0.4 * control.remaining if control.best else math.inf):
             fleet.search()
         if fleet.bound == math.inf:

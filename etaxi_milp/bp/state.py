@@ -38,8 +38,7 @@ FOUND = _record("cost", "key:u8 label:i8")
 EXPIRY = _record("time", "bit:i8")
 RUN = _record(
     "ceiling load_price first_time buckets_per_minute",
-    "labels:i8 queued:i8 found:i8 closed:i8 enough:i8 longest:i8 expired:i8 culprit:i8 work:i8"
-    " rule:i8 completes:?",
+    "labels:i8 queued:i8 found:i8 closed:i8 enough:i8 longest:i8 expired:i8 culprit:i8 work:i8 rule:i8 completes:?",
 )
 
 

@@ -75,9 +75,7 @@ class Tree:
             solved = self._is_enough(bound)
             if not solved:
                 cut_rounds = 30 if self._is_root else 1
-                solved = self.relaxation.solve(
-                    ranges, bound, cut_rounds, self._is_enough_now, self._try_listing
-                )
+                solved = self.relaxation.solve(ranges, bound, cut_rounds, self._is_enough_now, self._try_listing)
                 bound = self.relaxation.bound
             if not solved:
                 heapq.heappush(self._open, (bound, order, ranges))
@@ -105,12 +103,7 @@ class Tree:
             floor = duals.value + (self.most_routes - 1) * least
             if self._root is None or floor > self._root[1] or self.most_routes == 1:
                 self._root = duals, floor
-        if (
-            self.counts_routes
-            or self.control.best is None
-            or not self._root
-            or pricing.work < self._next_listing
-        ):
+        if self.counts_routes or self.control.best is None or not self._root or pricing.work < self._next_listing:
             return self._listed_bound
         self._next_listing = 2 * pricing.work
         duals, floor = self._root
