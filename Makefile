@@ -36,7 +36,7 @@ lint: .venv/with-test
 	$(BIN)/mypy
 
 test-exhaustive: .venv/with-test
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k bp
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge"
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)

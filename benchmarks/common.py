@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -122,6 +123,8 @@ def main(benchmarks: dict[str, Callable[[Bench], object]]) -> None:
     parser.add_argument("--resume", action="store_true", help="keep the runs that are already saved")
     parser.add_argument("--publish", action="store_true", help="replace the figures in the manual")
     arguments = parser.parse_args()
+    # A benchmark keeps several campaigns in one folder.
+    warnings.filterwarnings("ignore", r"\d+ saved runs")
     try:
         for name in arguments.names:
             benchmarks[name](Bench(name, arguments))

@@ -1,6 +1,6 @@
 """The strengthened rules of battery and time, and cuts that remove no optimal plan.
 
-Each big-M row of (14), (15), (19) and (20) becomes a flow on the arcs, as (17) is for load.
+Carrying charge and time as flows on the arcs gives a tighter relaxation, but HiGHS solves it more slowly.
 """
 
 from itertools import combinations, pairwise
@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from etaxi_milp.layout import Layout
+from etaxi_milp.layout import ArcKey, Layout
 from etaxi_milp.paper_model import SKIP, drain, limit, total, window
 
 _TOO_SMALL_TO_BREAK_A_CYCLE = 1e-2
@@ -16,62 +16,74 @@ _TOO_SMALL_TO_BREAK_A_CYCLE = 1e-2
 
 def strengthen(m: Any) -> None:
     layout: Layout = m.layout
-    _battery_flow(m, layout)
-    _time_flow(m, layout)
+    _battery(m, layout)
+    _time(m, layout)
     _cuts(m, layout)
     _order_idle_arcs(m, layout)
 
 
-def _battery_flow(m: Any, layout: Layout) -> None:
-    m.charge = pyo.Var(m.A, domain=pyo.NonNegativeReals, doc="kWh on arrival, if the arc is driven")
+def _battery(m: Any, layout: Layout) -> None:
     m.charged = pyo.Var(m.K, m.S, domain=pyo.NonNegativeReals, doc="kWh taken at a station")
     partial = layout.network.instance.recharge == "partial"
 
-    @m.Constraint(m.K, m.V)
-    def arrival_charge(m: Any, k: str, i: str) -> Any:
-        return m.y[k, i] == total(m.charge, layout.entering[k, i])
-
-    @m.Constraint(m.K, m.V)
-    def eq14_battery_flow(m: Any, k: str, i: str) -> Any:
-        on_leaving = pyo.quicksum(m.charge[arc] + drain(m, arc) for arc in layout.leaving[k, i])
-        return on_leaving == m.y[k, i] + (m.charged[k, i] if i in m.S else 0)
+    def on_leaving(k: str, i: str) -> Any:
+        return m.y[k, i] + (m.charged[k, i] if i in m.S else 0)
 
     @m.Constraint(m.A)
-    def eq15_battery_capacity(m: Any, k: str, i: str, j: str) -> Any:
-        on_leaving, full = m.charge[k, i, j] + drain(m, (k, i, j)), limit(m, k, "battery") * m.x[k, i, j]
-        return on_leaving == full if i == layout.start or (i in m.S and not partial) else on_leaving <= full
+    def eq14_battery(m: Any, k: str, i: str, j: str) -> Any:
+        if i == layout.start or j == layout.end or (i in m.S and not partial):
+            return SKIP
+        return m.y[k, j] <= on_leaving(k, i) - drain(m, (k, i, j)) + limit(m, k, "battery") * (1 - m.x[k, i, j])
+
+    @m.Constraint(m.K, m.V)
+    def eq15_battery_on_arrival(m: Any, k: str, j: str) -> Any:
+        drained = pyo.quicksum(drain(m, arc) for arc in layout.entering[k, j])
+        return m.y[k, j] + drained <= limit(m, k, "battery")
+
+    @m.Constraint(m.K, m.V)
+    def enough_for_the_next_arc(m: Any, k: str, i: str) -> Any:
+        return on_leaving(k, i) >= pyo.quicksum(drain(m, arc) for arc in layout.leaving[k, i])
+
+    @m.Constraint(m.K, m.S, ["capacity", "filled"])
+    def recharge(m: Any, k: str, i: str, rule: str) -> Any:
+        if rule == "capacity":
+            return on_leaving(k, i) <= limit(m, k, "battery")
+        return SKIP if partial else on_leaving(k, i) >= limit(m, k, "battery") * total(m.x, layout.leaving[k, i])
 
 
-def _time_flow(m: Any, layout: Layout) -> None:
-    m.leaves = pyo.Var(m.A, domain=pyo.NonNegativeReals, doc="time of leaving, if the arc is driven")
+def _time(m: Any, layout: Layout) -> None:
+    """One row for each pair of vertices, whatever the type, with the least big M that their windows allow."""
+    longest_charge = max(taxi["charge_time"] * (taxi["battery"] + 1e-3) for taxi in layout.taxi.values())
+    for i in m.N:
+        m.z[i].bounds = window(m, i)
+
+    def minutes(arcs: list[ArcKey]) -> Any:
+        return pyo.quicksum((layout.data[arc[1]]["service"] + layout.drives[arc].minutes) * m.x[arc] for arc in arcs)
+
+    def charging(i: str) -> Any:
+        return pyo.quicksum(layout.taxi[k]["charge_time"] * m.charged[k, i] for k in layout.types) if i in m.S else 0
+
+    @m.Constraint(list(dict.fromkeys((i, j) for _, i, j in layout.drives if i != layout.start)))
+    def eq19_eq20_time(m: Any, i: str, j: str) -> Any:
+        arcs = [(k, i, j) for k in layout.types if (k, i, j) in layout.drives]
+        big = window(m, i)[1] + (longest_charge if i in m.S else 0) - window(m, j)[0]
+        return m.z[i] + charging(i) + minutes(arcs) <= m.z[j] + big * (1 - total(m.x, arcs))
 
     @m.Constraint(m.V)
-    def eq19_arrive_then_start(m: Any, j: str) -> Any:
-        return m.z[j] >= pyo.quicksum(m.leaves[a] + layout.drives[a].minutes * m.x[a] for a in layout.into(j))
+    def earliest_arrival(m: Any, j: str) -> Any:
+        arcs = layout.into(j)
+        return m.z[j] >= pyo.quicksum(window(m, arc[1])[0] * m.x[arc] for arc in arcs) + minutes(arcs)
 
-    @m.Constraint(m.V)
-    def eq20_serve_then_leave(m: Any, i: str) -> Any:
-        busy = layout.data[i]["service"] * total(m.x, layout.out_of(i))
-        if i in m.S:
-            busy += pyo.quicksum(layout.taxi[k]["charge_time"] * m.charged[k, i] for k in layout.types)
-        return total(m.leaves, layout.out_of(i)) >= m.z[i] + busy
-
-    @m.Constraint(m.V, ["opens", "closes"])
-    def eq21_window(m: Any, i: str, side: str) -> Any:
-        (earliest, latest), visited = window(m, i), total(m.x, layout.out_of(i))
-        return m.z[i] >= earliest * visited if side == "opens" else m.z[i] <= latest * visited
-
-    @m.Constraint(m.A, ["opens", "closes"])
-    def eq21_window_on_arc(m: Any, k: str, i: str, j: str, side: str) -> Any:
-        if side == "opens":
-            return m.leaves[k, i, j] >= (window(m, i)[0] + layout.data[i]["service"]) * m.x[k, i, j]
-        return m.leaves[k, i, j] <= (window(m, j)[1] - layout.drives[k, i, j].minutes) * m.x[k, i, j]
+    @m.Constraint(m.C)
+    def latest_start(m: Any, i: str) -> Any:
+        arcs = layout.out_of(i)
+        return m.z[i] + minutes(arcs) <= pyo.quicksum(window(m, arc[2])[1] * m.x[arc] for arc in arcs) if arcs else SKIP
 
 
 def _cuts(m: Any, layout: Layout) -> None:
     @m.Constraint([pair for names in layout.copies for pair in pairwise(names)], ["use", "time"])
     def copies_in_order(m: Any, first: str, second: str, by: str) -> Any:
-        """The first copy takes the latest visit, since an unused copy has z = 0."""
+        """The first copy takes the latest visit, since an unused copy can have the earliest z."""
         if not layout.out_of(second):
             return SKIP
         if by == "time":

@@ -26,7 +26,7 @@ class Annealer:
         keep_pool: bool = False,
     ) -> None:
         self.control, self.network = control, control.network
-        self.settings = settings or AnnealerSettings()
+        self.settings = (settings or AnnealerSettings()).scaled_for(self.network)
         self.iterations = iterations
         self.workers = [Worker(self.network, self.settings, (seed, n), keep_pool) for n in range(threads)]
         self._chunk = max(4, min(256, 40_000 // self.network.size))
@@ -75,12 +75,10 @@ class Annealer:
 
     def cool(self, until: float, hot: float, cold: float) -> None:
         """One cooling from the best plan."""
-        # Where customers lie closer together, moves change the cost by less.
-        unit = self.network.cost_scale * min(1.0, 100 / max(1, len(self.network.customers))) ** 0.6
         begin = self.progress()
 
         def temperature(progress: float) -> float:
-            return unit * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
+            return self.network.cost_scale * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
 
         def work(worker: Worker) -> None:
             worker.run["recruiting"] = 0

@@ -1,9 +1,10 @@
 """The annealer's settings. Costs are in units of the instance's mean arc cost, so one set serves all."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from etaxi_core import validation as valid
 from etaxi_core.errors import InputError
+from etaxi_core.network import Network
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,18 @@ class AnnealerSettings:
             share = field.name.endswith(("_rate", "_share"))
             if valid.number(getattr(self, field.name), field.name, positive=not share) > 1 and share:
                 raise InputError("must lie between 0 and 1", (field.name,))
+
+    def scaled_for(self, network: Network) -> "AnnealerSettings":
+        customers = max(1, len(network.customers))
+        # Where customers lie closer together, moves change the cost by less.
+        heat, ruin, patience = min(1.0, 100 / customers) ** 0.6, 1.0, 1.0
+        if network.driving_pays and customers > 12:
+            # Long routes tie distant stops together, so a plan is easier to spoil and slower to rebuild.
+            heat, ruin, patience = heat / 4, 0.5, 3.0
+        return replace(
+            self,
+            start_temperature=self.start_temperature * heat,
+            end_temperature=self.end_temperature * heat,
+            removed_customers=self.removed_customers * ruin,
+            cycle_moves=self.cycle_moves * patience,
+        )

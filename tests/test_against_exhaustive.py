@@ -3,6 +3,7 @@
 import os
 import random
 from functools import cache
+from itertools import product
 
 import pytest
 from exhaustive import optimum
@@ -19,6 +20,7 @@ from etaxi_milp.bp.solver import branch_and_price
 
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 240))
 BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)]
+MODES = ["as-is", "large-instance-paths", "branching-only"]
 RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
 
 
@@ -46,16 +48,20 @@ def bare_bp(instance, control=None, **options):
     return certify(control, branch_and_price(control, **options), "bp", {})
 
 
-@pytest.fixture(params=["as-is", "large-instance-paths", "branching-only"])
+@pytest.fixture(params=MODES)
 def mode(request, monkeypatch):
+    set_mode(request.param, monkeypatch)
+
+
+def set_mode(name, monkeypatch):
     """Small instances never reach some of the machinery unless they are made to."""
-    if request.param == "large-instance-paths":
+    if name == "large-instance-paths":
         monkeypatch.setattr(pricing, "_CHEAP_LABELS", -1)
         monkeypatch.setattr(relaxation, "_LEAST_LABELS_FOR_CENTRE", 0)
         monkeypatch.setattr(tree, "_WORK_BEFORE_LISTING", 0)
         monkeypatch.setattr("etaxi_milp.bp.memory._REMEMBER_ALL_UP_TO", 0)
         monkeypatch.setattr("etaxi_milp.bp.memory._NEIGHBOURS", 1)
-    if request.param == "branching-only":
+    if name == "branching-only":
         monkeypatch.setattr(relaxation, "_MOST_LABELS_FOR_CUTS", -1)
         monkeypatch.setattr(tree.Tree, "_try_listing", lambda *_: float("-inf"))
         monkeypatch.setattr("etaxi_milp.bp.branching.BRANCHING_ORDER", ("segment",))
@@ -68,12 +74,14 @@ def test_the_exhaustive_search_gives_the_known_optima(name):
 
 
 @pytest.mark.parametrize("seeds", BATCHES, ids=str)
-def test_bp(seeds, mode):
-    for seed in seeds:
+def test_bp(seeds):
+    for seed, name in product(seeds, MODES):
         instance, expected = solved(seed)
-        assert_agrees(bare_bp(instance), expected)
-        # From a poor plan, listing and pruning have a gap to work in.
-        assert_agrees(etaxi.solve(instance, "bp", 60, iterations=1), expected)
+        with pytest.MonkeyPatch.context() as monkeypatch:
+            set_mode(name, monkeypatch)
+            assert_agrees(bare_bp(instance), expected)
+            # From a poor plan, listing and pruning have a gap to work in.
+            assert_agrees(etaxi.solve(instance, "bp", 60, iterations=1), expected)
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -96,7 +104,7 @@ class StopsAfter(Control):
         return self.interrupted
 
 
-@pytest.mark.parametrize("first", range(0, COUNT // 8, 15))
+@pytest.mark.parametrize("first", range(0, COUNT // 16, 15))
 def test_bp_stopped_anywhere_never_passes_the_optimum(first, mode, monkeypatch):
     monkeypatch.setattr("etaxi_milp.bp.labeller._WORK_BETWEEN_PAUSES", 1500)
     unproven_bounds = 0

@@ -1,7 +1,6 @@
 """Carry out runs here or on a Dask cluster, saving each as it ends and repeating none."""
 
 import json
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from etaxi.studies.runs import Method, Record, Run, failure, perform
 from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, at
 from etaxi_core.formats.atomic import make_folder, write_text
+from etaxi_core.formats.text import warn
 from etaxi_core.plan import check_format
 
 _WORKER_DIED = "the process that ran it died"
@@ -37,10 +37,7 @@ class Campaign:
         records = {key: record for key in keys if store and (record := _saved(store / f"{key}.json"))}
         pending = {key: run for key, run in zip(keys, runs, strict=True) if key not in records}
         if store and pending and (others := sum(path.stem not in records for path in store.glob("[!.]*.json"))):
-            print(
-                f"{title}: {others} saved runs have other instances or settings, and are not used",
-                file=sys.stderr,
-            )
+            warn(f"{others} saved runs in {store} are for other instances or settings, and are not used.")
         if not self.scheduler:
             for run in pending.values():
                 if isinstance(run.runner, Method):

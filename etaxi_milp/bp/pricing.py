@@ -16,7 +16,7 @@ from etaxi_milp.bp.master import Duals, Goal, Range
 from etaxi_milp.bp.memory import Memory
 from etaxi_milp.bp.state import EXACT, ROUGH, SPARSE
 
-CEILING = -1e-9
+CEILING = -1e-11
 """Routes at or above this reduced cost are not looked for, so bounds assume that one lies here."""
 _CHEAP_LABELS = 3000
 _SPARSE_DEGREE = 8
