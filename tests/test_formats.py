@@ -241,3 +241,13 @@ def test_files_of_format_1_still_open():
         assert etaxi.read(folder / name) == case("roads")
     plan = etaxi.read_plan(folder / "result.json", case("roads"))
     assert etaxi.check(case("roads"), plan).objective == pytest.approx(OPTIMA["roads"])
+
+
+def test_a_workbook_with_too_many_nodes_is_refused(tmp_path):
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("Nodes")
+    for number in range(6200):
+        sheet.append([number])
+    book.save(tmp_path / "i.xlsx")
+    with pytest.raises(etaxi.InputError, match="6,000 nodes"):
+        etaxi.read(tmp_path / "i.xlsx")

@@ -6,18 +6,19 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from etaxi_core.errors import InputError, at
+from etaxi_core.errors import InputError, at, shown
 from etaxi_core.formats.atomic import replacing
-from etaxi_core.formats.sheets import Row, Sheet, Unreadable
+from etaxi_core.formats.sheets import Row, Sheet, Unreadable, key_of
 from etaxi_core.formats.text import read_bytes
 from etaxi_core.instance import check_size
 from etaxi_core.limits import MAX_FILE_BYTES, MAX_NODES
@@ -25,6 +26,8 @@ from etaxi_core.limits import MAX_FILE_BYTES, MAX_NODES
 _MOST_SHARED_BYTES = 4 * 2**20
 """Styles and shared texts are loaded whole before any row is read."""
 _MOST_ROWS = 20 * MAX_NODES
+_TITLE_ROWS = 100
+_FILLED_ROW = re.compile(rb"<(?:v|is)>(?!</).*?(?:</row>|\Z)", re.DOTALL)
 
 
 @contextmanager
@@ -44,6 +47,7 @@ def workbook_sheets(path: Path) -> dict[str, Sheet]:
     with _damage_reported(path), warnings.catch_warnings(action="ignore"):
         with at(path):
             _check_unpacked_size(data)
+            _check_rows(data)
         values, formulas = (
             openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached, keep_links=False)
             for cached in (True, False)
@@ -61,8 +65,19 @@ def _check_unpacked_size(data: bytes) -> None:
             is_sheet = re.search(r"worksheets/[^/]*\.xml$", part.filename)
             if part.filename.endswith((".xml", ".rels")) and not is_sheet and part.file_size > _MOST_SHARED_BYTES:
                 raise InputError(f"its part {part.filename} unpacks to more than {_MOST_SHARED_BYTES // 2**20} MB")
-            if is_sheet and archive.read(part).count(b"</row>") > _MOST_ROWS:
-                check_size(_MOST_ROWS)
+
+
+def _check_rows(data: bytes) -> None:
+    """Count rows in the raw XML, since openpyxl may parse a whole sheet just to learn its size."""
+    reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_workbook()
+    for sheet, relation in reader.parser.find_sheets():
+        xml = reader.archive.read(relation.target)
+        if xml.count(b"</row>") > _MOST_ROWS:
+            raise InputError(f"the sheet {shown(sheet.name)} has more than the limit of {_MOST_ROWS:,} rows")
+        if key_of(sheet.name) == "nodes":
+            check_size(sum(1 for _ in islice(_FILLED_ROW.finditer(xml), 2 * MAX_NODES)) - _TITLE_ROWS)
 
 
 def _sheet(path: Path, values: Any, formulas: Any) -> Sheet:
