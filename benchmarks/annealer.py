@@ -8,6 +8,8 @@ import pandas as pd
 import etaxi
 from benchmarks.common import ROOT, Bench, main, measured, published, schneider_names
 from benchmarks.pyvrp_heuristic import solve_with_pyvrp, without_battery
+from etaxi import plots
+from etaxi.plots.canvas import new_axes
 from etaxi.studies.runs import Record
 from etaxi_core.formats.json_text import format_json
 
@@ -111,6 +113,8 @@ def scale(bench: Bench) -> None:
         measured(*solve, 0.1)
         printed, usage = measured(*solve, bench.seconds(10))
         result = json.loads(printed)
+        if method == "sa":
+            bench.figure(plots.plot_routes(etaxi.check(instance, result), new_axes(7.5, 5.5)), "routes")
         row = {"instance": instance.name, "method": method, "valid": etaxi.check(instance, result).valid}
         row |= {
             "seconds": result["seconds"],
