@@ -44,7 +44,7 @@ def best_use(control: Control, options: Options) -> Outcome:
         if _is_settled(control, outcome):
             return outcome
     annealer = _annealer(control, options, None, keep_pool=n <= _RECOMBINABLE)
-    # From two minutes up, a fifth of the time buys more as a bound than as annealing.
+    # With this much time, the last quarter buys more as a bound than as annealing.
     bounding = _PROVABLE < n <= 150 and control.remaining >= 100
     with control.at_most(control.remaining * (0.75 if bounding else 1)):
         anneal_and_recombine(control, annealer, recombining=n <= _RECOMBINABLE)

@@ -7,6 +7,7 @@ from typing import Any
 
 from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, unknown
+from etaxi_core.limits import DEFAULT_MEMORY_MB
 
 EXACT_METHODS = ("milp-paper", "milp", "bp")
 METHODS = (*EXACT_METHODS, "sa-paper", "sa", "auto")
@@ -22,7 +23,7 @@ class Options:
     threads: int = 1
     copies: int | None = None
     solver: str = "highs"
-    memory_mb: float = 2048
+    memory_mb: float = DEFAULT_MEMORY_MB
     params: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:

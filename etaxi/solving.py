@@ -12,6 +12,7 @@ from etaxi_core.control import Control, Outcome, interruptible
 from etaxi_core.diagnosis import reasons_for_no_plan
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
+from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Network
 from etaxi_core.result import Result
 
@@ -29,7 +30,7 @@ def solve(
     copies: int | None = None,
     solver: str = "highs",
     start: Any = None,
-    memory_mb: float = 2048,
+    memory_mb: float = DEFAULT_MEMORY_MB,
     params: Mapping[str, float] | None = None,
     on_progress: Callable[[Control], None] | None = None,
     on_message: Callable[[str], None] | None = None,

@@ -15,6 +15,7 @@ from etaxi_core.limits import MAX_NODES, MAX_VEHICLE_TYPES
 from etaxi_core.objectives import OBJECTIVES
 
 RECHARGE_RULES = ("full", "partial")
+DEFAULT_COPIES = 2
 EARTH_RADIUS_KM = 6371.0088
 AS_DEPOT = math.nan
 """The default of a window's ends, which the instance replaces with the depot's."""
@@ -128,6 +129,10 @@ class Station(Node):
         _numbers(self, "service")
         if self.max_visits is not None:
             _store(self, max_visits=valid.whole(self.max_visits, "max_visits"))
+
+    def copies(self, wanted: int | None) -> int:
+        """The visits that a method with station copies gives it: as wanted, and never above `max_visits`."""
+        return min((count for count in (wanted, self.max_visits) if count is not None), default=DEFAULT_COPIES)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -14,7 +14,6 @@ from etaxi_milp.usable import usable_arcs
 
 ArcKey = tuple[str, str, str]
 """(vehicle type, origin, destination)."""
-DEFAULT_COPIES = 2
 
 
 class Drive(NamedTuple):
@@ -28,10 +27,7 @@ class Drive(NamedTuple):
 def copies_of(instance: Instance, copies: int | None) -> list[int]:
     """How many vertices each station gets. Refuses a model past the size limit."""
     wanted = None if copies is None else valid.whole(copies, "copies")
-    counts = []
-    for station in instance.stations:
-        given = [count for count in (wanted, station.max_visits) if count is not None]
-        counts.append(min(given, default=DEFAULT_COPIES))
+    counts = [station.copies(wanted) for station in instance.stations]
     arcs = len(instance.vehicle_types) * (1 + len(instance.customers) + sum(counts)) ** 2
     if arcs > MAX_MILP_ARCS:
         raise InputError(

@@ -14,7 +14,6 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import InputError
 from etaxi_core.network import Tour
 
-_DEFAULT_COPIES = 2
 _MOST_GENES = 100_000
 
 
@@ -75,10 +74,7 @@ class PaperAnnealer:
         network, instance = control.network, control.network.instance
         self.control, self.network, self.settings = control, network, settings
         self._random = random.Random(seed)
-        visits = [
-            min((n for n in (copies, station.max_visits) if n is not None), default=_DEFAULT_COPIES)
-            for station in instance.stations
-        ]
+        visits = [station.copies(copies) for station in instance.stations]
         if sum(visits) > _MOST_GENES:
             raise InputError(f"sa-paper would need over {_MOST_GENES:,} station copies; set copies")
         self._node = [0, *network.customers]

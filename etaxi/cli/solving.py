@@ -9,6 +9,7 @@ from typer import Option
 
 from etaxi.cli import shared
 from etaxi_core.errors import InputError
+from etaxi_core.limits import DEFAULT_MEMORY_MB
 
 
 def solve(
@@ -23,7 +24,7 @@ def solve(
     copies: shared.Copies = None,
     solver: Annotated[str, Option(help="The MILP's solver: highs, scip, or another that Pyomo knows.")] = "highs",
     start: Annotated[Path | None, Option(help="A valid plan to begin from.")] = None,
-    memory_mb: Annotated[float, Option(help="The cap on branch and price's label store.")] = 2048,
+    memory_mb: Annotated[float, Option(help="The cap on branch and price's label store.")] = DEFAULT_MEMORY_MB,
     param: Annotated[list[str] | None, Option(help="An annealer setting, as NAME=NUMBER. Repeatable.")] = None,
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,

@@ -3,10 +3,10 @@
 import math
 
 from etaxi_core.control import Control, Outcome
+from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Tour
 from etaxi_milp.bp.tree import Tree
 
-DEFAULT_MEMORY_MB = 2048
 _BYTES_PER_ARC = 150
 """What one type's pricing graph takes, with its working copies."""
 

@@ -29,8 +29,8 @@ class Tree:
         self.most_routes = most_routes
         network = self.network
         self._scale, self._offset = (1.0, 0.0) if counts_routes else (control.cost_scale, network.offset)
-        dearest = float(network.taxis["per_route"].min()) / self._scale
-        goal = Goal(0.0, 1.0, 100.0) if counts_routes else Goal(1 / self._scale, 0.0, 100.0 + 10 * dearest)
+        least_fixed = float(network.taxis["per_route"].min()) / self._scale
+        goal = Goal(0.0, 1.0, 100.0) if counts_routes else Goal(1 / self._scale, 0.0, 100.0 + 10 * least_fixed)
         self.relaxation = Relaxation(control, goal, memory_bytes)
         self.relaxation.add([*(control.best or []), *seeds])
         floor = -math.inf if network.driving_pays else float(network.fewest_routes if counts_routes else 0)
@@ -44,8 +44,11 @@ class Tree:
 
     @property
     def bound(self) -> float:
-        least = min(self._closed, self._open[0][0] if self._open else math.inf)
-        return self._in_real_units(max(least, self._listed_bound))
+        return self._in_real_units(max(self._least_node_bound, self._listed_bound))
+
+    @property
+    def _least_node_bound(self) -> float:
+        return min(self._closed, self._open[0][0] if self._open else math.inf)
 
     @property
     def is_outdated(self) -> bool:
@@ -91,8 +94,7 @@ class Tree:
     def _is_enough_now(self, bound: float) -> bool:
         """`_is_enough` for the node under work, which also keeps the progress display current."""
         if not self.counts_routes:
-            least = min(bound, self._closed, self._open[0][0] if self._open else math.inf)
-            self.control.bound = self._in_real_units(least)
+            self.control.bound = self._in_real_units(min(bound, self._least_node_bound))
         return self._is_enough(bound)
 
     def _try_listing(self, duals: Duals, least: float) -> float:
