@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etaxi_core.compiled import Record, inline
+from etaxi_core.jit import Record, inline
 
 
 class Arc(NamedTuple):

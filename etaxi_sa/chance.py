@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import Record, inline
+from etaxi_core.jit import Record, inline
 
 
 @inline

@@ -6,7 +6,7 @@ between them is given up. The best insertion so far is kept in the run's `choice
 
 import numpy as np
 
-from etaxi_core.compiled import Record, inline, kernel
+from etaxi_core.jit import Record, inline, kernel
 from etaxi_core.travel import Limits, State, arc, joins, minutes, step_back, step_forward
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.placement import place_stations

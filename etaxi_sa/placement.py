@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import Record, inline, kernel
+from etaxi_core.jit import Record, inline, kernel
 from etaxi_core.travel import Limits, arc, depot_limits, minutes, step_back
 from etaxi_sa.chance import mix
 from etaxi_sa.shortlists import shortlist

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import inline
+from etaxi_core.jit import inline
 from etaxi_core.network import UNLIMITED
 from etaxi_sa.chance import mix
 from etaxi_sa.state import Search

@@ -1,6 +1,6 @@
 """Put the absent customers back, one at a time, in one of several orders."""
 
-from etaxi_core.compiled import inline
+from etaxi_core.jit import inline
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.insertion import insert_customer, open_route
 from etaxi_sa.routes import free_slot, path_cost, set_route

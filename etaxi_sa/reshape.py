@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import inline
+from etaxi_core.jit import inline
 from etaxi_core.travel import arc, joins
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.routes import copy_stops, limits_at, path_cost, set_route, state_at

@@ -5,7 +5,7 @@ A path is a row of node numbers, without the depot. Every change to the plan goe
 
 import numpy as np
 
-from etaxi_core.compiled import Record, inline, kernel
+from etaxi_core.jit import Record, inline, kernel
 from etaxi_core.travel import Limits, State, arc, depot_limits, kwh_per_kg, step_back, step_forward
 from etaxi_sa.state import ABSENT, ABSENT_NOW, IN_USE, NONE, SAVED, TOUCHED, Search
 

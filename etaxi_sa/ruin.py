@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import inline, kernel
+from etaxi_core.jit import inline, kernel
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.routes import copy_stops, leave_out, path_cost, set_route
 from etaxi_sa.state import ABSENT, ABSENT_NOW, PATH, Search

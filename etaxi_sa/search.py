@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from etaxi_core.compiled import entry, inline, kernel
+from etaxi_core.jit import entry, inline, kernel
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.pool import remember_route
 from etaxi_sa.recreate import recreate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import Record, inline, kernel
+from etaxi_core.jit import Record, inline, kernel
 from etaxi_core.travel import arc
 from etaxi_sa.state import LISTED_STATIONS, Search
 

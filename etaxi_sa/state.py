@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from etaxi_core.bundle import Bundle
+from etaxi_core.jit import Bundle
 from etaxi_core.network import Network
 from etaxi_sa.settings import AnnealerSettings
 

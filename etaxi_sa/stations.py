@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.compiled import inline, kernel
+from etaxi_core.jit import inline, kernel
 from etaxi_core.travel import arc, joins, step_forward
 from etaxi_sa.chance import below, uniform
 from etaxi_sa.placement import place_stations

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from etaxi_core.compiled import prepare
 from etaxi_core.instance import Depot, Instance, VehicleType
+from etaxi_core.jit import prepare
 from etaxi_core.network import Network, Tour, TourPool
 from etaxi_sa.search import anneal
 from etaxi_sa.settings import AnnealerSettings

@@ -5,9 +5,8 @@ least the time of any label still to come, and time needs no comparison.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from etaxi_core.compiled import Record, inline, kernel
+from etaxi_core.jit import Record, inline, kernel, trailing_zeros
 from etaxi_milp.bp.state import EXACT, SAME_STOPS, SPARSE, Labelling
 
 

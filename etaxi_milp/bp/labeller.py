@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etaxi_core.compiled import prepare
 from etaxi_core.control import Control
+from etaxi_core.jit import prepare
 from etaxi_milp.bp import state
 from etaxi_milp.bp.labelling import label_routes
 

@@ -5,7 +5,7 @@ Vertex 0 is the depot. The kernel can be paused, given larger arrays, and resume
 
 import numpy as np
 
-from etaxi_core.compiled import entry, inline
+from etaxi_core.jit import entry, inline
 from etaxi_core.travel import Arc, Limits, depot_limits, step_back
 from etaxi_milp.bp.dominance import is_dominated, penalty, settle
 from etaxi_milp.bp.state import (

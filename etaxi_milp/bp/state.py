@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.bundle import Bundle
+from etaxi_core.jit import Bundle
 from etaxi_core.network import TAXI
 
 MOST_CUTS = 64

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 
-from etaxi_core.linking import register
+from etaxi_core.jit.linking import register
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
@@ -69,11 +69,11 @@ def prepare(function: Any, arguments: tuple[Any, ...], announce: Callable[[], No
 def _cache_folder() -> Path | None:
     """A writable folder named after all kernel sources, as Numba sees changes in one file only."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    root = Path(__file__).parent.parent
+    root = Path(__file__).parents[2]
     for package in ("etaxi_core", "etaxi_milp", "etaxi_sa"):
         for path in sorted((root / package).rglob("*.py")):
             source = path.read_bytes()
-            if b"etaxi_core.compiled" in source or path.name in (
+            if b"etaxi_core.jit" in source or path.name in (
                 "network.py",
                 "bundle.py",
                 "linking.py",
