@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from etaxi.studies.tables import write_table
     from etaxi.studies.tune import main_effects, tune
     from etaxi_core.checker import Verdict, Violation, check, route_is_feasible
+    from etaxi_core.clock import Clock
     from etaxi_core.document import from_dict, to_dict
     from etaxi_core.errors import InputError, SolverError
     from etaxi_core.formats.files import read, read_plan, write
@@ -35,6 +36,7 @@ _HOMES = {
     "etaxi.studies.tables": "write_table",
     "etaxi.studies.tune": "main_effects tune",
     "etaxi_core.checker": "Verdict Violation check route_is_feasible",
+    "etaxi_core.clock": "Clock",
     "etaxi_core.document": "from_dict to_dict",
     "etaxi_core.errors": "InputError SolverError",
     "etaxi_core.formats.files": "read read_plan write",
@@ -46,7 +48,7 @@ _HOMES = {
 }
 
 __all__ = [
-    "Customer", "Depot", "InputError", "Instance", "Physics", "Plan", "Result", "Route", "SolverError",
+    "Clock", "Customer", "Depot", "InputError", "Instance", "Physics", "Plan", "Result", "Route", "SolverError",
     "Station", "Status", "VehicleType", "Verdict", "Violation", "__version__", "check", "compare", "example",
     "from_dict", "from_frames", "gap", "generate", "main_effects", "read", "read_plan", "route_is_feasible",
     "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune", "write", "write_report", "write_table",

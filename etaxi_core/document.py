@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from etaxi_core import validation as valid
+from etaxi_core.clock import Clock
 from etaxi_core.errors import InputError, shown, under, unknown
-from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType, check_size
+from etaxi_core.instance import LISTS, Depot, Instance, Physics, check_size, check_window
 from etaxi_core.plan import check_format
 from etaxi_core.version import FORMAT
 
 Part = TypeVar("Part")
-_LISTS = {"customers": Customer, "stations": Station, "vehicle_types": VehicleType}
 
 
 def keys_of(kind: type) -> list[str]:
@@ -28,22 +28,24 @@ def from_dict(document: Any, default_name: str = "") -> Instance:
         if "routes" in document and "depot" not in document:
             raise InputError("this is a plan, where an instance was expected")
     values = _values(Instance, document, also=("format",))
-    for key in _LISTS:
+    for key in LISTS:
         if not isinstance(values.setdefault(key, ()), list | tuple):
             raise InputError(f"expected a list, found {shown(values[key])}", (key,))
     check_size(1 + len(values["customers"]) + len(values["stations"]), len(values["vehicle_types"]))
     values["physics"] = _build(Physics, values.get("physics", {}), "physics")
-    values["depot"] = _build(Depot, values["depot"], "depot")
-    for key, kind in _LISTS.items():
-        values[key] = tuple(_build(kind, item, key, index) for index, item in enumerate(values[key]))
+    clock = values["clock"] = _build(Clock, values["clock"], "clock") if "clock" in values else None
+    values["depot"] = _build(Depot, values["depot"], "depot", clock=clock)
+    for key, kind in LISTS.items():
+        values[key] = tuple(_build(kind, item, key, index, clock=clock) for index, item in enumerate(values[key]))
     return Instance(**{"name": default_name, **values})
 
 
-def _build(kind: type[Part], document: Any, *path: str | int) -> Part:
+def _build(kind: type[Part], document: Any, *path: str | int, clock: Clock | None = None) -> Part:
     with under(*path):
         values = _values(kind, document)
-        for end in values.keys() & {"earliest", "latest"}:
-            valid.number(values[end], end)
+        window = [valid.number(values[end], end) for end in ("earliest", "latest") if end in values]
+        if len(window) == 2:
+            check_window(values["id"], window[0], window[1], clock)
         return kind(**values)
 
 
@@ -67,10 +69,13 @@ def to_dict(instance: Instance) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT}
     for key in ("name", "objective", "recharge", "energy_price", "tax_rate"):
         document[key] = getattr(instance, key)
+    if instance.clock is not None:
+        day = instance.clock.first_day
+        document["clock"] = {"first_day": day and day.isoformat()}
     document["physics"] = dataclasses.asdict(instance.physics)
     document["depot"] = _stated(instance.depot, {})
     window = {"earliest": instance.depot.earliest, "latest": instance.depot.latest}
-    for key in _LISTS:
+    for key in LISTS:
         document[key] = [_stated(part, window) for part in getattr(instance, key)]
     if instance.distances is not None:
         document["distances"] = instance.distances.tolist()

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from etaxi_core import validation as valid
+from etaxi_core.clock import Clock, time_text
 from etaxi_core.errors import InputError, KeyPath, shown, under
 from etaxi_core.limits import MAX_NODES, MAX_VEHICLE_TYPES
 from etaxi_core.objectives import OBJECTIVES
@@ -39,7 +40,7 @@ class _ComparedByValue:
     def __eq__(self: Any, other: Any) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in dataclasses.fields(other))
+        pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in dataclasses.fields(other) if f.compare)
         return all(
             np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b for a, b in pairs
         )
@@ -88,11 +89,7 @@ class Node:
             _numbers(self, "earliest")
         if self.latest is not AS_DEPOT and self.latest != math.inf:
             _numbers(self, "latest")
-        if self.latest < self.earliest:
-            raise InputError(
-                f"the window of {shown(self.id)} closes at {self.latest:g}, before it opens at {self.earliest:g}",
-                ("latest",),
-            )
+        check_window(self.id, self.earliest, self.latest)
 
     @property
     def position(self) -> tuple[float, float]:
@@ -191,6 +188,8 @@ class VehicleType(_ComparedByValue):
         return float(self.speed[origin, destination]) if isinstance(self.speed, np.ndarray) else self.speed
 
 
+LISTS: dict[str, type] = {"customers": Customer, "stations": Station, "vehicle_types": VehicleType}
+"""The instance's lists, and what each holds."""
 _Stop = TypeVar("_Stop", bound=Node)
 
 
@@ -209,8 +208,10 @@ class Instance(_ComparedByValue):
     stations: tuple[Station, ...] = ()
     vehicle_types: tuple[VehicleType, ...]
     distances: np.ndarray | None = None
+    clock: Clock | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        self._check_parts()
         valid.text(self.name, "name", empty=True)
         valid.choice(self.objective, "objective", tuple(OBJECTIVES))
         valid.choice(self.recharge, "recharge", RECHARGE_RULES)
@@ -222,7 +223,6 @@ class Instance(_ComparedByValue):
             self,
             customers=self._with_windows("customers", self.customers),
             stations=self._with_windows("stations", self.stations),
-            vehicle_types=tuple(self.vehicle_types),
         )
         if not self.vehicle_types:
             raise InputError("needs at least one vehicle type", ("vehicle_types",))
@@ -230,12 +230,26 @@ class Instance(_ComparedByValue):
         _check_unique([(("vehicle_types", k), taxi.id) for k, taxi in enumerate(self.vehicle_types)])
         self._check_matrices()
 
+    def _check_parts(self) -> None:
+        _check_kind(self.physics, Physics, "physics")
+        _check_kind(self.depot, Depot, "depot")
+        if self.clock is not None:
+            _check_kind(self.clock, Clock, "clock")
+        for key, kind in LISTS.items():
+            parts = getattr(self, key)
+            if isinstance(parts, str | Mapping) or not isinstance(parts, Iterable):
+                raise InputError(f"expected a list of {kind.__name__} objects, found {shown(parts)}", (key,))
+            _store(self, **{key: tuple(parts)})
+            for index, part in enumerate(getattr(self, key)):
+                _check_kind(part, kind, key, index)
+
     def _with_windows(self, key: str, nodes: Sequence[_Stop]) -> tuple[_Stop, ...]:
         filled = []
         for index, node in enumerate(nodes):
             absent = [end for end in ("earliest", "latest") if math.isnan(getattr(node, end))]
             with under(key, index):
                 ends = {end: getattr(self.depot, end) for end in absent}
+                check_window(node.id, ends.get("earliest", node.earliest), ends.get("latest", node.latest), self.clock)
                 filled.append(dataclasses.replace(node, **ends) if ends else node)
         return tuple(filled)
 
@@ -302,6 +316,13 @@ class Instance(_ComparedByValue):
     def geographic(self) -> bool:
         return self.depot.lat is not None
 
+    def time_text(self, minutes: float, seconds: bool = False) -> str:
+        """A time in the terms that were given: a clock time if there is a clock, and otherwise minutes.
+
+        `seconds` asks for a finer figure, to tell two close times apart.
+        """
+        return time_text(minutes, self.clock, seconds)
+
     def replace(self, **changes: Any) -> "Instance":
         """A validated copy with some fields changed."""
         return dataclasses.replace(self, **changes)
@@ -336,6 +357,20 @@ def check_size(nodes: int, vehicle_types: int = 1) -> None:
         raise InputError(f"has more than the limit of {MAX_NODES:,} nodes")
     if vehicle_types > MAX_VEHICLE_TYPES:
         raise InputError(f"has more than the limit of {MAX_VEHICLE_TYPES} vehicle types")
+
+
+def check_window(name: object, earliest: float, latest: float, clock: Clock | None = None) -> None:
+    """Refuse a window that closes before it opens, in the terms of `clock`."""
+    if latest < earliest:
+        close = time_text(earliest, clock) == time_text(latest, clock)
+        opens, closes = time_text(earliest, clock, close), time_text(latest, clock, close)
+        raise InputError(f"the window of {shown(name)} closes at {closes}, before it opens at {opens}", ("latest",))
+
+
+def _check_kind(part: object, kind: type, *path: str | int) -> None:
+    if not isinstance(part, kind):
+        hint = "; etaxi.from_dict builds an instance from dicts" if isinstance(part, Mapping) else ""
+        raise InputError(f"expected a {kind.__name__}, found {shown(part)}{hint}", path)
 
 
 def _check_unique(ids: list[tuple[KeyPath, str]]) -> None:
