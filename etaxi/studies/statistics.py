@@ -1,4 +1,4 @@
-"""Summaries of the runs that `gap` returns, and paired tests between its methods."""
+"""Summaries of the runs that `gap` returns, and tests between its methods."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,28 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from etaxi.studies.rank_tests import rank_sum_p, signed_rank_p
+
 _FLEET_FIRST = "vehicles, then min"
+_COSTS = ["failed", "fleet", "cost"]
+_SAME_COST = 1e-6
+"""Objectives within this share of each other are tied."""
+_OUTRANKING = {"fleet": 10, "failed": 10_000}
+"""Added to a difference, to lift it above every difference of a lesser kind."""
+_TIE_DIGITS = 10
+_ACROSS_INSTANCES, _ACROSS_SEEDS = "signed-rank across instances", "rank-sum across seeds"
 
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
-    """One row for each method and kind of reference, so that gaps to optima and to bounds never mix.
+    """Summarise the runs of `gap`: the mean, best and worst gap, the hit rate and the mean time.
 
-    Gaps are averaged over seeds and then over instances. A run with no valid plan counts under
-    `failed` and as a miss. The 95% interval is Student's, over instances, or over seeds if there is one.
+    Each kind of reference gets its own row, so that gaps to optima and gaps to bounds never mix. Gaps are averaged
+    over seeds and then over instances. A run with no valid plan counts under `failed`, and as a miss. The 95%
+    interval is Student's. It is over instances, or over seeds if there is only one instance.
+
+    Args:
+        runs: The table that `gap` returns.
+        by: The columns to group by, such as `("instance", "method")`.
     """
     rows = []
     for keys, group in runs.groupby([*by, "reference"], sort=False):
@@ -48,28 +62,51 @@ def as_costs(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(runs: pd.DataFrame) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test for each pair of methods, paired by instance, with Holm's correction.
+    """Test whether one method is better than another, with one row for each pair of methods.
 
-    A difference in failures outranks one in vehicles, and that outranks any in the objective.
+    The test is Wilcoxon's signed-rank test across instances, on each instance's mean over its seeds. Two methods that
+    share only one instance get Mann and Whitney's rank-sum test across seeds, which speaks of that instance alone.
+    The column `test` says which was used. Both are two-sided, and exact under ties unless the sample is very large.
+
+    A difference in failures outranks one in vehicles, and that outranks any in the objective. `first_better`, `tied`
+    and `second_better` count instances. `p_holm` is `p_value` after Holm's correction for testing several pairs.
+
+    Args:
+        runs: The table that `gap` returns.
     """
-    means = as_costs(runs).groupby(["method", "instance"], sort=False)[["failed", "fleet", "cost"]].mean()
+    costs = as_costs(runs)
+    means = costs.groupby(["method", "instance"], sort=False)[_COSTS].mean()
     rows = []
     for first, second in combinations(runs["method"].unique(), 2):
-        a, b = means.loc[first].align(means.loc[second], join="inner")
-        change = (a - b).fillna(0.0)
-        relative = (change["cost"] / np.maximum(a["cost"].abs(), b["cost"].abs())).fillna(0.0)
-        score = relative.where(relative.abs() > 1e-6, 0.0)
-        for column, rank in (("fleet", 10), ("failed", 10_000)):
-            score = score.where(change[column] == 0, rank * np.sign(change[column]) + change[column])
-        p = stats.wilcoxon(score[score != 0]).pvalue if score.any() else 1.0
-        counts = {
-            "first_better": (score < 0).sum(),
-            "tied": (score == 0).sum(),
-            "second_better": (score > 0).sum(),
-        }
-        rows.append({"first": first, "second": second, **counts, "p_value": float(p)})
-    table = pd.DataFrame(rows, columns=["first", "second", "first_better", "tied", "second_better", "p_value"])
-    return table.assign(p_holm=holm(table["p_value"].to_numpy(float)))
+        score = _differences(*means.loc[first].align(means.loc[second], join="inner"))
+        shared = costs[costs["instance"].isin(score.index) & costs["method"].isin([first, second])]
+        if len(score) == 1 and len(shared) > 2:
+            places, is_first = _places(shared), (shared["method"] == first).to_numpy()
+            p, test = rank_sum_p(places[is_first], places[~is_first]), _ACROSS_SEEDS
+        else:
+            p, test = signed_rank_p(score.to_numpy(float)), _ACROSS_INSTANCES
+        rows.append((first, second, (score < 0).sum(), (score == 0).sum(), (score > 0).sum(), p, test))
+    table = pd.DataFrame(rows, columns=["first", "second", "first_better", "tied", "second_better", "p_value", "test"])
+    table.insert(table.columns.get_loc("test"), "p_holm", holm(table["p_value"].to_numpy(float)))
+    return table
+
+
+def _differences(a: pd.DataFrame, b: pd.DataFrame) -> pd.Series:
+    """For each row, a number that is negative where `a` is better, and larger where the difference matters more."""
+    change = (a - b).fillna(0.0)
+    relative = (change["cost"] / np.maximum(a["cost"].abs(), b["cost"].abs())).fillna(0.0)
+    score = relative.where(relative.abs() > _SAME_COST, 0.0)
+    for column, lift in _OUTRANKING.items():
+        score = score.where(change[column] == 0, lift * np.sign(change[column]) + change[column])
+    # Else rounding errors would rank differences that are equal.
+    return score.round(_TIE_DIGITS)
+
+
+def _places(costs: pd.DataFrame) -> np.ndarray:
+    """Each run's place, from the best. Runs that tie share one, and so do all that failed."""
+    values = costs[_COSTS].astype(float).reset_index(drop=True)
+    ordered = values.assign(fleet=values["fleet"].where(values["failed"] == 0)).sort_values(_COSTS)
+    return (_differences(ordered, ordered.shift()) != 0).cumsum().sort_index().to_numpy()
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
