@@ -1,6 +1,7 @@
 """Carry out runs here or on a Dask cluster, saving each as it ends and repeating none."""
 
 import json
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Any
 
 from etaxi import methods
 from etaxi.progress import campaign_progress
+from etaxi.studies.guard import end_with_parent
 from etaxi.studies.runs import Method, Record, Run, failure, perform
 from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, at
@@ -98,8 +100,13 @@ class Campaign:
 def _in_workers(pending: dict[str, Run], jobs: int) -> Iterator[tuple[str, Record]]:
     from joblib import Parallel, delayed
 
-    parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    yield from parallel(delayed(perform)(key, run) for key, run in pending.items())
+    parallel = Parallel(jobs, backend="loky", return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    yield from parallel(delayed(_perform_for)(os.getpid(), key, run) for key, run in pending.items())
+
+
+def _perform_for(parent: int, key: str, run: Run) -> tuple[str, Record]:
+    end_with_parent(parent)
+    return perform(key, run)
 
 
 def _saved(path: Path) -> Record | None:

@@ -5,6 +5,7 @@ import json
 import pickle
 import sys
 import time
+import traceback
 import types
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ def _load(code: Any) -> Any:
     module = sys.modules["heuristic"] = types.ModuleType("heuristic")
     module.__file__ = file
     exec(compile(source, file, "exec"), vars(module))
+    if not callable(getattr(module, name, None)):
+        sys.exit(f"{file} has no function named {name}")
     return getattr(module, name)
 
 
@@ -30,7 +33,13 @@ def main(folder: Path) -> None:
     parameters = inspect.signature(function).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
     began = time.perf_counter()
-    answer = function(instance, **{name: value for name, value in offered.items() if takes_all or name in parameters})
+    try:
+        answer = function(instance, **{key: value for key, value in offered.items() if takes_all or key in parameters})
+    except SystemExit as stop:
+        # Python prints no traceback for an exit, and so would not say where it happened.
+        if stop.code:
+            traceback.print_exc()
+        sys.exit(1 if isinstance(stop.code, str) else stop.code)
     (folder / "seconds").write_text(repr(time.perf_counter() - began))
     try:
         has_plan = getattr(answer, "plan", answer) is not None

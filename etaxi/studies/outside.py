@@ -1,20 +1,18 @@
 """The user's own heuristic, as a function or a command. Each run gets a process of its own."""
 
-import contextlib
 import functools
 import hashlib
 import inspect
+import io
+import marshal
 import os
 import pickle
 import re
 import shlex
 import shutil
-import signal
-import subprocess
 import sys
 import sysconfig
 import tempfile
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
@@ -22,13 +20,16 @@ from typing import Any
 
 import cloudpickle
 
+from etaxi.studies.crashes import OUR_PACKAGES, crash_reason
+from etaxi.studies.guard import run_guarded
 from etaxi.studies.runs import Record, failure
 from etaxi_core.errors import InputError, shown
 from etaxi_core.formats.files import read_plan_document, write
 from etaxi_core.formats.text import read_bytes
 from etaxi_core.instance import Instance
+from etaxi_core.version import VERSION
 
-_OUR_PACKAGES = ("etaxi", "etaxi_core", "etaxi_milp", "etaxi_sa")
+_WINDOWS_WORD = re.compile(r"""'([^']*)'(?!\S)|((?:"[^"]*"|[^\s"])+)|(")""")
 
 
 class _Process(ABC):
@@ -42,15 +43,11 @@ class _Process(ABC):
     def __call__(self, instance: Instance, seed: int) -> Record:
         with tempfile.TemporaryDirectory(prefix="etaxi-") as name:
             folder = Path(name)
-            arguments = self._arguments(folder, instance, seed)
-            began = time.perf_counter()
-            code = _wait_for(arguments, folder, self.timeout)
-            seconds = time.perf_counter() - began
+            code, seconds = run_guarded(self._arguments(folder, instance, seed), folder, self.timeout)
             if code is None:
                 return failure("timeout", f"stopped after {self.timeout:g} s", seconds)
             if code:
-                last = (folder / "stderr").read_bytes()[-2000:].decode(errors="replace").strip().splitlines()[-1:]
-                return failure("crashed", ": ".join([f"exit code {code}", *last]), seconds)
+                return failure("crashed", crash_reason(code, folder / "stderr"), seconds)
             if (folder / "seconds").exists():
                 seconds = float((folder / "seconds").read_text())
             if (folder / "refusal").exists():
@@ -74,20 +71,12 @@ def plan_record(path: Path, instance: Instance, called: str) -> Record:
     }
 
 
-def _wait_for(arguments: list[str], folder: Path, timeout: float) -> int | None:
-    """The exit code, or None after a time-out. The process and its children are gone either way."""
-    with (folder / "stdout").open("wb") as out, (folder / "stderr").open("wb") as errors:
-        process = subprocess.Popen(
-            arguments, stdin=subprocess.DEVNULL, stdout=out, stderr=errors, start_new_session=True
-        )
-    try:
-        return process.wait(timeout)
-    except subprocess.TimeoutExpired:
-        return None
-    finally:
-        with contextlib.suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
-        process.wait()
+def _windows_words(line: str) -> list[str]:
+    """Quotes group words and then go. A backslash, or an apostrophe inside a word, is part of a path."""
+    matches = _WINDOWS_WORD.findall(line)
+    if any(unclosed for _, _, unclosed in matches):
+        raise ValueError("No closing quotation")
+    return [in_single_quotes or word.replace('"', "") for in_single_quotes, word, _ in matches]
 
 
 class Command(_Process):
@@ -96,7 +85,7 @@ class Command(_Process):
     def __init__(self, template: str, time_limit: float, timeout: float) -> None:
         super().__init__(time_limit, timeout)
         try:
-            self.words = shlex.split(template, posix=os.name != "nt")
+            self.words = _windows_words(template) if os.name == "nt" else shlex.split(template)
         except ValueError as error:
             raise InputError(f"the command {shown(template)} cannot be read: {error}") from None
         if "{instance}" not in template:
@@ -105,7 +94,7 @@ class Command(_Process):
         self.files = [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
 
     def fingerprint(self) -> Any:
-        return self.words, self.files, self.time_limit, self.timeout
+        return VERSION, self.words, self.files, self.time_limit, self.timeout
 
     def _arguments(self, folder: Path, instance: Instance, seed: int) -> list[str]:
         write(instance, folder / "instance.json")
@@ -136,18 +125,25 @@ class Function(_Process):
             self.identity = hashlib.sha256(_described(function).encode()).hexdigest()
 
     def fingerprint(self) -> Any:
-        return self.identity, self.time_limit, self.timeout
+        return VERSION, self.identity, self.time_limit, self.timeout
 
     def _arguments(self, folder: Path, instance: Instance, seed: int) -> list[str]:
         job = self.search_path, self.code, instance, {"seed": seed, "time_limit": self.time_limit}
         (folder / "job").write_bytes(pickle.dumps(job))
-        return [sys.executable, "-m", "etaxi.studies.host", str(folder)]
+        return [sys.executable, "-X", "faulthandler", "-m", "etaxi.studies.host", str(folder)]
 
 
 def _is_installed(module: Any) -> bool:
     file = getattr(module, "__file__", None) or ""
     roots = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-    return file.startswith(roots) or getattr(module, "__name__", "").partition(".")[0] in _OUR_PACKAGES
+    return file.startswith(roots) or getattr(module, "__name__", "").partition(".")[0] in OUR_PACKAGES
+
+
+class _FileNamePickler(cloudpickle.Pickler):
+    """cloudpickle drops the name of a function's file, which the message of a crash needs."""
+
+    def reducer_override(self, obj: Any) -> Any:
+        return (marshal.loads, (marshal.dumps(obj),)) if inspect.iscode(obj) else super().reducer_override(obj)
 
 
 def _by_value(function: Callable[..., Any]) -> bytes:
@@ -156,7 +152,8 @@ def _by_value(function: Callable[..., Any]) -> bytes:
     if own:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(function))
+        _FileNamePickler(buffer := io.BytesIO()).dump(function)
+        return buffer.getvalue()
     except (pickle.PicklingError, TypeError) as error:
         raise InputError(f"the heuristic cannot be sent to another process: {error}") from None
     finally:
