@@ -1,5 +1,6 @@
 """The commands `gap`, `sensitivity` and `tune`."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -30,12 +31,12 @@ def gap(
         Option(help='Your program, as "[NAME=]program {instance} {plan} {seed} {time_limit}".'),
     ] = None,
     plans: Annotated[list[str] | None, Option(help="Your plan files, as [NAME=]FOLDER, named after instances.")] = None,
-    seeds: Annotated[int, Option(help="Run seeds 0 to this, less one.")] = 1,
+    seeds: Annotated[int, Option(help="How many seeds to run, counting from 0.")] = 1,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
     timeout: Annotated[float | None, Option(help="When your heuristic is killed: 1.1 time limits and 5 s.")] = None,
     best_known: Annotated[
-        Path | None, Option(help="A CSV of instance, objective and vehicles to compare with.")
+        Path | None, Option(help="A CSV to compare with: instance (its name or file name), objective and vehicles.")
     ] = None,
     reference_time: Annotated[float, Option(help="Seconds of bp for each instance's optimum or bound.")] = 60,
     objective: shared.Objective = None,
@@ -84,7 +85,7 @@ def _by_name(specs: list[str] | None, default_name: Callable[[str], str]) -> dic
     named = {}
     for spec in specs or []:
         name, equals, rest = spec[1:].partition("=")
-        has_name = equals and not set(name) & set("{/") and " -" not in name and not Path(spec).exists()
+        has_name = equals and not set(name) & set('{/\\"') and " -" not in name and not os.path.exists(spec)
         name, rest = (spec[0] + name, rest) if has_name else (default_name(spec), spec)
         if name in named:
             raise InputError(f"two methods are named {shown(name)}; name each, as in NAME={rest}")
@@ -117,7 +118,7 @@ def sensitivity(
 
     table = study.sensitivity(
         shared.load_instance(source, encoding, objective, recharge),
-        [name.replace("-", "_") for name in parameter or study.USUAL],
+        [name.replace("-", "_") for name in parameter] if parameter else study.USUAL,
         _steps(span),
         method=method,
         seed=seed,

@@ -1,17 +1,19 @@
 """Run methods and heuristics on instances, check every plan, and measure it against a reference."""
 
+import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from etaxi.examples import load
+from etaxi.examples import PREFIX, load
 from etaxi.options import Options
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.outside import Command, Function, plan_record
-from etaxi.studies.references import Reference, read_best_known, strongest
+from etaxi.studies.references import Reference, match_rows, read_best_known, strongest
 from etaxi.studies.runs import Method, Record, Run, Runner, failure
 from etaxi_core import validation as valid
 from etaxi_core.checker import check
@@ -49,10 +51,31 @@ def gap(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """One row a run, failures included. docs/studies.md explains the columns.
+    """Run methods on instances, check every plan, and measure its gap to an optimum, a bound or a best known value.
 
-    `heuristics`, `commands` and `plans` map a name of your choice to a function, a command line, or a
-    folder of plan files. An instance that `best_known` lacks gets `reference_time` seconds of `bp`.
+    The table has one row for each run, failures included. docs/studies.md explains its columns.
+
+    Args:
+        instances: One or several. Each is an Instance, a path, or "example:NAME".
+        methods: Which of etaxi's own methods to run.
+        heuristics: Your functions, by a name of your choice. Each is a callable or "FILE.py:FUNCTION".
+        commands: Your programs, by name. Each is a command line with `{instance}`, and maybe `{plan}`, `{seed}` and
+            `{time_limit}`.
+        plans: Your folders of plan files, by name. A file's name starts with its instance's.
+        seeds: How many seeds to run, counting from 0, or a list of seeds.
+        time_limit: Seconds for each run. Your own heuristics are told 10 if it is not given.
+        iterations: Annealing moves for each run of etaxi's methods.
+        timeout: Seconds after which your heuristic is killed. The default is 1.1 time limits plus 5 s.
+        best_known: A CSV file or a table, with the columns `instance`, `objective` and maybe `vehicles`. A row names
+            an instance by its name or by its file's name.
+        reference_time: Seconds that `bp` gets to prove an optimum or a bound, for an instance with no such row.
+        objective: Replaces each instance's objective.
+        recharge: Replaces each instance's recharge rule.
+        copies: The visits to each station in the MILPs and `sa-paper`, as in `solve`.
+        encoding: The code page of files that are not Unicode.
+        folder: Where runs are saved. A later call with the same folder repeats none of them.
+        jobs: How many runs go side by side on this machine.
+        scheduler: The address of a Dask scheduler to send the runs to.
     """
     sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
     named = _named(sources, encoding, objective, recharge)
@@ -64,10 +87,10 @@ def gap(
     runners += [(name, Command(template, *limits)) for name, template in (commands or {}).items()]
     _check_names([name for name, _ in runners] + list(plans or {}))
     seed_list = _seeds(seeds)
-    table = {} if best_known is None else read_best_known(best_known)
+    table = {} if best_known is None else match_rows(read_best_known(best_known), _aliases(named, sources))
     files = {method: _plan_files(Path(where), named, sources) for method, where in (plans or {}).items()}
 
-    to_prove = [name for name in named if name.casefold() not in table and reference_time]
+    to_prove = [name for name in named if name not in table and reference_time]
     labels = [(name, "", 0) for name in to_prove]
     runs = [Run(named[name], Method(Options("bp", reference_time))) for name in to_prove]
     for name, instance in named.items():
@@ -80,7 +103,7 @@ def gap(
     rows = []
     for name, instance in named.items():
         proofs = (record for method, _, record in records[name] if not method or method in own)
-        reference = table.get(name.casefold()) or strongest(proofs, OBJECTIVES[instance.objective].maximise)
+        reference = table.get(name) or strongest(proofs, OBJECTIVES[instance.objective].maximise)
         for method, paths in files.items():
             found = [plan_record(path, instance, path.name) for path in paths[name]]
             missing = [failure("missing", f"no file is named after {name}")]
@@ -132,6 +155,19 @@ def _named(
         with at(name):
             named[name] = instance.with_rules(objective, recharge)
     return named
+
+
+def _aliases(named: dict[str, Instance], sources: list[Source]) -> dict[str, list[str]]:
+    """Each instance's name and its file's. The file's comes first where several instances bear one name."""
+    bearers = Counter(instance.name.casefold() for instance in named.values())
+    aliases = {}
+    for (name, instance), source in zip(named.items(), sources, strict=True):
+        of_file = []
+        if not isinstance(source, Instance):
+            path = Path(os.path.abspath(str(source).removeprefix(PREFIX)))
+            of_file = [path.stem, path.name, str(source)]
+        aliases[name] = [*of_file, name] if bearers[instance.name.casefold()] > 1 else [name, *of_file]
+    return aliases
 
 
 def _check_names(names: list[str]) -> None:

@@ -1,6 +1,6 @@
 """What a plan is measured against: a proven optimum, a bound, or a best known value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,13 @@ from etaxi_core.errors import InputError, at, shown
 from etaxi_core.formats.csv_files import csv_sheet
 from etaxi_core.formats.frames import frame_rows
 from etaxi_core.formats.sheets import Sheet, as_number, as_text, key_of
+from etaxi_core.formats.text import warn
 from etaxi_core.objectives import OBJECTIVES
 
 OPTIMUM, BOUND, BEST_KNOWN, INFEASIBLE, NONE = "optimum", "bound", "best known", "infeasible", "none"
 _PRINTED_ERROR = 0.011
 """Published tables round, or cut, to two decimals."""
+_MOST_NAMES_SHOWN = 10
 _VALUE_COLUMNS = ("objective", "distance", "total_distance", "value")
 _VEHICLE_COLUMNS = ("vehicles", "num_vehicles")
 
@@ -72,6 +74,27 @@ def strongest(records: Iterable[Record], maximise: bool) -> Reference:
 
     best = max(bounded, key=strength)
     return Reference(BOUND, best["bound"], best["vehicles"], best["vehicles_bound"])
+
+
+def match_rows(table: Mapping[str, Reference], names: Mapping[str, Sequence[str]]) -> dict[str, Reference]:
+    """Each instance's row of best known values. `names` lists what each may be called, the surest name first."""
+    matched = {}
+    for instance, aliases in names.items():
+        if found := [alias for alias in aliases if alias.casefold() in table]:
+            matched[instance] = table[found[0].casefold()]
+            if other := next((alias for alias in found if table[alias.casefold()] != matched[instance]), None):
+                warn(
+                    f"the best known values have rows for both {shown(found[0])} and {shown(other)}; the first is used."
+                )
+    missing = [
+        shown(instance) + "".join(f" (or {shown(alias)})" for alias in [a for a in aliases if a != instance][:1])
+        for instance, aliases in names.items()
+        if instance not in matched
+    ]
+    if missing:
+        more = f" and {len(missing) - _MOST_NAMES_SHOWN} more" if len(missing) > _MOST_NAMES_SHOWN else ""
+        warn(f"the best known values have no row for {', '.join(missing[:_MOST_NAMES_SHOWN])}{more}.")
+    return matched
 
 
 def read_best_known(table: str | Path | pd.DataFrame) -> dict[str, Reference]:
