@@ -35,11 +35,27 @@ def solve(
     on_progress: Callable[[Control], None] | None = None,
     on_message: Callable[[str], None] | None = None,
 ) -> Result:
-    """Solve an instance. The plan has passed the checker, and `status` says what is proven.
+    """Solve an instance. The result's plan has passed the checker, and its `status` says what is proven.
 
-    The time limit defaults to 10 s, or 60 s for an exact method; with `iterations` alone there is none.
-    `start` is a valid plan to begin from, and `params` changes the annealer's settings.
-    Ctrl-C stops the search and returns the best so far, with `interrupted` set.
+    Ctrl-C stops the search and returns the best plan so far, with `interrupted` set.
+
+    Args:
+        instance: The problem, as from `read`.
+        method: "auto", "sa", "bp", "milp", "milp-paper" or "sa-paper".
+        time_limit: Seconds. The default is 10, or 60 for `bp` and the MILPs. With `iterations` alone there is no limit.
+        seed: The seed of the random choices.
+        iterations: Annealing moves for each thread. For `sa-paper` it is the number of outer iterations.
+        threads: How many cores to use.
+        objective: Replaces the instance's objective.
+        recharge: Replaces the instance's recharge rule, with "full" or "partial".
+        copies: How often the fleet may visit each station in the MILPs and `sa-paper`. The default is the station's
+            `max_visits`, or 2 if it has none.
+        solver: The MILP's solver: "highs", "scip" or another that Pyomo knows.
+        start: A valid plan for `sa`, `bp` or `auto` to begin from, in any form that `check` takes.
+        memory_mb: The most memory that `bp` may use for its labels.
+        params: Settings of the annealer, by name.
+        on_progress: Called now and then with the state of the search.
+        on_message: Called with a line of text, such as the notice that the kernels are being compiled.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")

@@ -20,7 +20,16 @@ _MOST_PAPER_NODES = 1500
 
 
 def generate(preset: str, customers: int, stations: int, seed: int = 0) -> Instance:
-    """The first draw from the seed's stream for which `witness` finds a plan."""
+    """A random instance that has a plan. The same arguments always give the same instance.
+
+    It is the first draw from the seed's stream for which a first-fit rule finds a plan.
+
+    Args:
+        preset: "paper" for the paper's distributions, or "city" for believable taxis.
+        customers: The number of customers.
+        stations: The number of charging stations.
+        seed: The seed of the random draws.
+    """
     draw = PRESETS[valid.choice(preset, "preset", tuple(PRESETS))]
     customers, stations = valid.whole(customers, "customers"), valid.whole(stations, "stations")
     check_size(1 + customers + stations)

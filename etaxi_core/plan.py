@@ -12,6 +12,13 @@ from etaxi_core.version import FORMAT
 
 @dataclass(frozen=True)
 class Route:
+    """One taxi's trip from the depot and back.
+
+    Attributes:
+        vehicle_type: The id of the type that drives it.
+        stops: The ids of its customers and stations, in order. The depot is left out.
+    """
+
     vehicle_type: str
     stops: tuple[str, ...]
 
@@ -26,17 +33,24 @@ class Route:
 
 @dataclass(frozen=True)
 class Plan:
+    """The routes of the whole fleet. It may break the rules; `check` says whether it does.
+
+    Attributes:
+        routes: One Route for each taxi that is used.
+    """
+
     routes: tuple[Route, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "routes", tuple(self.routes))
 
     def to_dict(self) -> dict[str, Any]:
+        """The plan as plain data, in the form of a JSON plan file."""
         routes = [{"vehicle_type": route.vehicle_type, "stops": list(route.stops)} for route in self.routes]
         return {"format": FORMAT, "routes": routes}
 
     def check_names(self, instance: Instance) -> None:
-        """A name that the instance lacks is bad input, not a violation: the plan is for something else."""
+        """Raise InputError if the plan names a stop or a type that `instance` lacks, as it is then for another."""
         for number, route in enumerate(self.routes):
             if route.vehicle_type not in instance.type_index:
                 cause = unknown("vehicle type", route.vehicle_type, instance.type_index)

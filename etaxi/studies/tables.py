@@ -30,7 +30,12 @@ _LATEX_COMMANDS = dict(zip(_LATEX_ACCENTS, "`'^~=u.\"rHvc", strict=True))
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
-    """Write .csv or .xlsx with every digit, or .md or .tex rounded for reading."""
+    """Write a table as CSV, a workbook, Markdown or LaTeX.
+
+    Args:
+        table: Any pandas table, such as one that a study returns.
+        path: Its ending chooses the format. `.csv` and `.xlsx` keep every digit; `.md` and `.tex` are rounded.
+    """
     path = Path(path)
     if path.suffix.lower() in (".csv", ".xlsx"):
         write_rows(path, "table", list(frame_rows(table)))

@@ -51,10 +51,22 @@ def tune(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """One row a run; every run has a seed of its own. Pass the table to `main_effects`.
+    """Try three levels of up to four settings of an annealer, in Taguchi's L9 design of nine trials.
 
-    `rpd_pct` is the relative deviation from the best run, and 100 for a run with no plan or, where
-    vehicles come first, with more of them.
+    The table has one row for each run; pass it to `main_effects`. Its column `rpd_pct` is the run's deviation from the
+    best run, in percent. That is 100 for a run with no plan and, where vehicles come first, for one with more of them.
+
+    Args:
+        instance: An Instance, a path, or "example:NAME".
+        method: "sa-paper" or "sa".
+        levels: Three values for each setting, by its name. For `sa-paper` the default is the paper's Table 3.
+        replications: The runs in each trial.
+        seed: The first run's seed. Each later run takes the next one.
+        time_limit: Seconds for each run. Without it, `sa-paper` runs to its end.
+        iterations: Annealing moves for each run, as in `solve`.
+        folder: Where runs are saved. A later call with the same folder repeats none of them.
+        jobs: How many runs go side by side on this machine.
+        scheduler: The address of a Dask scheduler to send the runs to.
     """
     problem, usual = load(instance), LEVELS[valid.choice(method, "method", tuple(LEVELS))]
     levels = dict(levels or usual)
@@ -88,7 +100,14 @@ def signal_to_noise(runs: pd.DataFrame) -> pd.Series:
 
 
 def main_effects(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row for each setting and level. The test is ANOVA against the spread between seeds, with Holm."""
+    """Say which level of each setting is best, and whether the setting matters, with one row for each level.
+
+    A larger `sn_ratio_db`, Taguchi's signal-to-noise ratio, is better. `exceeds_noise` says whether the levels differ
+    by more than seeds do. That test is ANOVA at the 5% level, with Holm's correction.
+
+    Args:
+        runs: The table that `tune` returns.
+    """
     factors = list(runs.columns[1 : runs.columns.get_loc("seed")])
     ratios, trials = signal_to_noise(runs), runs.groupby("trial").first()
     residual = runs["rpd_pct"] - runs.groupby("trial")["rpd_pct"].transform("mean")
