@@ -44,20 +44,27 @@ def small(bench: Bench) -> None:
     hits = table["gap_pct"].notna() & ((table["objective"] - table["their_distance"]).abs() <= 0.011)
     bench.details(table)
     bench.show(
-        f"`sa` at {bench.seconds(1):g} s reaches {hits.sum()} of the {len(table)} published values within 0.011."
+        f"In {bench.seconds(1):g} s each, `sa` reaches {hits.sum()} of the {len(table)} published values, "
+        "to within 0.011."
     )
 
 
+def large_summary(table: pd.DataFrame, method: str, seconds: float) -> dict[str, object]:
+    """One row of the manual, from the runs on the large instances. Even-numbered ones were held out of tuning."""
+    held_out = table.loc[[int(name[-4]) % 2 == 0 for name in table["instance"]], "gap_pct"].mean()
+    row = {"method": method, "limit": f"{seconds:g} s", **_summary(table), "held_out_gap_pct": held_out}
+    return row | {"longest_seconds": table["seconds"].max()}
+
+
 def large(bench: Bench, recharge: str, method: str, limits: tuple[float, ...] = (30,)) -> None:
-    names, rows = schneider_names(large=True), []
+    names, rows, tables = schneider_names(large=True), [], []
     instances = [bench.schneider(name).with_rules(recharge=recharge) for name in names]
     for seconds in (bench.arguments.seconds,) if bench.arguments.seconds else limits:
         records = bench.solve_all(instances, method, seconds)
         table = _against(published(f"schneider-{recharge}"), names, records)
-        held_out = table.loc[[int(name[-4]) % 2 == 0 for name in names], "gap_pct"].mean()
-        row = {"method": method, "limit": f"{seconds:g} s", **_summary(table), "held_out_gap_pct": held_out}
-        rows.append(row | {"longest_seconds": table["seconds"].max()})
-    bench.details(table)
+        rows.append(large_summary(table, method, seconds))
+        tables.append(table.assign(limit=seconds))
+    bench.details(pd.concat(tables))
     bench.show(pd.DataFrame(rows))
     if method == "auto" and bench.arguments.publish:
         _keep_better_plans(table, records, recharge)
@@ -85,9 +92,9 @@ def pyvrp(bench: Bench) -> None:
     bench.details(table)
     vehicles = runs.groupby("method")["vehicles"].sum()
     bench.show(
-        f"On {table['gap_pct'].count()} of 12 instances both gave a valid plan. The distance of `sa` is "
-        f"{table['gap_pct'].mean():+.2f}% from PyVRP's on average, and {table['gap_pct'].max():+.2f}% at worst, "
-        f"with {vehicles['sa']} vehicles in all against {vehicles['PyVRP']}."
+        f"Both gave a valid plan on {table['gap_pct'].count()} of the 12 instances. The distance of `sa` differs from "
+        f"PyVRP's by {table['gap_pct'].mean():+.2f}% on average, and by {table['gap_pct'].max():+.2f}% at worst. "
+        f"In all, `sa` uses {vehicles['sa']} vehicles and PyVRP uses {vehicles['PyVRP']}."
     )
 
 
@@ -127,13 +134,15 @@ def scale(bench: Bench) -> None:
 
 def threads(bench: Bench) -> None:
     names = [name for name in schneider_names(large=True) if int(name[-4]) % 2 == 0]
-    instances, rows = [bench.schneider(name) for name in names], []
+    instances, rows, tables = [bench.schneider(name) for name in names], [], []
     for count in (1, 2):
         bench.where["jobs"] = max(1, bench.arguments.jobs // count)
         records = bench.solve_all(instances, "sa", bench.seconds(2), threads=count)
         table = _against(published("schneider-full"), names, records)
         speed = int(round(table["iterations"].sum() / table["seconds"].sum(), -3))
         rows.append({"threads": count, **_summary(table), "moves_a_second": speed})
+        tables.append(table.assign(threads=count))
+    bench.details(pd.concat(tables))
     bench.show(pd.DataFrame(rows))
 
 

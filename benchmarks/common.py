@@ -37,10 +37,15 @@ class Bench:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.where: dict[str, Any] = {"folder": self.folder, "jobs": arguments.jobs}
 
+    def public(self, name: str) -> Path:
+        """The folder of one public data set. PUBLIC is the folder that holds it, or else that folder itself."""
+        given: Path | None = self.arguments.public
+        if given is None:
+            sys.exit(f"error: this benchmark needs public data; give the folder that holds {name}/ as PUBLIC=FOLDER")
+        return given / name if (given / name).is_dir() else given
+
     def schneider(self, name: str) -> etaxi.Instance:
-        if self.arguments.public is None:
-            sys.exit("error: this benchmark needs Schneider's instances; give their folder as PUBLIC=FOLDER")
-        return etaxi.read(self.arguments.public / f"{name}.txt")
+        return etaxi.read(self.public("schneider") / f"{name}.txt")
 
     def seconds(self, usual: float) -> float:
         return self.arguments.seconds or usual
@@ -116,7 +121,7 @@ def schneider_names(large: bool) -> list[str]:
 def main(benchmarks: dict[str, Callable[[Bench], object]]) -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("names", nargs="+", choices=list(benchmarks))
-    parser.add_argument("--public", type=Path, help="the folder of Schneider's 92 instance files")
+    parser.add_argument("--public", type=Path, help="the folder that holds schneider/, or the folder of those files")
     parser.add_argument("--out", type=Path, default=Path("out"))
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side, each on one core")
     parser.add_argument("--seconds", type=float, help="in place of the benchmark's own time limit")

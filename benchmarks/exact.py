@@ -34,7 +34,7 @@ def cases(bench: Bench) -> None:
         bench.solve_all([etaxi.read(folder / f"{case}.json") for case in known["case"]], "bp", bench.seconds(10))
     )
     right = (table["status"] == known["status"]) & ~((table["objective"] - known["objective"]).abs() > 1e-5)
-    bench.show(f"`bp` proves {right.sum()} of the {len(known)} cases at their known answers. {_times(table)}")
+    bench.show(f"`bp` proves the known answer in {right.sum()} of the {len(known)} cases. {_times(table)}")
 
 
 def milp(bench: Bench) -> None:
@@ -51,9 +51,9 @@ def milp(bench: Bench) -> None:
     bench.details(pd.concat([table.assign(method=method) for method, table in tables.items()]))
     bench.show(
         pd.DataFrame(rows),
-        f"`milp` is {rows[0]['total_seconds'] / rows[1]['total_seconds']:.1f} times as fast in total, with time-outs "
-        f"counted at the limit. By instance the geometric mean is {ratios.prod() ** (1 / len(ratios)):.1f}, and the "
-        f"range {ratios.min():.1f} to {ratios.max():.0f}.",
+        f"In total `milp` is {rows[0]['total_seconds'] / rows[1]['total_seconds']:.1f} times as fast, counting a run "
+        f"that timed out at its limit. On single instances it is {ratios.min():.1f} to {ratios.max():.0f} times as "
+        f"fast, with a geometric mean of {ratios.prod() ** (1 / len(ratios)):.1f}.",
     )
 
 
@@ -63,7 +63,9 @@ def proofs(bench: Bench) -> None:
     _no_bound_passes(table, published("schneider-full").set_index("instance").loc[names, "distance"])
     bench.details(table)
     proven = (table["status"] == "optimal") & _at_published_values(table)
-    bench.show(f"`bp` proves {proven.sum()} of the {len(names)} at their published values. {_times(table)}")
+    bench.show(
+        f"`bp` proves the published value optimal on {proven.sum()} of the {len(names)} instances. {_times(table)}"
+    )
 
 
 def first25(bench: Bench) -> None:
@@ -75,7 +77,8 @@ def first25(bench: Bench) -> None:
     proven, others = table[table["status"] == "optimal"], table[table["status"] != "optimal"]
     rest = ", ".join(f"{row.instance} ({row.gap:.2%})" for row in others.itertuples())
     bench.show(
-        f"`bp` proves {len(proven)} of the {len(table)} within {bench.seconds(60):g} s. {_times(proven)}"
+        f"`bp` proves the optimum of {len(proven)} of the {len(table)} instances within {bench.seconds(60):g} s. "
+        + _times(proven)
         + (f" The certified gaps of the rest: {rest}." if rest else "")
     )
 
@@ -87,8 +90,8 @@ def bounds(bench: Bench) -> None:
     _no_bound_passes(table, published("schneider-full").set_index("instance").loc[names, "distance"])
     bench.details(table)
     bench.show(
-        f"With {bench.seconds(120):g} s each, {(table['bound'] > 0).sum()} of the {len(names)} get a bound, and "
-        f"{(table['status'] == 'optimal').sum()} are proven optimal. The mean certified gap is "
+        f"With {bench.seconds(120):g} s each, {(table['bound'] > 0).sum()} of the {len(names)} instances get a "
+        f"bound, and {(table['status'] == 'optimal').sum()} are proven optimal. The mean certified gap is "
         f"{table['gap'].fillna(1).mean():.2%}, and the worst {table['gap'].fillna(1).max():.2%}."
     )
 

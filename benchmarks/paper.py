@@ -25,11 +25,11 @@ def _tuning(bench: Bench) -> list[Claim]:
     effects = etaxi.main_effects(runs)
     effects["paper's choice"] = effects["level"] == effects["factor"].map(_TABLE_4)
     bench.details(runs.drop(columns="reason"), "tuning")
-    failed = f"{runs['objective'].isna().sum()} of the {len(runs)} runs found no plan."
+    failed = f"Of the {len(runs)} runs, {runs['objective'].count()} found a plan."
     bench.show(effects, f"{conclusion(effects)} {failed}", name="tuning")
     bench.figure(plots.plot_main_effects(effects, new_axes()), "figure6")
     agreed = effects.loc[effects["best"] & effects["paper's choice"]]
-    measured = f"They are the best here for {len(agreed)} of 4 settings. {conclusion(effects)}"
+    measured = f"Its level is the best here for {len(agreed)} of the 4 settings. {conclusion(effects)}"
     return [("Table 4's levels are the best.", measured, int(agreed["exceeds_noise"].sum()) == 4)]
 
 
@@ -57,7 +57,7 @@ def _payloads(bench: Bench) -> list[Claim]:
     falls = None not in (five["ours"], seven["ours"]) and seven["ours"] < five["ours"]
     return [
         ("Table 6's payloads have a plan.", f"The instance is {six['status']}.", six["ours"] is not None),
-        ("Table 7's heavier demands lower the objective.", "It falls." if falls else "It does not.", falls),
+        ("Table 7's heavier demands lower the objective.", "It falls." if falls else "It does not fall.", falls),
     ]
 
 
@@ -82,7 +82,13 @@ def _convergence(bench: Bench) -> list[Claim]:
     bench.figure(figure.axes[0], "table10")
     bench.show(pd.DataFrame(rows), name="convergence")
     hits = sum(row["sa-paper"] is not None and row["sa-paper"] >= row["optimum"] * (1 - 1e-6) for row in rows)
-    return [("The annealer reaches the optimum on Table 9's problems.", f"It does on {hits} of 3.", hits == 3)]
+    return [
+        (
+            "The annealer reaches the optimum on Table 9's problems.",
+            f"It reaches the optimum on {hits} of the 3.",
+            hits == 3,
+        )
+    ]
 
 
 def table11(bench: Bench) -> list[Claim]:
@@ -96,7 +102,8 @@ def table11(bench: Bench) -> list[Claim]:
     for name, instance, record in zip(("figure8", "figure9"), instances[3:5], records, strict=True):
         bench.figure(plots.plot_routes(etaxi.check(instance, record), new_axes(7, 5.2)), name)
     gaps = ours["sa-paper gap_pct"]
-    measured = f"It finds no plan at {gaps.isna().sum()} of 10 sizes, and is up to {gaps.max():.0f}% off at the rest."
+    sizes = f"all {len(gaps)}" if gaps.notna().all() else f"{gaps.count()} of the {len(gaps)}"
+    measured = f"It finds a plan at {sizes} sizes, but is up to {gaps.max():.0f}% from the optimum or bound."
     growth = ours["bp"][6] / ours["bp"][5]
     return [
         ("The annealer can be used for large problems.", measured, bool((gaps < 4).all())),
@@ -122,15 +129,15 @@ def _sensitivity(bench: Bench) -> list[Claim]:
         solved = points.dropna(subset="objective")
         (low, first), (high, last) = solved[["change_pct", "objective"]].iloc[[0, -1]].to_numpy()
         claim = f"More {parameter.replace('_', ' ')} {'raises' if trend > 0 else 'lowers'} the objective."
-        measured = f"It changes by {100 * (last / first - 1):+.2f}% from {low:+g}% to {high:+g}%."
+        measured = f"Going from {low:+g}% to {high:+g}% changes the objective by {100 * (last / first - 1):+.2f}%."
         claims.append((claim, measured, bool(trend * (last - first) > 1e-6 * first)))
     return claims
 
 
 def _table8_claims(table: pd.DataFrame) -> list[Claim]:
     gaps, quicker = table["sa-paper gap_pct"], int((table["sa-paper s"] < table["milp-paper s"]).sum())
-    times = f"It is quicker than milp-paper at {quicker} of 4 sizes; the paper's own table has 2 of 4."
-    spread = f"The gaps are {gaps.min():.1f}% to {gaps.max():.1f}%, and {gaps.isna().sum()} runs have no plan."
+    times = f"It is quicker than milp-paper at {quicker} of the 4 sizes. In the paper's table it is quicker at 2."
+    spread = f"It finds a plan at {gaps.count()} of the 4 sizes, with gaps of {gaps.min():.1f}% to {gaps.max():.1f}%."
     return [
         ("The annealer's gap is below 4% at N = 6 to 9.", spread, bool((gaps < 4).all())),
         ("The annealer takes less time than the exact solve.", times, quicker == 4),

@@ -57,13 +57,13 @@ def table8(bench: Bench) -> pd.DataFrame:
     bench.details(pd.concat([table, printed.iloc[:, 1:]], axis=1), "table8")
     speedups = table["milp-paper s"] / table["bp s"]
     bench.show(
-        "Table 8, as measured here. HiGHS stands in for GAMS. Gaps use the paper's formula, (optimum - annealer) / "
-        "annealer. A dash is a run with no plan, or an exact run with no proof in 60 s.",
+        "This is Table 8 as measured here, with HiGHS in place of GAMS. Gaps use the paper's formula, (optimum - "
+        "annealer) / annealer. A dash marks a run that found no plan, or an exact run with no proof in 60 s.",
         table,
-        f"`bp` is {table['milp-paper s'].sum() / table['bp s'].sum():.0f} times as fast as `milp-paper` over the four, "
-        f"and {speedups.min():.0f} to {speedups.max():.0f} times on each.",
-        "Table 8, as printed in the paper. It gives no coordinates, seeds or code, and its units are unclear, so its "
-        "objective values cannot be reproduced; the experiment can.",
+        f"In total `bp` is {table['milp-paper s'].sum() / table['bp s'].sum():.0f} times as fast as `milp-paper`. "
+        f"On single instances it is {speedups.min():.0f} to {speedups.max():.0f} times as fast.",
+        "This is Table 8 as printed in the paper. The paper gives no coordinates, seeds or code, and its units are "
+        "unclear. So we can repeat its experiment, but cannot reproduce its objective values.",
         printed.rename(columns={"paper's N": "N"}),
         name="table8",
     )
@@ -109,7 +109,8 @@ def _past_nine(bench: Bench) -> None:
     table.insert(0, "N", _LARGER)
     bench.details(table, "table8-larger")
     bench.show(
-        "Past N = 9, with 10 s of `bp`. These gaps are |exact - annealer| / |exact|. A dash is a run with no plan.",
+        "These sizes go beyond the paper's, and `bp` gets 10 s for each. Here a gap is |exact - annealer| / |exact|. "
+        "A dash marks a run that found no plan.",
         table,
         name="table8-larger",
     )
