@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -11,61 +10,9 @@ from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan, Route, as_plan
 from etaxi_core.schedule import Visit, drive
+from etaxi_core.verdict import Verdict, Violation
 
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule. Routes count from 1; `amount` is by how much, in the rule's own unit."""
-
-    rule: str
-    route: int | None
-    stop: str | None
-    amount: float
-    message: str
-
-    def __str__(self) -> str:
-        return self.message if self.route is None else f"route {self.route}: {self.message}"
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What the checker found. The figures are given for an invalid plan too."""
-
-    instance: Instance
-    plan: Plan
-    violations: tuple[Violation, ...]
-    schedules: tuple[tuple[Visit, ...], ...]
-    totals: Totals
-    parts: dict[str, float]
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
-
-    @property
-    def objective(self) -> float:
-        return sum(self.parts.values()) + 0.0
-
-    @property
-    def vehicles(self) -> int:
-        return len(self.plan.routes)
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def __repr__(self) -> str:
-        state = "valid" if self.valid else f"invalid: {'; '.join(map(str, self.violations[:3]))}"
-        return f"<Verdict {state}, objective {self.objective:.6f}, {self.vehicles} vehicles>"
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "valid": self.valid,
-            "objective": self.objective,
-            "vehicles": self.vehicles,
-            "violations": [asdict(violation) for violation in self.violations],
-            "parts": self.parts,
-            "totals": asdict(self.totals),
-        }
+__all__ = ["Verdict", "Violation", "check", "route_is_feasible"]
 
 
 def check(instance: Instance, plan: Any) -> Verdict:
@@ -97,16 +44,18 @@ def _type_of(instance: Instance, route: Route) -> VehicleType:
 def _check_route(instance: Instance, route: Route, number: int) -> tuple[tuple[Visit, ...], list[Violation]]:
     taxi = _type_of(instance, route)
     visits = drive(instance, route)
-    broken = list(_route_violations(taxi, visits, number))
+    broken = list(_route_violations(instance, taxi, visits, number))
     if broken and instance.recharge == "partial":
         # The route may still be feasible with amounts that lean on the tolerance.
         leaning = drive(instance, route, overdraft=TOLERANCE * (1 - 1e-4))
-        if not any(_route_violations(taxi, leaning, number)):
+        if not any(_route_violations(instance, taxi, leaning, number)):
             return leaning, []
     return visits, broken
 
 
-def _route_violations(taxi: VehicleType, visits: tuple[Visit, ...], number: int) -> Iterator[Violation]:
+def _route_violations(
+    instance: Instance, taxi: VehicleType, visits: tuple[Visit, ...], number: int
+) -> Iterator[Violation]:
     depot = visits[0].stop
     if len(visits) == 2:
         yield Violation("empty-route", number, None, 1, "has no stops")
@@ -117,11 +66,19 @@ def _route_violations(taxi: VehicleType, visits: tuple[Visit, ...], number: int)
         yield Violation("payload", number, depot, excess, message)
     for visit in visits[1:]:
         if (late := visit.start - visit.latest) > TOLERANCE:
-            message = f"reaches {visit.stop} {late:.6g} min after it closes at {visit.latest:g}"
-            yield Violation("time-window", number, visit.stop, late, message)
+            yield Violation("time-window", number, visit.stop, late, _lateness(instance, visit))
         if (short := -visit.charge_on_arrival) > TOLERANCE:
             message = f"reaches {visit.stop} with the battery {short:.6g} kWh below zero"
             yield Violation("battery", number, visit.stop, short, message)
+
+
+def _lateness(instance: Instance, visit: Visit) -> str:
+    late = f"{visit.start - visit.latest:.6g} min after it closes"
+    if instance.clock is None:
+        return f"reaches {visit.stop} {late} at {instance.time_text(visit.latest, seconds=True)}"
+    close = instance.time_text(visit.start) == instance.time_text(visit.latest)
+    start, latest = (instance.time_text(minutes, seconds=close) for minutes in (visit.start, visit.latest))
+    return f"reaches {visit.stop} at {start}, {late} at {latest}"
 
 
 def _fleet_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:

@@ -1,139 +1,45 @@
-"""What a solve returns. Its figures all come from the checker."""
+"""What a solve returns: its findings, and the ways to show and store them."""
 
-from __future__ import annotations
-
-from dataclasses import asdict, dataclass, field, fields
-from enum import StrEnum
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
 
-from etaxi_core.checker import Verdict
-from etaxi_core.instance import Instance
-from etaxi_core.plan import Plan, Route
-from etaxi_core.schedule import Visit
-from etaxi_core.summary import result_summary
-from etaxi_core.version import FORMAT
+from etaxi_core.findings import Findings, Milestone, Status, schedule_table, versions
+from etaxi_core.formats.results import write_result
+from etaxi_core.notebook import Table, tables_html
+from etaxi_core.summary import result_facts, result_summary
+from etaxi_core.verdict import route_table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-class Status(StrEnum):
-    OPTIMAL = "optimal"
-    OPTIMAL_WITHIN_COPIES = "optimal-within-copies"
-    FEASIBLE = "feasible"
-    INFEASIBLE = "infeasible"
-    UNKNOWN = "unknown"
-
-
-class Milestone(NamedTuple):
-    """One point of the convergence history, in the objective's own units."""
-
-    seconds: float
-    iteration: int
-    objective: float
-    vehicles: int
+__all__ = ["Milestone", "Result", "Status", "schedule_table", "versions"]
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
-    instance: Instance
-    method: str
-    status: Status
-    verdict: Verdict | None
-    bound: float | None = None
-    vehicles_bound: int | None = None
-    seconds: float = 0.0
-    iterations: int = 0
-    interrupted: bool = False
-    history: tuple[Milestone, ...] = ()
-    settings: dict[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+class Result(Findings):
+    """What a solve found, and what it proved.
 
-    @property
-    def plan(self) -> Plan | None:
-        return None if self.verdict is None else self.verdict.plan
+    `status` says what is proven. `verdict` is the checker's account of the plan, or None if there is no plan.
+    `bound` is a proven limit on the objective, and `vehicles_bound` a proven least number of routes; each may be None.
+    `seconds` and `iterations` say how long `method` ran, and `interrupted` whether Ctrl-C ended it.
+    `history` has a `Milestone` for each better plan, `settings` the options of the run, and `notes` its remarks.
+    """
 
-    @property
-    def routes(self) -> tuple[Route, ...]:
-        return () if self.verdict is None else self.verdict.plan.routes
-
-    @property
-    def objective(self) -> float | None:
-        return None if self.verdict is None else self.verdict.objective
-
-    @property
-    def vehicles(self) -> int:
-        return len(self.routes)
-
-    @property
-    def gap(self) -> float | None:
-        """The certified gap, |objective - bound| / |objective|, as a fraction."""
-        if self.objective is None or self.bound is None:
-            return None
-        if self.status == Status.OPTIMAL:
-            return 0.0
-        return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
-
-    def schedule(self) -> pd.DataFrame:
-        """One row a stop, the depot included at both ends."""
-        return schedule_table(self.verdict)
+    def summary(self, routes: bool = False) -> str:
+        """The text that `etaxi solve` prints. It fits one screen, unless `routes` asks for every stop of each route."""
+        return result_summary(self, routes)
 
     def write(self, path: str | Path) -> None:
-        """Write the result (.json), its plan in the verifier's form (.txt) or its schedule (.csv, .xlsx)."""
-        from etaxi_core.formats.results import write_result
+        """Write the result (.json), its plan in the verifier's form (.txt) or its schedule (.csv, .xlsx) to `path`.
 
+        An ending that names another format is an InputError. One that names none, such as .out, gives JSON.
+        """
         write_result(self, Path(path))
 
-    def to_dict(self) -> dict[str, Any]:
-        verdict = self.verdict
-        return {
-            "format": FORMAT,
-            "instance": self.instance.name,
-            "method": self.method,
-            "status": self.status.value,
-            "objective": self.objective,
-            "bound": self.bound,
-            "gap": self.gap,
-            "vehicles": self.vehicles,
-            "vehicles_bound": self.vehicles_bound,
-            "seconds": round(self.seconds, 4),
-            "routes": (self.plan or Plan()).to_dict()["routes"],
-            "parts": None if verdict is None else verdict.parts,
-            "totals": None if verdict is None else asdict(verdict.totals),
-            "iterations": self.iterations,
-            "interrupted": self.interrupted,
-            "notes": list(self.notes),
-            "settings": {"objective": self.instance.objective, "recharge": self.instance.recharge} | self.settings,
-            "versions": versions(),
-            "history": [point._replace(seconds=round(point.seconds, 4))._asdict() for point in self.history],
-        }
-
     def __str__(self) -> str:
-        return result_summary(self)
+        return self.summary()
 
     def __repr__(self) -> str:
         return f"<Result {self.status.value}, objective {self.objective}, {self.vehicles} vehicles>"
 
-
-def schedule_table(verdict: Verdict | None) -> pd.DataFrame:
-    import pandas as pd
-
-    rows = [
-        {"route": number, "vehicle_type": route.vehicle_type, **asdict(visit)}
-        for number, (route, visits) in enumerate(
-            () if verdict is None else zip(verdict.plan.routes, verdict.schedules, strict=True), start=1
-        )
-        for visit in visits
-    ]
-    return pd.DataFrame(rows, columns=["route", "vehicle_type", *(column.name for column in fields(Visit))])
-
-
-def versions() -> dict[str, str]:
-    import platform
-    from importlib import metadata
-
-    from etaxi_core.version import VERSION
-
-    found = {"etaxi": VERSION, "python": platform.python_version()}
-    return found | {name: metadata.version(name) for name in ("numpy", "numba", "highspy", "pyomo")}
+    def _repr_html_(self) -> str:
+        routes = [] if self.verdict is None else [route_table(self.verdict)]
+        notes = Table("notes", (), [(note,) for note in self.notes])
+        return tables_html(Table("", (), result_facts(self)), notes, *routes)

@@ -1,15 +1,15 @@
-"""Results and verdicts as text for people."""
+"""Results and verdicts as text for people: on one screen, or in full."""
 
-from __future__ import annotations
+import re
 
-from typing import TYPE_CHECKING
+from rich.cells import cell_len
 
-from etaxi_core.objectives import OBJECTIVES
+from etaxi_core.findings import Findings
+from etaxi_core.schedule import Visit
+from etaxi_core.screen import HEIGHT, WIDTH, Paragraph, fitted, height, shortened
+from etaxi_core.verdict import Verdict, figures, validity
 
-if TYPE_CHECKING:
-    from etaxi_core.checker import Verdict
-    from etaxi_core.result import Result
-    from etaxi_core.schedule import Visit
+__all__ = ["MEANINGS", "bounds", "figures", "result_facts", "result_summary", "verdict_summary"]
 
 MEANINGS = {
     "optimal": "proven for the instance",
@@ -18,49 +18,62 @@ MEANINGS = {
     "infeasible": "proven to have no plan",
     "unknown": "no plan, and no proof that there is none",
 }
+_LABEL_WIDTH = 11
+_MOST_LINES_OF_FACTS = 14
+_LINES_KEPT_FOR_ROUTES = 3
+_LINES_OF_A_SENTENCE = 2
+_LONGEST_ID = 20
+_LONGEST_TYPE = 14
+_LONGEST_NAME = 60
+_SEE_ALL = "--routes, or summary(routes=True), shows everything in full."
 
 
-def result_summary(result: Result) -> str:
+def result_summary(result: Findings, routes: bool = False) -> str:
+    """A result on one screen. With `routes`, nothing is left out, and each route has a table of its stops."""
+    verdict, notes = result.verdict, [("note", note) for note in result.notes]
+    if routes:
+        return "\n".join(_aligned(result_facts(result) + notes) + _stop_tables(verdict))
+    facts = _paragraphs(result_facts(result, shortened(result.instance.name, _LONGEST_NAME)))
+    lines = fitted(facts, _MOST_LINES_OF_FACTS, "figure")
+    room, remarks = HEIGHT - 1 - len(lines), _paragraphs(notes)
+    for_notes = room - (_LINES_KEPT_FOR_ROUTES if result.routes else 0)
+    lines += fitted(remarks, for_notes, "note", _LINES_OF_A_SENTENCE)
+    whole = height(facts + remarks) == len(lines)
+    if verdict is None or not result.routes:
+        return "\n".join(lines if whole else [*lines, _SEE_ALL])
+    if whole and _fits(page := lines + _stop_tables(verdict)):
+        return "\n".join(page)
+    return "\n".join(lines + _routes_in_brief(verdict, HEIGHT - len(lines)))
+
+
+def verdict_summary(verdict: Verdict, routes: bool = False) -> str:
+    """A verdict on one screen. With `routes`, it has every violation, and each route has a table of its stops."""
+    violations = [("violation", str(violation)) for violation in verdict.violations]
+    if routes:
+        return "\n".join(_aligned([validity(verdict), *violations, *figures(verdict)]) + _stop_tables(verdict))
+    first = _paragraphs([validity(verdict)])[0].lines()
+    last = fitted(_paragraphs(figures(verdict)), _MOST_LINES_OF_FACTS, "figure")
+    broken = _paragraphs(violations)
+    middle = fitted(broken, HEIGHT - 1 - len(first) - len(last), "violation", _LINES_OF_A_SENTENCE)
+    see_all = [] if len(middle) == height(broken) else ["--routes, or --json, lists every violation in full."]
+    return "\n".join(first + middle + last + see_all)
+
+
+def result_facts(result: Findings, name: str | None = None) -> list[tuple[str, str]]:
+    """What is said of a result before its notes, as labels and texts. `name` stands for the instance's."""
     instance = result.instance
     rows = [
-        ("instance", f"{instance.name} ({len(instance.customers)} customers, {instance.recharge} recharge)"),
-        (
-            "method",
-            f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else ""),
-        ),
+        ("instance", f"{name or instance.name} ({len(instance.customers)} customers, {instance.recharge} recharge)"),
+        ("method", f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else "")),
         ("status", f"{result.status.value}: {MEANINGS[result.status.value]}"),
     ]
     if result.verdict is not None:
         rows += figures(result.verdict)
-    rows += bounds(result.bound, result.gap, result.vehicles_bound)
-    rows += [("note", note) for note in result.notes]
-    return _aligned(rows) + ("" if result.verdict is None else _routes(result.verdict))
-
-
-def verdict_summary(verdict: Verdict) -> str:
-    count = len(verdict.violations)
-    rows = [("plan", "valid" if verdict.valid else f"invalid, with {count} violation{'s' * (count > 1)}")]
-    rows += [("violation", str(violation)) for violation in verdict.violations]
-    return _aligned(rows + figures(verdict))
-
-
-def figures(verdict: Verdict) -> list[tuple[str, str]]:
-    totals, name = verdict.totals, verdict.instance.objective
-    sense = "maximised" if OBJECTIVES[name].maximise else "minimised"
-    paid = "paid " if OBJECTIVES[name].pays_for_driving else ""
-    rows = [("objective", f"{verdict.objective:.6f} ({name}, {sense})")]
-    if len(verdict.parts) > 1:
-        rows.append(("parts", ", ".join(f"{part} {value:.2f}" for part, value in verdict.parts.items())))
-    return [
-        *rows,
-        ("vehicles", str(verdict.vehicles)),
-        ("distance", f"{totals.km:.2f} km, of which {totals.empty_km:.2f} {paid}km carry no load"),
-        ("energy", f"{totals.kwh:.2f} kWh from batteries, {totals.grid_kwh:.2f} kWh from the grid"),
-        ("CO2", f"{totals.co2_kg:.2f} kg"),
-    ]
+    return rows + bounds(result.bound, result.gap, result.vehicles_bound)
 
 
 def bounds(bound: float | None, gap: float | None, vehicles_bound: int | None) -> list[tuple[str, str]]:
+    """What is proven, as labels and texts. `gap` is a fraction, and None leaves a figure out."""
     rows = []
     if bound is not None:
         rows.append(("bound", f"{bound:.6f}" + ("" if gap is None else f", certified gap {gap:.2%}")))
@@ -69,23 +82,58 @@ def bounds(bound: float | None, gap: float | None, vehicles_bound: int | None) -
     return rows
 
 
-def _aligned(rows: list[tuple[str, str]]) -> str:
-    return "\n".join(f"{label:<11}{text}" for label, text in rows)
+def _aligned(rows: list[tuple[str, str]]) -> list[str]:
+    return [f"{label:<{_LABEL_WIDTH}}{text}" for label, text in rows]
 
 
-def _routes(verdict: Verdict) -> str:
-    width = max([4, *(len(visit.stop) for visits in verdict.schedules for visit in visits)])
-    names = ("arrive", "start", "leave", "load kg", "charge kWh")
-    header = f"  {'stop':<{width}}" + "".join(f"{name:>11}" for name in names)
-    lines: list[str] = []
+def _paragraphs(rows: list[tuple[str, str]]) -> list[Paragraph]:
+    return [Paragraph(label.ljust(_LABEL_WIDTH), _words(label, text), _LABEL_WIDTH) for label, text in rows]
+
+
+def _words(label: str, text: str) -> list[str]:
+    """The pieces between which a line may break. A part of the objective stays with its figure."""
+    return re.split(r"(?<=,) ", text) if label == "parts" else text.split()
+
+
+def _fits(lines: list[str]) -> bool:
+    return len(lines) <= HEIGHT and all(cell_len(line) <= WIDTH for line in lines)
+
+
+def _routes_in_brief(verdict: Verdict, room: int) -> list[str]:
+    """Every stop with its time if that fits in `room` lines, and otherwise as many stops as fit."""
+    time, timed, bare = verdict.instance.time_text, [], []
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
-        km = sum(visit.km for visit in visits)
-        lines += ["", "", f"route {number}: {route.vehicle_type}, {km:.2f} km", header][1 if lines else 0 :]
-        lines += [f"  {visit.stop:<{width}}{_stop(visit)}" for visit in visits]
-    return "\n".join(lines)
+        title = f"{number} {shortened(route.vehicle_type, _LONGEST_TYPE)}, {sum(visit.km for visit in visits):.1f} km"
+        stops = [f"{shortened(visit.stop, WIDTH // 2)} at {time(visit.start)}" for visit in visits]
+        timed.append(_route(f"{title}: ", stops))
+        back = "" if verdict.instance.clock is None else f", back at {time(visits[-1].arrival)}"
+        bare.append(_route(f"{title}{back}: ", [shortened(stop, _LONGEST_ID) for stop in route.stops]))
+    lines = fitted(timed if height(timed) < room else bare, room - 1, "route")
+    return [""] * (len(lines) < room - 1) + [*lines, _SEE_ALL]
 
 
-def _stop(visit: Visit) -> str:
-    cells = "".join(f"{value:>11.1f}" for value in (visit.arrival, visit.start, visit.departure, visit.load))
-    charged = f"  +{visit.charged:.2f}" if visit.kind == "station" else ""
-    return f"{cells}{round(visit.charge_on_arrival, 2) + 0.0:>11.2f}{charged}"
+def _route(title: str, stops: list[str]) -> Paragraph:
+    return Paragraph(title, [f"{stop}," for stop in stops[:-1]] + stops[-1:], indent=4, cut="and {} more")
+
+
+def _stop_tables(verdict: Verdict | None) -> list[str]:
+    if verdict is None:
+        return []
+    header = ("stop", "arrive", "start", "leave", "load kg", "charge kWh")
+    tables = [[header, *(_stop_cells(verdict, visit) for visit in visits)] for visits in verdict.schedules]
+    widths = [max(map(cell_len, column)) for column in zip(*(row for table in tables for row in table), strict=True)]
+    lines = []
+    for number, (route, visits, table) in enumerate(zip(verdict.plan.routes, verdict.schedules, tables, strict=True)):
+        lines += ["", f"route {number + 1}: {route.vehicle_type}, {sum(visit.km for visit in visits):.2f} km"]
+        charged = ["", *(f"  +{visit.charged:.2f}" if visit.kind == "station" else "" for visit in visits)]
+        for (stop, *cells), taken in zip(table, charged, strict=True):
+            numbers = "".join(cell.rjust(width + 2) for cell, width in zip(cells, widths[1:], strict=True))
+            lines.append(f"  {stop}{' ' * (widths[0] - cell_len(stop))}{numbers}{taken}")
+    return lines
+
+
+def _stop_cells(verdict: Verdict, visit: Visit) -> tuple[str, ...]:
+    clock = verdict.instance.clock
+    times = (visit.arrival, visit.start, visit.departure)
+    cells = (f"{minutes:.1f}" if clock is None else clock.text(minutes) for minutes in times)
+    return (visit.stop, *cells, f"{visit.load:.1f}", f"{visit.charge_on_arrival:z.2f}")

@@ -3,22 +3,33 @@
 from pathlib import Path
 
 from etaxi_core.errors import InputError, at
+from etaxi_core.findings import Findings
 from etaxi_core.formats import verifier
 from etaxi_core.formats.atomic import check_writable, replacing, write_text
+from etaxi_core.formats.endings import check_ending
 from etaxi_core.formats.json_text import format_json
 from etaxi_core.instance import Instance
-from etaxi_core.result import Result
+
+RESULT_ENDINGS = (".json", ".txt", ".csv", ".xlsx")
 
 
 def check_result_path(path: Path, instance: Instance) -> None:
     """Find out before a solve whether its result can go here."""
+    _check_ending(path)
     check_writable(path)
     if path.suffix.lower() == ".txt":
         with at(path):
             verifier.check_fits(instance)
 
 
-def write_result(result: Result, path: Path) -> None:
+def _check_ending(path: Path) -> None:
+    choices = "use .json, .txt, .csv or .xlsx; etaxi.write_report writes the page, and etaxi.plots draws the map"
+    check_ending(path, RESULT_ENDINGS, choices)
+
+
+def write_result(result: Findings, path: Path) -> None:
+    """Write `result` as `Result.write` does."""
+    _check_ending(path)
     suffix = path.suffix.lower()
     if suffix == ".txt":
         if result.verdict is None:

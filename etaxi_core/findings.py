@@ -1,0 +1,155 @@
+"""What a solve found, as data. Its figures all come from the checker."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, astuple, dataclass, field, fields
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from etaxi_core.instance import Instance
+from etaxi_core.plan import Plan, Route
+from etaxi_core.schedule import Visit
+from etaxi_core.verdict import Verdict
+from etaxi_core.version import FORMAT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TIMES = ("earliest", "latest", "arrival", "start", "departure")
+
+
+class Status(StrEnum):
+    """What a solve has proven."""
+
+    OPTIMAL = "optimal"
+    OPTIMAL_WITHIN_COPIES = "optimal-within-copies"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+class Milestone(NamedTuple):
+    """One point of the convergence history, in the objective's own units."""
+
+    seconds: float
+    iteration: int
+    objective: float
+    vehicles: int
+
+
+@dataclass(frozen=True, repr=False)
+class Findings:
+    """The data of a `Result`, which the code that prints or writes one builds on."""
+
+    instance: Instance
+    method: str
+    status: Status
+    verdict: Verdict | None
+    bound: float | None = None
+    vehicles_bound: int | None = None
+    seconds: float = 0.0
+    iterations: int = 0
+    interrupted: bool = False
+    history: tuple[Milestone, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def plan(self) -> Plan | None:
+        """The best plan found, or None."""
+        return None if self.verdict is None else self.verdict.plan
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        """The plan's routes; there are none if there is no plan."""
+        return () if self.verdict is None else self.verdict.plan.routes
+
+    @property
+    def objective(self) -> float | None:
+        """The plan's value as the checker works it out, or None if there is no plan."""
+        return None if self.verdict is None else self.verdict.objective
+
+    @property
+    def vehicles(self) -> int:
+        """The number of routes."""
+        return len(self.routes)
+
+    @property
+    def gap(self) -> float | None:
+        """The certified gap, |objective - bound| / |objective|, as a fraction."""
+        if self.objective is None or self.bound is None:
+            return None
+        if self.status == Status.OPTIMAL:
+            return 0.0
+        return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
+
+    def schedule(self) -> pd.DataFrame:
+        """One row a stop, the depot included at both ends.
+
+        Times are minutes. Where the instance has a clock, the columns that end in `_time` repeat them as clock times.
+        """
+        return _schedule_table(self.instance, self.verdict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `etaxi solve --json` prints."""
+        verdict = self.verdict
+        return {
+            "format": FORMAT,
+            "instance": self.instance.name,
+            "method": self.method,
+            "status": self.status.value,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "vehicles": self.vehicles,
+            "vehicles_bound": self.vehicles_bound,
+            "seconds": round(self.seconds, 4),
+            "routes": (self.plan or Plan()).to_dict()["routes"],
+            "parts": None if verdict is None else verdict.parts,
+            "totals": None if verdict is None else asdict(verdict.totals),
+            "iterations": self.iterations,
+            "interrupted": self.interrupted,
+            "notes": list(self.notes),
+            "settings": {"objective": self.instance.objective, "recharge": self.instance.recharge} | self.settings,
+            "versions": versions(),
+            "history": [point._replace(seconds=round(point.seconds, 4))._asdict() for point in self.history],
+        }
+
+
+def schedule_table(verdict: Verdict | None) -> pd.DataFrame:
+    """The table of `Result.schedule`, for any plan that has been checked."""
+    return _schedule_table(None if verdict is None else verdict.instance, verdict)
+
+
+def _schedule_table(instance: Instance | None, verdict: Verdict | None) -> pd.DataFrame:
+    import pandas as pd
+
+    coordinates = ("lat", "lon") if instance is not None and instance.geographic else ("x", "y")
+    times = () if instance is None or instance.clock is None else _TIMES
+    columns = ["route", "vehicle_type", *(column.name for column in fields(Visit)), *coordinates]
+    columns += [f"{key}_time" for key in times]
+    rows = [] if verdict is None else list(_schedule_rows(verdict, coordinates, times))
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _schedule_rows(verdict: Verdict, coordinates: Sequence[str], times: Sequence[str]) -> Iterator[list[Any]]:
+    instance = verdict.instance
+    for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
+        for visit in visits:
+            node = instance.nodes[instance.node_index[visit.stop]]
+            row = [number, route.vehicle_type, *astuple(visit), *(getattr(node, key) for key in coordinates)]
+            minutes = (getattr(visit, key) for key in times)
+            yield row + [instance.time_text(value) if math.isfinite(value) else None for value in minutes]
+
+
+def versions() -> dict[str, str]:
+    """The versions of etaxi, of Python and of the libraries that solve."""
+    import platform
+    from importlib import metadata
+
+    from etaxi_core.version import VERSION
+
+    found = {"etaxi": VERSION, "python": platform.python_version()}
+    return found | {name: metadata.version(name) for name in ("numpy", "numba", "highspy", "pyomo")}

@@ -1,0 +1,115 @@
+"""What the checker found about a plan, and its figures as rows for people."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from etaxi_core.instance import Instance
+from etaxi_core.notebook import MOST_ROWS, Table, tables_html
+from etaxi_core.objectives import OBJECTIVES, Totals
+from etaxi_core.plan import Plan
+from etaxi_core.schedule import Visit
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. Routes count from 1; `amount` is by how much, in the rule's own unit."""
+
+    rule: str
+    route: int | None
+    stop: str | None
+    amount: float
+    message: str
+
+    def __str__(self) -> str:
+        return self.message if self.route is None else f"route {self.route}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the checker found. The figures are given for an invalid plan too."""
+
+    instance: Instance
+    plan: Plan
+    violations: tuple[Violation, ...]
+    schedules: tuple[tuple[Visit, ...], ...]
+    totals: Totals
+    parts: dict[str, float]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def objective(self) -> float:
+        return sum(self.parts.values()) + 0.0
+
+    @property
+    def vehicles(self) -> int:
+        return len(self.plan.routes)
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        state = "valid" if self.valid else f"invalid: {'; '.join(map(str, self.violations[:3]))}"
+        return f"<Verdict {state}, objective {self.objective:.6f}, {self.vehicles} vehicles>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `etaxi check --json` prints."""
+        return {
+            "valid": self.valid,
+            "objective": self.objective,
+            "vehicles": self.vehicles,
+            "violations": [asdict(violation) for violation in self.violations],
+            "parts": self.parts,
+            "totals": asdict(self.totals),
+        }
+
+    def _repr_html_(self) -> str:
+        violations = Table("violations", (), [(str(violation),) for violation in self.violations])
+        return tables_html(Table("", (), [validity(self), *figures(self)]), violations, route_table(self))
+
+
+def validity(verdict: Verdict) -> tuple[str, str]:
+    """The row that says whether the plan is valid, and how often it breaks each rule."""
+    if verdict.valid:
+        return "plan", "valid"
+    count, rules = len(verdict.violations), Counter(violation.rule for violation in verdict.violations)
+    each = ", ".join(f"{times} {rule}" for rule, times in rules.items())
+    return "plan", f"invalid, with {count} violation{'s' * (count > 1)} ({each})"
+
+
+def figures(verdict: Verdict) -> list[tuple[str, str]]:
+    """The plan's objective and totals, each as a label and a text."""
+    totals, name = verdict.totals, verdict.instance.objective
+    sense = "maximised" if OBJECTIVES[name].maximise else "minimised"
+    paid = "paid " if OBJECTIVES[name].pays_for_driving else ""
+    rows = [("objective", f"{verdict.objective:.6f} ({name}, {sense})")]
+    if len(verdict.parts) > 1:
+        rows.append(("parts", ", ".join(f"{part} {value:.2f}" for part, value in verdict.parts.items())))
+    return [
+        *rows,
+        ("vehicles", str(verdict.vehicles)),
+        ("distance", f"{totals.km:.2f} km, of which {totals.empty_km:.2f} {paid}km carry no load"),
+        ("energy", f"{totals.kwh:.2f} kWh from batteries, {totals.grid_kwh:.2f} kWh from the grid"),
+        ("CO2", f"{totals.co2_kg:.2f} kg"),
+    ]
+
+
+def route_table(verdict: Verdict) -> Table:
+    """One row a route, for a notebook."""
+    time = verdict.instance.time_text
+    rows = [
+        (
+            str(number),
+            route.vehicle_type,
+            time(visits[0].departure),
+            time(visits[-1].arrival),
+            f"{sum(visit.km for visit in visits):.2f}",
+            f"{sum(visit.kwh for visit in visits):.2f}",
+            ", ".join(route.stops),
+        )
+        for number, route, visits in zip(range(1, MOST_ROWS + 1), verdict.plan.routes, verdict.schedules, strict=False)
+    ]
+    return Table("routes", ("route", "type", "leaves", "returns", "km", "kWh", "stops"), rows, verdict.vehicles)
