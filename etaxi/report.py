@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +17,19 @@ from etaxi.plots.canvas import new_axes, quiet_about_glyphs, rows_height
 from etaxi_core import summary
 from etaxi_core.checker import Verdict, check
 from etaxi_core.formats.atomic import write_text
+from etaxi_core.formats.endings import PAGE_ENDINGS, check_ending
 from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.result import Milestone, Result
+from etaxi_core.schedule import Visit
 from etaxi_core.version import VERSION
 
 _MOST_PLOTTED_ROUTES = 300
 
 
 def write_report(instance: Instance, plan: Any, path: str | Path) -> Verdict:
-    """Check a plan, a result or a result document, and write its page. Returns the checker's verdict."""
+    """Check a plan, a result or a result document, and write its page to `path`. Returns the checker's verdict."""
+    check_ending(Path(path), PAGE_ENDINGS, "the report is a web page, so use .html")
     if isinstance(plan, Result):
         instance, plan = instance.with_rules(plan.instance.objective, plan.instance.recharge), plan.to_dict()
     verdict, document = check(instance, plan), plan if isinstance(plan, Mapping) else {}
@@ -39,14 +43,25 @@ def write_report(instance: Instance, plan: Any, path: str | Path) -> Verdict:
             verdict=verdict,
             instance=instance,
             planless=planless,
+            interrupted=claims.get("interrupted") is True,
+            time=instance.time_text,
+            time_cells=partial(_time_cells, instance),
             facts=_status_rows(verdict, claims, planless) + ([] if planless else summary.figures(verdict)),
             notes=claims["notes"] if isinstance(claims.get("notes"), list) else [],
-            figures=_figures(verdict, claims),
+            figures=_figures(verdict, claims, planless),
             version=VERSION,
         )
     )
     write_text(Path(path), page.encode(errors="replace").decode())
     return verdict
+
+
+def _time_cells(instance: Instance, visit: Visit) -> list[str]:
+    """A stop's window, and when the taxi arrives, starts and leaves."""
+    opens, clock = instance.time_text(visit.earliest), instance.clock
+    window = f"{opens} to {instance.time_text(visit.latest)}" if math.isfinite(visit.latest) else f"from {opens}"
+    times = (visit.arrival, visit.start, visit.departure)
+    return [window, *(f"{minutes:.1f}" if clock is None else clock.text(minutes) for minutes in times)]
 
 
 def _number(value: Any) -> float | None:
@@ -74,7 +89,8 @@ def _status_rows(verdict: Verdict, claims: Mapping[str, Any], planless: bool) ->
         return [("status", f"feasible: {summary.MEANINGS['feasible']}" if verdict.valid else "invalid")]
     rows = [("status", f"{status}: {summary.MEANINGS[status]}")]
     if (seconds := _number(claims.get("seconds"))) is not None:
-        rows.append(("method", f"{claims.get('method')}, {seconds:.2f} s"))
+        ending = ", interrupted" if claims.get("interrupted") is True else ""
+        rows.append(("method", f"{claims.get('method')}, {seconds:.2f} s{ending}"))
     bound, fleet = _number(claims.get("bound")), _number(claims.get("vehicles_bound"))
     gap = None if bound is None or not verdict.objective else abs(1 - bound / verdict.objective)
     if bound is None and not planless:
@@ -82,13 +98,12 @@ def _status_rows(verdict: Verdict, claims: Mapping[str, Any], planless: bool) ->
     return rows + summary.bounds(bound, gap, None if fleet is None else int(fleet))
 
 
-def _figures(verdict: Verdict, claims: Mapping[str, Any]) -> list[tuple[str, str]]:
-    figures = [
-        (
-            "Route map",
-            plots.plot_routes(verdict, new_axes(10, 7.5 if len(verdict.instance.nodes) > 30 else 6)),
-        )
-    ]
+def _figures(verdict: Verdict, claims: Mapping[str, Any], planless: bool) -> list[tuple[str, str]]:
+    ax = new_axes(10, 7.5 if len(verdict.instance.nodes) > 30 else 6)
+    if planless:
+        figures = [("Map", plots.plot_places(verdict.instance, ax))]
+    else:
+        figures = [("Route map", plots.plot_routes(verdict, ax))]
     if 0 < verdict.vehicles <= _MOST_PLOTTED_ROUTES:
         figures.append(("Timeline and time windows", plots.plot_timeline(verdict, new_axes(10, rows_height(verdict)))))
         figures.append(("Charge and load", plots.plot_charge_and_load(verdict, new_axes(10, rows_height(verdict)))))

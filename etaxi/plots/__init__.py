@@ -5,7 +5,7 @@ from etaxi.plots.charge import plot_charge_and_load
 from etaxi.plots.convergence import plot_convergence
 from etaxi.plots.effects import plot_main_effects
 from etaxi.plots.profile import plot_profile
-from etaxi.plots.routes import plot_routes
+from etaxi.plots.routes import plot_places, plot_routes
 from etaxi.plots.sensitivity import plot_sensitivity
 from etaxi.plots.timeline import plot_timeline
 
@@ -13,6 +13,7 @@ __all__ = [
     "plot_charge_and_load",
     "plot_convergence",
     "plot_main_effects",
+    "plot_places",
     "plot_profile",
     "plot_routes",
     "plot_sensitivity",

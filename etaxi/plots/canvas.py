@@ -45,7 +45,7 @@ def axes(ax: Axes | None, width: float = 7.0, height: float = 4.2) -> Axes:
     return ax
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False) -> None:
+def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False, handle_length: float = 2) -> None:
     where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0)}
     if above:
         where = {
@@ -54,6 +54,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False) ->
             "ncols": len(entries),
             "borderaxespad": 0.2,
         }
+    where["handlelength"] = handle_length
     # Texts are set afterwards, as Matplotlib hides entries that start with an underscore.
     box = ax.legend([handle for handle, _ in entries], ["entry"] * len(entries), frameon=False, fontsize=9, **where)
     for text, (_, name) in zip(box.get_texts(), entries, strict=True):
@@ -87,14 +88,17 @@ def quiet_about_glyphs() -> Iterator[None]:
 
 
 def save(ax: Axes, path: str | Path) -> None:
-    """Save the axes' figure as .png, .svg or .pdf."""
+    """Save the axes' figure to `path`, in the format that its ending names, such as .png, .svg or .pdf."""
     figure: Any = ax.get_figure(root=True)
+    suffix = Path(path).suffix.lower() or ".png"
+    if suffix[1:] not in figure.canvas.get_supported_filetypes():
+        raise InputError(f"a picture cannot be written as {suffix}: use .png, .svg or .pdf", place=str(path))
     with (
         replacing(Path(path)) as temporary,
         matplotlib.rc_context({"svg.hashsalt": "etaxi"}),
         quiet_about_glyphs(),
     ):
-        figure.savefig(temporary, dpi=130, metadata=_NO_DATE.get(temporary.suffix))
+        figure.savefig(temporary, format=suffix[1:], dpi=130, metadata=_NO_DATE.get(suffix))
 
 
 def save_all_forms(plot: Callable[..., Axes], data: Any, stem: Path) -> None:

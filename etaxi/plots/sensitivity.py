@@ -3,6 +3,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 from etaxi.plots.canvas import axes, colour, legend
 
@@ -12,33 +13,55 @@ _MARKERS: dict[str, tuple[str, Any]] = {
     "infeasible": ("X", "full"),
     "unknown": ("$?$", "full"),
 }
+_WITH_A_PLAN = ("proven", "heuristic")
+_ROW_POINTS = 12
 
 
 def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The objective against the change, one line a parameter. Points with no plan lie along the bottom."""
+    """The objective against the change, from the `table` of `etaxi.sensitivity`, with one line a parameter.
+
+    A point with no plan has no value. It breaks its line, and is marked in a row of its own below the scale.
+    """
     ax = axes(ax)
     marks = table["mark"].where(table["mark"].isin(list(_MARKERS)), "unknown")
-    entries = []
+    table = table.assign(mark=marks, objective=table["objective"].where(marks.isin(_WITH_A_PLAN)))
+    entries, rows = [], 0
     for number, (parameter, points) in enumerate(table.groupby("parameter", sort=False)):
-        style = ("-", "--", "-.", ":")[number % 4]
+        points, style = points.sort_values("change_pct"), ("-", "--", "-.", ":")[number % 4]
         entries.append((ax.plot(points["change_pct"], points["objective"], style, color=colour(number))[0], parameter))
-        for mark, some in points.groupby(marks):
-            look: dict = {
-                "marker": _MARKERS[mark][0],
-                "fillstyle": _MARKERS[mark][1],
-                "color": colour(number),
-                "linestyle": "",
-            }
-            if mark in ("proven", "heuristic"):
+        if not points["mark"].isin(_WITH_A_PLAN).all():
+            rows += 1
+        for mark, some in points.groupby("mark"):
+            look = _look(mark, colour(number))
+            if mark in _WITH_A_PLAN:
                 ax.plot(some["change_pct"], some["objective"], **look)
             else:
-                floor = [0.03 + 0.04 * number] * len(some)
-                ax.plot(some["change_pct"], floor, transform=ax.get_xaxis_transform(), markersize=8, **look)
-    for mark, (marker, fill) in _MARKERS.items():
-        if (marks == mark).any():
-            entries.append((Line2D([], [], marker=marker, fillstyle=fill, color="#555555", linestyle=""), mark))
-    ax.margins(y=0.2)
+                _mark_below_the_scale(ax, some["change_pct"], rows, look)
+    entries += [(Line2D([], [], **_look(mark, "#555555")), mark) for mark in _MARKERS if (marks == mark).any()]
+    ax.margins(y=0.1)
     ax.set(xlabel="change (%)", ylabel="objective")
     ax.ticklabel_format(axis="y", useOffset=False)
+    if rows:
+        _set_rows_apart(ax, rows)
+    if table["objective"].isna().all():
+        ax.set_yticks([])
     legend(ax, entries)
     return ax
+
+
+def _look(mark: str, shade: str) -> dict[str, Any]:
+    return {"marker": _MARKERS[mark][0], "fillstyle": _MARKERS[mark][1], "color": shade, "linestyle": ""}
+
+
+def _mark_below_the_scale(ax: Axes, changes: pd.Series, row: int, look: dict[str, Any]) -> None:
+    below = offset_copy(ax.get_xaxis_transform(), ax.get_figure(root=True), y=-_ROW_POINTS * row, units="points")
+    ax.add_artist(Line2D(changes, [0] * len(changes), transform=below, clip_on=False, markersize=8, **look))
+    ax.update_datalim([(change, 0) for change in changes], updatey=False)
+
+
+def _set_rows_apart(ax: Axes, rows: int) -> None:
+    """Move the x axis down, and name the strip that opens between it and the objective's scale."""
+    depth = _ROW_POINTS * (rows + 1)
+    ax.spines["bottom"].set_position(("outward", depth))
+    ax.add_artist(Line2D([0, 1], [0, 0], transform=ax.transAxes, color="#BBBBBB", linewidth=0.8, clip_on=False))
+    ax.annotate("no plan", (0, 0), (-7, -depth / 2), "axes fraction", "offset points", ha="right", va="center")
