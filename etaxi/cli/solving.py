@@ -11,6 +11,8 @@ from etaxi.cli import shared
 from etaxi_core.errors import InputError
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 
+Routes = Annotated[bool, Option("--routes", help="Print everything, with each route's stops, however long it is.")]
+
 
 def solve(
     source: shared.InstanceArgument,
@@ -30,19 +32,25 @@ def solve(
     as_json: shared.Json = False,
     outputs: Annotated[
         list[Path] | None,
-        Option("--output", "-o", help="The result (.json), plan (.txt) or schedule (.csv, .xlsx). Repeatable."),
+        Option(
+            "--output",
+            "-o",
+            help="The result (.json), plan (.txt), schedule (.csv, .xlsx), report (.html) or map (.png, .svg, .pdf). "
+            "Repeatable.",
+        ),
     ] = None,
+    routes: Routes = False,
 ) -> None:
     """Find a plan, and say what is proven about it. Ctrl-C keeps the best so far."""
     from etaxi import solving
+    from etaxi.outputs import check_output, write_outputs
     from etaxi.progress import solve_progress
     from etaxi_core.formats.files import read_plan
-    from etaxi_core.formats.results import check_result_path
 
     instance = shared.load_instance(source, encoding, objective, recharge)
     for output in outputs or []:
         shared.keep_inputs(output, source)
-        check_result_path(output, instance)
+        check_output(output, instance)
     params = shared.named_numbers("--param", param or [])
     if any(len(values) != 1 for values in params.values()):
         raise InputError("takes one number for each name, with a decimal point", place="--param")
@@ -62,11 +70,9 @@ def solve(
             on_progress=show,
         )
     try:
-        for output in outputs or []:
-            if result.plan is not None or output.suffix.lower() != ".txt":
-                result.write(output)
+        write_outputs(result, outputs or [])
     finally:
-        print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+        print(json.dumps(result.to_dict()) if as_json else result.summary(routes), flush=True)
     raise typer.Exit(0 if result.plan is not None else 1)
 
 
@@ -77,17 +83,18 @@ def check(
     recharge: shared.Recharge = None,
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,
+    routes: Routes = False,
 ) -> None:
-    """Check a plan against every rule, and list each violation."""
+    """Check a plan against every rule, and list the violations."""
     from etaxi_core import checker
     from etaxi_core.formats.files import read_plan_document
     from etaxi_core.summary import verdict_summary
 
     instance = shared.load_instance(source, encoding, objective, recharge)
-    routes, document = read_plan_document(plan, instance, encoding)
+    parsed, document = read_plan_document(plan, instance, encoding)
     _warn_of_other_rules(document.get("settings"), instance, plan)
-    verdict = checker.check(instance, routes)
-    print(json.dumps(verdict.to_dict()) if as_json else verdict_summary(verdict))
+    verdict = checker.check(instance, parsed)
+    print(json.dumps(verdict.to_dict()) if as_json else verdict_summary(verdict, routes))
     raise typer.Exit(0 if verdict.valid else 1)
 
 

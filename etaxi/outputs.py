@@ -1,0 +1,55 @@
+"""The files of `solve -o`: those of `Result.write`, and also the report and the map."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from etaxi_core.formats.atomic import check_writable
+from etaxi_core.formats.endings import PAGE_ENDINGS, PICTURE_ENDINGS, check_ending
+from etaxi_core.formats.results import RESULT_ENDINGS, check_result_path
+from etaxi_core.formats.text import warn
+from etaxi_core.instance import Instance
+from etaxi_core.result import Result
+
+_DRAWN = (*PAGE_ENDINGS, *PICTURE_ENDINGS)
+_CHOICES = (
+    "use .json for the result, .txt for the plan, .csv or .xlsx for the schedule, "
+    ".html for the report, or .png, .svg or .pdf for the map"
+)
+
+
+def check_output(path: Path, instance: Instance) -> None:
+    """Find out before `instance` is solved whether its result can go to `path`."""
+    check_ending(path, (*RESULT_ENDINGS, *_DRAWN), _CHOICES)
+    if path.suffix.lower() in _DRAWN:
+        check_writable(path)
+    else:
+        check_result_path(path, instance)
+
+
+def write_outputs(result: Result, paths: Iterable[Path]) -> None:
+    """Write `result` to each path, in the form that its ending names."""
+    # Drawing is slow, so the plan is put in safety first.
+    for path in sorted(paths, key=lambda path: path.suffix.lower() in _DRAWN):
+        suffix = path.suffix.lower()
+        if suffix in PAGE_ENDINGS:
+            from etaxi.report import write_report
+
+            write_report(result.instance, result, path)
+        elif suffix in PICTURE_ENDINGS:
+            _write_map(result, path)
+        elif suffix == ".txt" and result.plan is None:
+            warn(f"{path} is not written, as there is no plan.")
+        else:
+            result.write(path)
+
+
+def _write_map(result: Result, path: Path) -> None:
+    from etaxi.plots.canvas import new_axes, save
+    from etaxi.plots.routes import plot_places, plot_routes
+
+    ax = new_axes(7.5, 5.5)
+    if result.plan is None:
+        plot_places(result.instance, ax).set_title(f"No plan ({result.status.value})")
+    else:
+        plot_routes(result, ax)
+    save(ax, path)
