@@ -13,6 +13,7 @@ from etaxi_core import validation as valid
 from etaxi_core.clock import Clock, time_text
 from etaxi_core.errors import InputError, KeyPath, shown, under
 from etaxi_core.limits import MAX_NODES, MAX_VEHICLE_TYPES
+from etaxi_core.notebook import instance_html
 from etaxi_core.objectives import OBJECTIVES
 
 RECHARGE_RULES = ("full", "partial")
@@ -299,6 +300,9 @@ class Instance(_ComparedByValue):
             f"<Instance {self.name!r}: {len(self.customers)} customers, {len(self.stations)} stations, "
             f"{len(self.vehicle_types)} vehicle types, {self.objective}, {self.recharge} recharge>"
         )
+
+    def _repr_html_(self) -> str:
+        return instance_html(self)
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
