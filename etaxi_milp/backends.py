@@ -11,7 +11,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.base import SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from etaxi_core.control import Control
 from etaxi_core.errors import InputError, SolverError, shown
@@ -20,6 +20,10 @@ from etaxi_milp.highs import OPTIMAL, new_highs, obey
 _GAP = 1e-7
 _ALIASES = {"scip": "scip_direct", "gurobi": "gurobi_direct"}
 _INSTALL = {"scip_direct": "pip install pyscipopt", "gurobi_direct": "pip install gurobipy"}
+# Pyomo 6.11 renamed the option.
+_MIXED_FORM = (
+    {"format": "MIXED_STANDARD_FORM"} if "format" in LinearStandardFormCompiler.CONFIG else {"mixed_form": True}
+)
 _Status = highspy.HighsModelStatus
 
 
@@ -55,7 +59,7 @@ def check_available(solver: str) -> Any:
 
 def _run_highs(model: Any, control: Control, threads: int, seed: int) -> Answer:
     try:
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        form = LinearStandardFormCompiler().write(model, **_MIXED_FORM)
     except ValueError as error:
         if "infeasible" in str(error):
             return Answer(False, math.inf)
