@@ -13,12 +13,12 @@ _LEFT = 'style="text-align: left"'
 
 
 class Table(NamedTuple):
-    """Rows of text. `count` is how many rows there are in all, where `rows` has only the first."""
+    """Rows of text. `total` is how many rows there are in all, where `rows` has only the first."""
 
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    count: int = 0
+    total: int = 0
 
 
 def tables_html(*tables: Table) -> str:
@@ -70,7 +70,7 @@ def _html(table: Table) -> str:
     caption = f'<caption style="text-align: left; caption-side: top"><b>{table.caption}</b></caption>'
     header = f"<thead>{_row('th', table.header)}</thead>" if table.header else ""
     body = "".join(_row("td", row) for row in table.rows[:MOST_ROWS])
-    if (left_out := max(table.count, len(table.rows)) - MOST_ROWS) > 0:
+    if (left_out := max(table.total, len(table.rows)) - MOST_ROWS) > 0:
         body += f'<tr><td {_LEFT} colspan="{len(table.rows[0])}">… and {left_out} more</td></tr>'
     return f'<table style="margin: 0 0 1em">{caption if table.caption else ""}{header}<tbody>{body}</tbody></table>'
 

@@ -23,16 +23,20 @@ def fleet(routes, stops, name="C", clock=None, **run):
     return etaxi.Result(instance, "milp", etaxi.Status.OPTIMAL_WITHIN_COPIES, verdict, **run)
 
 
+def columns(character):
+    return 0 if unicodedata.combining(character) else 1 + (unicodedata.east_asian_width(character) == "W")
+
+
 def assert_fits(text):
     lines = text.split("\n")
     assert len(lines) < 24
-    assert max(sum(1 + (unicodedata.east_asian_width(c) == "W") for c in line) for line in lines) <= 80
+    assert max(sum(map(columns, line)) for line in lines) <= 80
 
 
 @given(
     routes=st.sampled_from([0, 1, 2, 7, 12, 60]),
     stops=st.sampled_from([1, 3, 9, 30]),
-    name=st.sampled_from(["C", "東京駅" * 30, "12 Long Street, " * 20, "{0}"]),
+    name=st.sampled_from(["C", "東京駅" * 30, "12 Long Street, " * 20, "{0}", "e\u0301x" * 40]),
     clock=st.sampled_from([None, Clock(), Clock("2026-03-02")]),
     notes=st.lists(st.sampled_from(["Short.", "word " * 400, "x" * 500, "two\nlines", ""]), max_size=30),
     bound=st.sampled_from([None, 1.0, -1e200]),

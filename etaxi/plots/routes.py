@@ -45,7 +45,7 @@ def plot_routes(source: Result | Verdict, ax: Axes | None = None) -> Axes:
         dashes, marker = _dashes(rank), _MARKERS[rank % len(_MARKERS)]
         _draw_lines(ax, [paths[number] for number in own], [shades[number] for number in own], dashes, len(points))
         served = {node: shades[n] for n in own for node in tours[n] if 0 < node <= len(instance.customers)}
-        ax.scatter(*points[list(served)].T, s=size, color=list(served.values()), marker=marker, zorder=3)
+        _mark(ax, points[list(served)], size, color=list(served.values()), marker=marker, zorder=3)
         if rank < _MOST_NAMED_TYPES:
             look = Line2D([], [], color=_GREY, linestyle=dashes, marker=marker, markersize=4)
             entries.append((look, f"{shortened(kind, 30)} ({count})"))
@@ -53,7 +53,7 @@ def plot_routes(source: Result | Verdict, ax: Axes | None = None) -> Axes:
         _number_routes(ax, paths, shades, points)
     entries += _draw_places(ax, instance, {node for tour in tours for node in tour})
     if broken := [instance.node_index[v.stop] for v in verdict.violations if v.stop is not None]:
-        rings = ax.scatter(*points[broken].T, s=4 * size + 80, facecolor="none", edgecolor=FAULT, zorder=6)
+        rings = _mark(ax, points[broken], 4 * size + 80, facecolor="none", edgecolor=FAULT, zorder=6)
         entries.append((rings, "violation"))
     legend(ax, entries, handle_length=4)
     return ax
@@ -74,6 +74,10 @@ def _mark_size(instance: Instance) -> float:
     return float(np.clip(1800 / len(instance.nodes), 5, 30))
 
 
+def _mark(ax: Axes, points: np.ndarray, size: float, **look: Any) -> object:
+    return ax.scatter(points[:, 0], points[:, 1], s=size, **look)
+
+
 def _dashes(rank: int) -> Any:
     """Solid, dashed and dotted, and then a dash with more and more dots."""
     return ("-", (0, (4, 1.5)), (0, (1, 1.2)))[rank] if rank < 3 else (0, (5, 1.2) + (1, 1.2) * (rank - 2))
@@ -83,8 +87,8 @@ def _shades(paths: list[np.ndarray]) -> list[str]:
     """A colour for each route. They are dealt out around the depot, so a colour comes again only far away."""
     bearings = [math.atan2(*(path.mean(axis=0) - path[0])) for path in paths]
     rounds = math.ceil(len(paths) / len(_ROUTE_COLOURS))
-    # Rounds of one length keep the last routes from meeting the first in the same colours.
-    return [_ROUTE_COLOURS[turn % math.ceil(len(paths) / rounds)] for turn in np.argsort(np.argsort(bearings))]
+    # Rounds of nearly one length keep the last routes from meeting the first in the same colours.
+    return [_ROUTE_COLOURS[turn * rounds % len(paths) // rounds] for turn in np.argsort(np.argsort(bearings))]
 
 
 def _draw_places(ax: Axes, instance: Instance, served: set[int]) -> _Entries:
@@ -93,11 +97,11 @@ def _draw_places(ax: Axes, instance: Instance, served: set[int]) -> _Entries:
     entries = _Entries()
     if waiting := [node for node in range(1, stations) if node not in served]:
         name, marker = ("customer, not served", "x") if served else ("customer", "o")
-        entries.append((ax.scatter(*points[waiting].T, s=size, color=_GREY, marker=marker, zorder=3), name))
+        entries.append((_mark(ax, points[waiting], size, color=_GREY, marker=marker, zorder=3), name))
     if instance.stations:
         style: dict = {"marker": "^", "facecolor": "white", "edgecolor": "black", "zorder": 4}
-        entries.append((ax.scatter(*points[stations:].T, s=2 * size + 20, **style), "station"))
-    entries.append((ax.scatter(*points[:1].T, s=80, marker="s", color="black", zorder=5), "depot"))
+        entries.append((_mark(ax, points[stations:], 2 * size + 20, **style), "station"))
+    entries.append((_mark(ax, points[:1], 80, marker="s", color="black", zorder=5), "depot"))
     if len(points) <= _MOST_LABELLED_NODES:
         for number, node in enumerate(instance.nodes):
             offset = (6, -11) if number >= stations else (5, 5)
