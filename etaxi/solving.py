@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from etaxi import methods
+from etaxi.advice import advice_for_no_plan
 from etaxi.options import Options
 from etaxi_core.certify import certify
 from etaxi_core.checker import check
@@ -77,5 +78,7 @@ def solve(
         run = methods.prepare(control, options)
         reasons = [] if first is not None else reasons_for_no_plan(control.network)
         outcome = Outcome(bound=float("inf"), notes=reasons) if reasons else run()
+        if outcome.tours is None and not reasons:
+            outcome.notes += advice_for_no_plan(control, outcome, options)
         settings = options.to_dict() | ({} if first is None else {"start": first.plan.to_dict()["routes"]})
         return certify(control, outcome, method, settings)

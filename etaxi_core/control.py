@@ -39,6 +39,8 @@ class Control:
         self.best: list[Tour] | None = None
         self.rank = network.rank(None)
         self.bound = -math.inf
+        self.left_out: list[int] | None = None
+        """While there is no plan, the customers that the best attempt did not serve."""
         self.history: list[Milestone] = []
         self._on_progress = on_progress
         self._next_progress = 0.0
@@ -74,6 +76,11 @@ class Control:
             yield
         finally:
             self.deadline = outer
+
+    def note_attempt(self, left_out: list[int]) -> None:
+        with self._lock:
+            if self.left_out is None or (len(left_out), left_out) < (len(self.left_out), self.left_out):
+                self.left_out = left_out
 
     def offer(self, tours: list[Tour] | None) -> bool:
         """Keep a complete plan if it is the best so far."""

@@ -26,7 +26,7 @@ def reasons_for_no_plan(network: Network) -> list[str]:
             reason = f"is too heavy: {demand[c]:g} kg, where the largest payload is {largest:g} kg"
         elif not any(ok[c] for ok in in_time):
             reason = (
-                f"is too late: no taxi that can carry it can start there by minute {instance.nodes[c].latest:g} "
+                f"is too late: no taxi that can carry it can start there by {instance.time_text(instance.nodes[c].latest)} "
                 "and be back before the depot closes"
             )
         else:

@@ -160,9 +160,19 @@ class Network:
             return 0
         return max(1, int(np.ceil(self.nodes["demand"].sum() / self.taxis["payload"].max() - 1e-9)))
 
+    @property
+    def is_metric(self) -> bool:
+        """Whether distance, time and energy are all known to obey the triangle inequality."""
+        return self.instance.distances is None and len(self.layers) == 1
+
     @cached_property
     def cost_scale(self) -> float:
-        """The size of an ordinary arc's cost, always above zero."""
+        """A unit of cost, always above zero: an ordinary arc's, unless fixed costs dwarf that."""
+        return max(self.arc_cost, float(self.taxis["per_route"].min()) / 100) or float(self.visit_cost.mean()) or 1.0
+
+    @cached_property
+    def arc_cost(self) -> float:
+        """The size of an ordinary arc's cost."""
         step = max(1, self.size // 100)
         sample = self.layers[:, ::step, ::step]
         # A closed road is often entered as a huge distance, which says nothing about the others.
@@ -171,8 +181,7 @@ class Network:
         means = sample[:, ordinary].mean(axis=1)
         kwh = self.taxis["energy_factor"] * means[self.taxis["energy_layer"]]
         kwh += self.taxis["load_factor"] * means[self.taxis["load_layer"]] * self.nodes["demand"].mean()
-        driving = float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh).mean())
-        return max(driving, float(self.taxis["per_route"].min()) / 100) or float(self.visit_cost.mean()) or 1.0
+        return float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh).mean())
 
 
 def _limit(value: int | None) -> int:

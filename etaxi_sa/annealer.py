@@ -4,13 +4,29 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
+import numpy as np
+
+from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour, TourPool
 from etaxi_sa.settings import AnnealerSettings
+from etaxi_sa.state import move_scale
 from etaxi_sa.worker import Worker
 
 _LAST_HEAT = 0.2
 """The last cooling is this much cooler than the others: it polishes the best plan."""
+_LARGE_FIXED_COST = 10
+"""A route that costs this many arcs is worth a phase that removes routes."""
+_FREE_SHARE = 0.05
+"""With large fixed costs, the share of the budget that first finds how many routes come naturally."""
+_FREE_PERIOD, _MIXED_FREE_PERIOD = 5, 2
+_BRIDGED_SHARE = 0.4
+_BRIDGED_COOLINGS = (0.25, 0.5, 1.0)
+_MOSTLY_CLOSED = 0.5
+_STOPS_A_SECOND = 5e6
+"""A fixed guess at moves a second times (customers + 20), which keeps the schedule the same from run to run."""
+_MOST_COOLINGS = 1000
+_STOPS_BETWEEN_PAUSES = 40_000
 
 
 class Annealer:
@@ -29,25 +45,28 @@ class Annealer:
         self.settings = (settings or AnnealerSettings()).scaled_for(self.network)
         self.iterations = iterations
         self.workers = [Worker(self.network, self.settings, (seed, n), keep_pool) for n in range(threads)]
-        self._chunk = max(4, min(256, 40_000 // self.network.size))
+        self._seed = seed
+        self._chunk = max(4, min(256, _STOPS_BETWEEN_PAUSES // self.network.size))
         self._began = control.elapsed
 
     def solve(self, between_coolings: Callable[[int, int], None] | None = None) -> Outcome:
         """Spend the whole budget. `between_coolings` is told "number of count", and may offer better plans."""
         self._began = self.control.elapsed
-        self.recruit(self.settings.fleet_share)
-        if self.control.best is None:
-            self.recruit(1.0)
+        self._find_first_plan()
+        smallest = self._shrink_fleet() if self._fixed_costs_are_large() else None
         count = self._coolings(self.progress())
         hot, cold = self.settings.start_temperature, self.settings.end_temperature
         for number in range(1, count + 1):
             if (begin := self.progress()) >= 1:
                 break
             until = 1 - (1 - begin) * (count - number) / (count - number + 1)
+            if smallest is not None and number > 1:
+                self._put_fleet_first(self._fleet_stays_first(number, len(smallest)))
+            start = smallest if number == 1 else None
             if number < count:
-                self.cool(until, hot, cold)
+                self.cool(until, hot, cold, start)
             else:
-                self.cool(until, hot if count == 1 else hot * _LAST_HEAT, cold * _LAST_HEAT)
+                self.cool(until, hot if count == 1 else hot * _LAST_HEAT, cold * _LAST_HEAT, start)
             if between_coolings:
                 between_coolings(number, count)
         return Outcome(self.control.best)
@@ -71,30 +90,85 @@ class Annealer:
             while self._advance(worker, until, lambda _: 0.0):
                 pass
 
-        self._on_each_worker(work)
+        self._on_each_worker(work, self.control.best)
 
-    def cool(self, until: float, hot: float, cold: float) -> None:
-        """One cooling from the best plan."""
-        begin = self.progress()
+    def cool(self, until: float, hot: float, cold: float, start: list[Tour] | None = None) -> None:
+        """One cooling from `start`, or else from the best plan."""
+        begin, scale = self.progress(), move_scale(self.network)
 
         def temperature(progress: float) -> float:
-            return self.network.cost_scale * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
+            return scale * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
 
         def work(worker: Worker) -> None:
             worker.run["recruiting"] = 0
             while self._advance(worker, until, temperature):
                 pass
 
-        self._on_each_worker(work)
+        self._on_each_worker(work, start or self.control.best)
 
     def pool(self) -> TourPool:
         return TourPool.joined([worker.pool() for worker in self.workers])
 
+    def _find_first_plan(self) -> None:
+        self.recruit(self.settings.fleet_share)
+        if not self.network.is_metric:
+            from etaxi_sa.bridges import closed_roads
+
+            closed = closed_roads(self.network)
+            if closed.mean() > _MOSTLY_CLOSED or (self.control.best is None and closed.any()):
+                self._search_over_bridges(closed)
+        if self.control.best is None:
+            self.recruit(1.0)
+
+    def _search_over_bridges(self, closed: np.ndarray) -> None:
+        from etaxi_sa.bridges import bridged, cut_at_bridges
+
+        def pass_on(inner: Control) -> None:
+            inner.interrupted = self.control.should_stop()
+
+        inner = Control(bridged(self.network, closed), self.control.remaining * _BRIDGED_SHARE, pass_on)
+        moves = None if self.iterations is None else math.ceil(self.iterations * _BRIDGED_SHARE)
+        annealer = Annealer(inner, None, self._seed, len(self.workers), moves)
+        annealer.recruit(1.0)
+        for until in _BRIDGED_COOLINGS:
+            if inner.best is None:
+                break
+            annealer.cool(until, annealer.settings.start_temperature, annealer.settings.end_temperature)
+            tours = cut_at_bridges(inner.network, inner.best, closed)
+            if check(self.network.instance, self.network.plan(tours)).valid:
+                self.control.offer(tours)
+        self.control.iterations += inner.iterations
+        for worker, other in zip(self.workers, annealer.workers, strict=True):
+            worker.run["iterations"] += other.run["iterations"]
+
+    def _fixed_costs_are_large(self) -> bool:
+        taxis = self.network.taxis
+        least = taxis["per_route"][taxis["count"] > 0].min(initial=math.inf)
+        return bool(self.control.best) and least > _LARGE_FIXED_COST * self.network.arc_cost
+
+    def _shrink_fleet(self) -> list[Tour]:
+        """The plan with the fewest routes that recruiting finds. Annealing alone seldom empties a long route."""
+        settings = self.settings
+        self.cool(self.progress() + _FREE_SHARE, settings.start_temperature, settings.end_temperature)
+        self._put_fleet_first(True)
+        self.recruit(self.progress() + settings.fleet_share)
+        found = [self.control.best, *(worker.best() for worker in self.workers)]
+        return min((tours for tours in found if tours), key=lambda tours: (len(tours), self.network.cost(tours)))
+
+    def _fleet_stays_first(self, cooling: int, fewest: int) -> bool:
+        """Yes while the smallest fleet is the best, but for some turns in which more and cheaper routes are tried."""
+        period = _MIXED_FREE_PERIOD if len(self.network.taxis) > 1 else _FREE_PERIOD
+        return len(self.control.best or []) <= fewest and cooling % period != 0
+
+    def _put_fleet_first(self, first: bool) -> None:
+        for worker in self.workers:
+            worker.put_fleet_first(first)
+
     def _coolings(self, begin: float) -> int:
         n = max(1, len(self.network.customers))
-        # A fixed guess at the speed keeps the schedule the same from run to run.
-        moves = self.iterations if self.iterations is not None else self.control.remaining * 5e6 / (n + 20)
-        return max(1, min(1000, round(moves * (1 - begin) / (self.settings.cycle_moves * n * min(1, n / 100)))))
+        moves = self.iterations if self.iterations is not None else self.control.remaining * _STOPS_A_SECOND / (n + 20)
+        cycle = self.settings.cycle_moves * n * min(1, n / 100)
+        return max(1, min(_MOST_COOLINGS, round(moves * (1 - begin) / cycle)))
 
     def _advance(self, worker: Worker, until: float, temperature: Callable[[float], float]) -> bool:
         progress = self.progress(worker)
@@ -107,13 +181,14 @@ class Annealer:
         made = worker.advance(moves)
         self.control.iterations += made
         self.control.offer(worker.news())
+        if self.control.best is None:
+            self.control.note_attempt(worker.absent())
         return made == moves
 
-    def _on_each_worker(self, work: Callable[[Worker], None]) -> None:
-        best: list[Tour] | None = self.control.best
-        if best is not None:
+    def _on_each_worker(self, work: Callable[[Worker], None], start: list[Tour] | None) -> None:
+        if start is not None:
             for worker in self.workers:
-                worker.load(best)
+                worker.load(start)
         if len(self.workers) == 1:
             work(self.workers[0])
             return

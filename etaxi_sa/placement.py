@@ -118,7 +118,7 @@ def _label_gap(
         if direct.used >= 0 and in_time and label.cost + leg.cost < budget:
             gathered = _gather(labels, gathered, label.cost + leg.cost, direct, node, index)
         # A second station in a row is tried where one will not do, or the instance is small.
-        if label.depth == 0 or direct.used < 0 or s.customers <= 30:
+        if label.depth == 0 or direct.used < 0 or s.customers <= 30 or run.directness == 0:
             listed = shortlist(s, k, node, label.node)
             every = thorough and (label.depth > 0 or not run.alike_stations) and len(s.nodes) - s.customers < 200
             for choice in range(len(s.nodes) - s.customers - 1 if every else listed.size):

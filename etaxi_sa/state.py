@@ -89,7 +89,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     places = np.zeros(network.size, PLACE)
     places["route"] = ABSENT
     places["key"] = random.integers(1, 2**63, network.size)
-    places["penalty"] = 10 * _penalty_scale(network)
+    places["penalty"] = 10 * penalty_scale(network)
     lists = np.zeros((6, max(n, slots, length, len(network.taxis))), np.int64)
     lists[ABSENT_NOW, :n] = network.customers
     pool_size = _table_size(2 ** min(n, 20) * len(network.taxis) * 4, 2**19) if pool else 0
@@ -116,12 +116,12 @@ def _new_run(network: Network, settings: AnnealerSettings, slots: int, random: i
     run = np.zeros(1, RUN)
     for field in fields(settings):
         run[field.name] = getattr(settings, field.name)
-    metric = network.instance.distances is None and len(network.layers) == 1
+    metric = network.is_metric
     stations = network.nodes[network.stations.start :]
-    run["scale"], run["random"] = network.cost_scale, random
-    run["least_penalty"] *= _penalty_scale(network)
-    run["placement_margin"] *= network.cost_scale
-    run["directness"] = 1.0 if metric else 0.8 if len(network.customers) > 30 else 0.0
+    run["scale"], run["random"] = move_scale(network), random
+    run["least_penalty"] *= penalty_scale(network)
+    run["placement_margin"] *= move_scale(network)
+    run["directness"] = _directness(network)
     run["absent"], run["best_cost"], run["best_routes"] = len(network.customers), np.inf, slots + 1
     run["most_routes"], run["fewest_routes"] = min(slots, network.most_routes), network.fewest_routes
     run["fleet_first"], run["driving_pays"] = network.fleet_first, network.driving_pays
@@ -130,8 +130,27 @@ def _new_run(network: Network, settings: AnnealerSettings, slots: int, random: i
     return run
 
 
-def _penalty_scale(network: Network) -> float:
-    return network.cost_scale + float(network.taxis["per_route"].mean() / 4 + network.visit_cost.mean())
+def _directness(network: Network) -> float:
+    """A guess, which need only hold on most arcs. Small instances can afford to assume nothing."""
+    if network.is_metric:
+        return 1.0
+    km = network.km
+    for station in network.stations:
+        before, after = np.argsort(km[:, station])[:4], np.argsort(km[station])[:4]
+        if (2 * (km[before, station, None] + km[station, after]) < km[np.ix_(before, after)]).any():
+            return 0.0
+    return 0.8 if len(network.customers) > 30 else 0.0
+
+
+def move_scale(network: Network) -> float:
+    """About what one move changes the cost by. Fixed costs, however large, are no part of it."""
+    return network.arc_cost or network.cost_scale
+
+
+def penalty_scale(network: Network, fleet_is_capped: bool = False) -> float:
+    """The unit of the price of leaving a customer out. Unless the fleet is capped, that could save a route."""
+    saved = 0.0 if fleet_is_capped else network.taxis["per_route"].mean() / 4
+    return move_scale(network) + float(saved + network.visit_cost.mean())
 
 
 def _table_size(wanted: int, most: int) -> int:

@@ -9,7 +9,7 @@ from etaxi_core.jit import prepare
 from etaxi_core.network import Network, Tour, TourPool
 from etaxi_sa.search import anneal
 from etaxi_sa.settings import AnnealerSettings
-from etaxi_sa.state import ABSENT_BEFORE, BEST, SAVED, TOUCHED, new_search
+from etaxi_sa.state import ABSENT_BEFORE, ABSENT_NOW, BEST, SAVED, TOUCHED, new_search, penalty_scale
 
 
 def compile_annealer(announce: Callable[[], None]) -> None:
@@ -25,6 +25,14 @@ class Worker:
         self.run = self.search.run[0]
         self._most_routes = int(self.run["most_routes"])
         self._reported = 0
+        self._network, self._settings = network, settings
+
+    def put_fleet_first(self, first: bool) -> None:
+        """Search as if fewer routes were always better, or stop doing so."""
+        if self.run["fleet_first"] != first:
+            scale = penalty_scale(self._network, first)
+            self.run["fleet_first"], self.run["least_penalty"] = first, self._settings.least_penalty * scale
+            self.search.places["penalty"] = 10 * scale
 
     def advance(self, moves: int) -> int:
         """Make up to `moves` moves, and return how many were made."""
@@ -54,6 +62,9 @@ class Worker:
             Tour(int(routes["taxi"][r]), tuple(nodes[r, 1 : routes["size"][r] + 1].tolist()))
             for r in np.flatnonzero(routes["size"])
         ]
+
+    def absent(self) -> list[int]:
+        return sorted(self.search.lists[ABSENT_NOW, : self.run["absent"]].tolist())
 
     def best(self) -> list[Tour] | None:
         if not self.run["best_version"]:

@@ -1,0 +1,62 @@
+"""What to tell a user whose solve found no plan: who was left out, and what might help."""
+
+from itertools import product
+
+from etaxi.options import Options
+from etaxi_core.checker import route_is_feasible
+from etaxi_core.control import Control, Outcome
+from etaxi_core.instance import Instance
+
+_MOST_NAMED = 8
+_MOST_EXAMINED = 30
+_NEAREST_STATIONS = 3
+_ATTEMPT_MOVES = 2000
+_ATTEMPT_SECONDS = 0.25
+
+
+def advice_for_no_plan(control: Control, outcome: Outcome, options: Options) -> list[str]:
+    if options.method == "sa-paper":
+        return ["sa-paper often misses plans that exist. The method auto searches harder, and says who does not fit."]
+    instance, left_out = control.network.instance, _left_out(control)
+    is_proven = outcome.bound == float("inf") and not outcome.within_copies
+    notes = [] if is_proven else ["A longer time limit might find a plan, and the method bp might prove there is none."]
+    if not left_out:
+        return notes
+    names = [instance.nodes[customer].id for customer in left_out]
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    who = f"The best attempt left out {len(names)} of {len(instance.customers)} customers: "
+    return [f"{who}{', '.join(names[:_MOST_NAMED])}{more}.", _what_might_help(instance, names), *notes]
+
+
+def _left_out(control: Control) -> list[int]:
+    if control.left_out is None and not control.interrupted:
+        from etaxi_sa.annealer import Annealer
+
+        trial = Control(control.network, _ATTEMPT_SECONDS)
+        Annealer(trial, iterations=_ATTEMPT_MOVES).recruit(1.0)
+        return [] if trial.best is not None else trial.left_out or []
+    return control.left_out or []
+
+
+def _what_might_help(instance: Instance, names: list[str]) -> str:
+    hard = [name for name in names[:_MOST_EXAMINED] if not _can_be_served_alone(instance, name)]
+    if hard:
+        return (
+            f"Even a taxi of its own does not easily serve {hard[0]}. "
+            "A wider window, a larger battery or a station nearby might help."
+        )
+    remedies = ["wider time windows"]
+    if any(station.max_visits is not None for station in instance.stations):
+        remedies.insert(0, "a higher max_visits at the stations")
+    if any(taxi.count is not None for taxi in instance.vehicle_types):
+        remedies.insert(0, "more taxis (a higher count)")
+    return f"A taxi of its own could serve each, so what might help is {' or '.join(remedies)}."
+
+
+def _can_be_served_alone(instance: Instance, customer: str) -> bool:
+    stations = sorted((s.id for s in instance.stations), key=lambda station: instance.distance(customer, station))
+    charges: list[list[str]] = [[], *([station] for station in stations[:_NEAREST_STATIONS])]
+    return any(
+        route_is_feasible(instance, taxi.id, [*before, customer, *after])
+        for before, after, taxi in product(charges, charges, instance.vehicle_types)
+    )

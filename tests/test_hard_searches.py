@@ -1,0 +1,78 @@
+"""Instances on which inserting one customer at a time gets nowhere, and what is said when nothing works."""
+
+import random
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+from helpers import ROOT, on_a_line
+
+import etaxi
+
+FAULTS = ROOT / "tests" / "faults"
+
+
+def rings(sizes, closed=9999, stations=0, shortcuts=0, **taxi):
+    """One-way rings through the depot, of roads 1 km long, with the nodes in a shuffled order."""
+    stream, size = random.Random(sum(sizes)), 1 + sum(sizes)
+    order = stream.sample(range(1, size), size - 1)
+    km = [[0 if i == j else closed for j in range(size)] for i in range(size)]
+    for _ in range(shortcuts):
+        i, j = stream.sample(range(size), 2)
+        km[i][j] = 2
+    for number, length in enumerate(sizes):
+        for i, j in pairwise([0, *order[sum(sizes[:number]) :][:length], 0]):
+            km[i][j] = 1
+    return on_a_line([{"x": 0}] * (size - 1 - stations), [{"x": 0}] * stations, {"battery": 100} | taxi, distances=km)
+
+
+def test_the_ring_of_nine():
+    assert etaxi.solve(etaxi.read(FAULTS / "one-way-ring-9-no-plan.json"), iterations=20_000).objective == 10
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {"sizes": [60]},
+        {"sizes": [60], "closed": 1e6, "battery": 1e9},
+        {"sizes": [20, 12, 7]},
+        {"sizes": [40], "stations": 4, "battery": 30},
+        {"sizes": [30], "shortcuts": 15},
+    ],
+    ids=str,
+)
+def test_one_way_rings_are_driven_round(shape):
+    result = etaxi.solve(rings(**shape), "sa", iterations=6000)
+    assert result.objective == sum(shape["sizes"]) + len(shape["sizes"])
+
+
+def test_a_large_fixed_cost_does_not_drown_the_kilometres():
+    instance = etaxi.read(FAULTS / "large-fixed-cost-long-routes.json")
+    better = etaxi.check(instance, etaxi.read_plan(FAULTS / "large-fixed-cost-better-plan.json", instance))
+    result = etaxi.solve(instance, iterations=60_000)
+    assert better.valid and result.vehicles == 7
+    assert result.verdict.totals.km <= better.totals.km + 1e-6
+
+
+def test_a_large_fixed_cost_removes_a_route(public):
+    instance = etaxi.read(public / "schneider" / "c103_21.txt")
+    taxi = replace(instance.vehicle_types[0], fixed_cost=1000)
+    result = etaxi.solve(instance.replace(objective="distance", vehicle_types=(taxi,)), iterations=300_000)
+    assert result.vehicles == 10
+
+
+@pytest.mark.parametrize("method", ["auto", "bp", "milp", "sa"])
+def test_no_plan_names_who_was_left_out_and_what_might_help(method):
+    result = etaxi.solve(etaxi.read(FAULTS / "infeasible-no-reason.json"), method, iterations=200)
+    notes = " ".join(result.notes)
+    assert result.plan is None
+    assert "left out 1 of 2 customers: C" in notes
+    assert "more taxis" in notes
+    assert ("longer time limit" in notes) == (result.status == "unknown")
+
+
+def test_too_few_vans():
+    result = etaxi.solve(etaxi.read(FAULTS / "five-vans-unknown-no-hint.json"), iterations=1000)
+    assert result.status == "unknown"
+    assert "of 100 customers: C" in result.notes[0]
+    assert "more taxis" in result.notes[1]
