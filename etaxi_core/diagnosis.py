@@ -25,8 +25,9 @@ def reasons_for_no_plan(network: Network) -> list[str]:
         if not any(fit[c] for fit in fits):
             reason = f"is too heavy: {demand[c]:g} kg, where the largest payload is {largest:g} kg"
         elif not any(ok[c] for ok in in_time):
+            closes = instance.time_text(instance.nodes[c].latest)
             reason = (
-                f"is too late: no taxi that can carry it can start there by {instance.time_text(instance.nodes[c].latest)} "
+                f"is too late: no taxi that can carry it can start there by {closes} "
                 "and be back before the depot closes"
             )
         else:
