@@ -13,7 +13,7 @@ EXACT := cases milp proofs first25 bounds
 FILES := reading commands
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: install test lint test-exhaustive test-wheel table8 table8-full paper table11
+.PHONY: install test lint test-exhaustive test-wheel test-oldest test-fallback table8 table8-full paper table11
 
 install: .venv/installed
 
@@ -40,6 +40,19 @@ test-exhaustive: .venv/with-test
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)
+
+# The lower limits of pyproject.toml, in an environment of their own.
+.venv-oldest/installed: pyproject.toml tests/oldest_versions.py
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) tests/oldest_versions.py > .venv-oldest/versions.txt
+	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/versions.txt --editable ".[test]"
+	touch $@
+
+test-oldest: .venv-oldest/installed
+	.venv-oldest/bin/python -m pytest -n 2 -o python_files="test_*.py try_fallback.py" $(ARGS)
+
+test-fallback: .venv/with-test
+	$(BIN)/python -m pytest tests/try_fallback.py $(ARGS)
 
 table8 table8-full: .venv/installed
 	$(BIN)/python -m benchmarks.table8 $@ $(OPTIONS)

@@ -6,6 +6,7 @@ import warnings
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from etaxi.cli import files, solving, studies
 from etaxi_core.errors import InputError, SolverError
@@ -22,6 +23,16 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+
+class _Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        # Beside a recent click, typer 0.16 lets a missing argument through as None.
+        for parameter in ctx.command.params:
+            if parameter.required and ctx.params.get(parameter.name) in (None, (), []):
+                ctx.fail(f"Missing {parameter.param_type_name} {parameter.get_error_hint(ctx)}.")
+        return super().invoke(ctx)
+
+
 _COMMANDS: list[tuple[Any, str]] = [
     (solving.solve, "example:city-12 --time-limit 5 -o result.json"),
     (solving.check, "example:city-12 result.json"),
@@ -37,7 +48,7 @@ _COMMANDS: list[tuple[Any, str]] = [
     (studies.tune, "example:paper-6 --replications 5 -o tuning"),
 ]
 for _command, _example in _COMMANDS:
-    app.command(epilog=f"\b\nExample:\n  etaxi {_command.__name__} {_example}")(_command)
+    app.command(cls=_Command, epilog=f"\b\nExample:\n  etaxi {_command.__name__} {_example}")(_command)
 
 
 def _print_version(wanted: bool) -> None:

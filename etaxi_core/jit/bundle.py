@@ -31,7 +31,7 @@ class Bundle:
         cls._rows = {name: row for row, name in enumerate(fields)}
         cls._switches = tuple(name for name, kind in fields.items() if kind in (bool, "bool"))
         cls._usual_forms = None
-        cls._Tuple = namedtuple(cls.__name__, fields, module=cls.__module__)
+        cls._Tuple = namedtuple(cls.__name__, fields, module=cls.__module__)  # type: ignore[misc]
         # Numba's cache finds the class again by this name.
         cls._Tuple.__qualname__ = f"{cls.__qualname__}._Tuple"
 
@@ -73,9 +73,10 @@ def switches(bundle: Bundle) -> dict[str, bool]:
 
 def layout(bundle: Bundle) -> str:
     """All that compiled code assumes about a bundle: its class, its fields' dtypes and its switches."""
-    return _layout(type(bundle), *switches(bundle).values())
+    kind: Any = type(bundle)
+    return _layout(kind, *switches(bundle).values())
 
 
 @cache
-def _layout(kind: type[Bundle], *switched: bool) -> str:
+def _layout(kind: Any, *switched: bool) -> str:
     return f"{kind.__module__}.{kind.__qualname__} {dict(zip(kind._rows, kind._usual_forms, strict=True))} {switched}"
