@@ -7,7 +7,14 @@ import pytest
 from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh|json)(?: (\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|sh|json|text)(?: (\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def assert_is_printed(answer, printed):
+    """Each line of the answer starts a printed line. The compiled annealer's own runs may differ by machine."""
+    lines = [line.split() for line in printed.splitlines()]
+    for words in map(str.split, answer.splitlines()):
+        assert words[:1] == ["sa"] or any(line[: len(words)] == words for line in lines), (words, printed)
 
 
 @pytest.mark.parametrize(
@@ -15,7 +22,7 @@ BLOCK = re.compile(r"^```(python|sh|json)(?: (\S+))?\n(.*?)^```", re.MULTILINE |
 )
 def test_examples(page, cli, tmp_path):
     """A block with a file name is saved as that file. Of shell lines, those that call etaxi are run."""
-    namespace = {}
+    namespace, printed = {}, ""
     for language, file, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if file:
             (tmp_path / file).write_text(text, encoding="utf-8")
@@ -24,8 +31,10 @@ def test_examples(page, cli, tmp_path):
         elif language == "sh":
             for line in text.replace("\\\n", "").splitlines():
                 if line.startswith("etaxi "):
-                    code, _, error = cli(*shlex.split(line, comments=True)[1:])
+                    code, printed, error = cli(*shlex.split(line, comments=True)[1:])
                     assert code == 0, (line, error)
+        elif language == "text" and page.name == "studies.md":
+            assert_is_printed(text, printed)
     if page.name == "tutorial.md":
         assert re.search(r"greedy & optimum & \d+ & 0 & \d+\.\d\d", (tmp_path / "gaps" / "summary.tex").read_text())
 
