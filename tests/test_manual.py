@@ -44,3 +44,14 @@ def test_links_lead_somewhere_and_no_section_is_empty(page):
     text = page.read_text(encoding="utf-8")
     assert not [link for link in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (page.parent / link).exists()]
     assert not re.findall(r"<!-- (\S+) -->\s*<!-- /", text)
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.+)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_to_sections_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    assert not [(file, anchor) for file, anchor in links if anchor not in anchors(page.parent / file if file else page)]
