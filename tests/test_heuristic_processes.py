@@ -14,6 +14,7 @@ from helpers import on_a_line
 
 import etaxi
 from etaxi.studies import outside
+from etaxi.studies.crashes import crash_reason
 from etaxi.studies.runs import Run
 
 ONE = on_a_line([{"x": 5}], name="one")
@@ -127,6 +128,22 @@ def test_a_callable_and_a_python_command_give_their_lines_too(tmp_path):
     assert reasons[0].endswith(f"{Path(__file__).name}, line {fails.__code__.co_firstlineno + 1})")
     assert reasons[1].endswith("empty.py has no function named h")
     assert reasons[2].endswith("script.py, line 2)")
+
+
+@pytest.mark.parametrize(
+    ("stderr", "reason"),
+    [
+        (b"", "exit code 3"),
+        (b"reading\r\nout of memory \xff\r\n", "exit code 3: out of memory \ufffd"),
+        (
+            b'  File \x1b[35m"h.py"\x1b[0m, line \x1b[35m7\x1b[0m, in h\n    f()\n\x1b[1;35mKeyError\x1b[0m: 1\n',
+            "exit code 3: KeyError: 1 (h.py, line 7)",
+        ),
+    ],
+)
+def test_standard_error_that_is_empty_foreign_or_coloured(stderr, reason, tmp_path):
+    (tmp_path / "stderr").write_bytes(stderr)
+    assert crash_reason(3, tmp_path / "stderr") == reason
 
 
 def test_another_version_of_etaxi_runs_a_heuristic_again(monkeypatch):

@@ -8,6 +8,8 @@ OUR_PACKAGES = ("etaxi", "etaxi_core", "etaxi_milp", "etaxi_sa")
 _OUR_FOLDERS = tuple(f"{Path(__file__).parents[2] / package}{os.sep}" for package in OUR_PACKAGES)
 _FRAME = re.compile(r'^[ |]+File "(.+)", line (\d+)', re.MULTILINE)
 _LIBRARY = re.compile(r"[\\/](site-packages|dist-packages|lib[\\/]python3[.\d]*|Python3\d*[\\/]Lib)[\\/]")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+"""Python 3.13 colours its tracebacks where FORCE_COLOR is set, as it is in Jupyter."""
 _TRACEBACK, _FATAL = "Traceback (most recent call last):", "Fatal Python error: "
 _BYTES_READ, _LONGEST_MESSAGE = 200_000, 500
 
@@ -17,7 +19,7 @@ def crash_reason(code: int, stderr: Path) -> str:
     with stderr.open("rb") as file:
         file.seek(max(0, stderr.stat().st_size - _BYTES_READ))
         text = file.read().decode(errors="replace").replace("\r\n", "\n").strip("\n")
-    message, frames = _last_error(text)
+    message, frames = _last_error(_COLOUR.sub("", text))
     reason = ": ".join(filter(None, [f"exit code {code}", " ".join(message.split())[:_LONGEST_MESSAGE]]))
     frames = [frame for frame in frames if not frame[0].startswith(("<frozen", *_OUR_FOLDERS))]
     if not frames:
@@ -30,9 +32,9 @@ def _last_error(text: str) -> tuple[str, list[tuple[str, str]]]:
     """The message, and the calls that led to it as (file, line), innermost first."""
     if _FATAL in text:
         message, _, threads = text.rpartition(_FATAL)[2].partition("\n")
-        return message, _FRAME.findall(threads.rpartition("Current thread")[2].partition("\n\n")[0])
+        return message, _FRAME.findall(threads.rpartition("Current thread 0x")[2].partition("\n\n")[0])
     report = text.rpartition(_TRACEBACK)[2]
     frames = list(_FRAME.finditer(report))
     # The message is what follows the indented lines of the last call.
-    message = re.search(r"\n(\S.*)", report[frames[-1].end() :], re.DOTALL) if frames else None
-    return message[1] if message else text.rstrip().rpartition("\n")[2], [(f[1], f[2]) for f in reversed(frames)]
+    rest = re.search(r"\n(\S.*)", report[frames[-1].end() :], re.DOTALL) if frames else None
+    return rest[1] if rest else text.rstrip().rpartition("\n")[2], [(f[1], f[2]) for f in reversed(frames)]
