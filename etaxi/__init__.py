@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from etaxi_core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from etaxi.examples import example
+    from etaxi.examples import example, read
     from etaxi.report import write_report
     from etaxi.solving import solve
     from etaxi.studies.gap import gap
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from etaxi_core.clock import Clock
     from etaxi_core.document import from_dict, to_dict
     from etaxi_core.errors import InputError, SolverError
-    from etaxi_core.formats.files import read, read_plan, write
+    from etaxi_core.formats.files import read_plan, write
     from etaxi_core.formats.frames import from_frames, to_frames
     from etaxi_core.generators import generate
     from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # Names are imported on first use, so that the command line starts quickly.
 _HOMES = {
-    "etaxi.examples": "example",
+    "etaxi.examples": "example read",
     "etaxi.report": "write_report",
     "etaxi.solving": "solve",
     "etaxi.studies.gap": "gap",
@@ -39,7 +39,7 @@ _HOMES = {
     "etaxi_core.clock": "Clock",
     "etaxi_core.document": "from_dict to_dict",
     "etaxi_core.errors": "InputError SolverError",
-    "etaxi_core.formats.files": "read read_plan write",
+    "etaxi_core.formats.files": "read_plan write",
     "etaxi_core.formats.frames": "from_frames to_frames",
     "etaxi_core.generators": "generate",
     "etaxi_core.instance": "Customer Depot Instance Physics Station VehicleType",

@@ -10,7 +10,12 @@ from etaxi.cli import shared
 
 InstanceOutput = Annotated[
     Path,
-    Option("--output", "-o", help="Ends in .json, .xlsx or .txt (Schneider); no ending for a CSV folder."),
+    Option(
+        "--output",
+        "-o",
+        help="Ends in .json, .xlsx or .txt (Schneider); no ending for a CSV folder. "
+        "A different file of that name is kept as a backup.",
+    ),
 ]
 
 
@@ -25,7 +30,7 @@ def generate(
     from etaxi_core import generators
     from etaxi_core.formats.files import write
 
-    write(generators.generate(preset, customers, stations, seed), output)
+    write(generators.generate(preset, customers, stations, seed), output, backup=True)
 
 
 def convert(
@@ -36,10 +41,14 @@ def convert(
     encoding: shared.Encoding = None,
 ) -> None:
     """Write an instance in another format. A converted example is the template to fill in."""
-    from etaxi_core.formats.files import write
+    from etaxi.examples import PREFIX
+    from etaxi_core.formats.files import holds_tables, write
+    from etaxi_core.formats.keys import FILE_NAME
 
     shared.keep_inputs(output, source)
-    write(shared.load_instance(source, encoding, objective, recharge), output)
+    instance = shared.load_instance(source, encoding, objective, recharge)
+    is_template = source.startswith(PREFIX) and holds_tables(output)
+    write(instance.replace(name=FILE_NAME) if is_template else instance, output, backup=True)
 
 
 def export(

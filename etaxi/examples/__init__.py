@@ -1,9 +1,10 @@
 """Example instances that ship with the package."""
 
+import os
 from pathlib import Path
 
 from etaxi_core.errors import InputError, unknown
-from etaxi_core.formats.files import read
+from etaxi_core.formats import files
 from etaxi_core.instance import Instance
 
 _FOLDER = Path(__file__).parent
@@ -15,13 +16,24 @@ def names() -> list[str]:
 
 
 def example(name: str) -> Instance:
+    """The example called `name`: city-12, city-100 or paper-6."""
     if name not in names():
         raise InputError(unknown("example", name, names()))
-    return read(_FOLDER / f"{name}.json")
+    return files.read(_FOLDER / f"{name}.json")
+
+
+def read(path: str | Path, encoding: str | None = None) -> Instance:
+    """The instance at `path`: JSON, Schneider's text, a workbook, a folder of CSV files, or "example:NAME".
+
+    `encoding` names the code page of text that is neither UTF-8 nor UTF-16.
+    """
+    return files.read(path, encoding) if os.path.exists(path) else load(path, encoding)
 
 
 def load(source: str | Path | Instance, encoding: str | None = None) -> Instance:
     """An instance from a path, from "example:NAME", or as it is."""
     if isinstance(source, Instance):
         return source
-    return example(str(source).removeprefix(PREFIX)) if str(source).startswith(PREFIX) else read(source, encoding)
+    if str(source).startswith(PREFIX):
+        return example(str(source).removeprefix(PREFIX))
+    return files.read(source, encoding)

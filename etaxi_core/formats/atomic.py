@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from etaxi_core.errors import InputError
+from etaxi_core.formats.backups import back_up
 
 
 def _cannot_write(path: Path, reason: object) -> InputError:
@@ -39,8 +40,8 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` if the block ends well."""
+def replacing(path: Path, backup: bool = False) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` if the block ends well. `backup` keeps the old file."""
     check_writable(path)
     # A device or a pipe cannot be swapped for a file, so it is written directly.
     direct, target = _is_device(path), path.resolve()
@@ -50,6 +51,8 @@ def replacing(path: Path) -> Iterator[Path]:
         if not direct:
             with temporary.open("rb+") as file:
                 os.fsync(file.fileno())
+            if backup:
+                back_up(target, temporary)
             if target.exists():
                 shutil.copymode(target, temporary)
             temporary.replace(target)
@@ -61,8 +64,8 @@ def replacing(path: Path) -> Iterator[Path]:
                 temporary.unlink()
 
 
-def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
-    with replacing(path) as temporary:
+def write_text(path: Path, text: str, encoding: str = "utf-8", backup: bool = False) -> None:
+    with replacing(path, backup) as temporary:
         temporary.write_bytes(text.encode(encoding))
 
 
@@ -74,7 +77,7 @@ def make_folder(path: Path) -> None:
     check_writable(path / "probe")
 
 
-def write_folder(path: Path, files: dict[str, bytes], owned: re.Pattern[str]) -> None:
+def write_folder(path: Path, files: dict[str, bytes], owned: re.Pattern[str], backup: bool = False) -> None:
     """Make a folder of exactly these files. An existing one is replaced only if all it holds is `owned`."""
     target = path.resolve()
     fresh, old = _beside(target), _beside(target)
@@ -84,6 +87,8 @@ def write_folder(path: Path, files: dict[str, bytes], owned: re.Pattern[str]) ->
         fresh.mkdir()
         for name, content in files.items():
             (fresh / name).write_bytes(content)
+        if backup:
+            back_up(target, fresh)
         if target.exists():
             target.rename(old)
         try:

@@ -1,6 +1,7 @@
 """CSV files as sheets, and tables as CSV."""
 
 import csv
+import datetime
 import io
 import re
 from collections.abc import Iterable, Iterator
@@ -9,11 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from etaxi_core.errors import InputError, at
-from etaxi_core.formats.sheets import Row, Sheet
-from etaxi_core.formats.text import read_text
+from etaxi_core.formats.keys import TABLES
+from etaxi_core.formats.sheets import Row, Sheet, key_of
+from etaxi_core.formats.text import listed, read_text, warn
+from etaxi_core.formats.times import cell_text
 from etaxi_core.limits import MAX_NODES
 
 SUFFIXES = (".csv", ".tsv")
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
+_OTHER_DATA = ("", ".txt", ".tab", ".dat", ".json", ".parquet", ".npy", ".gz", ".zip")
 # A spreadsheet would run such text as a formula. The guard is an apostrophe, so that is guarded too.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@]")
 _GUARDED = re.compile(r"'+[=+\-@]")
@@ -82,13 +87,37 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def folder_sheets(folder: Path, encoding: str | None = None) -> dict[str, Sheet]:
-    sheets = {}
-    for path in sorted(folder.iterdir()):
-        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~")):
-            if path.stem in sheets:
-                raise InputError(f"there are two tables named {path.stem}", place=str(path))
-            sheets[path.stem] = csv_sheet(path, encoding)
+    """The CSV files of a folder, by the name of the table that each holds."""
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~"))]
+    tables = [path for path in paths if path.suffix.lower() in SUFFIXES]
+    prefix, sheets = _export_prefix(folder, tables), {}
+    for path in tables:
+        if (name := path.stem.removeprefix(prefix)) in sheets:
+            raise InputError(f"there are two tables named {name}", place=str(path))
+        sheets[name] = csv_sheet(path, encoding)
+    for path in paths:
+        if path.suffix.lower() in _SPREADSHEETS + _OTHER_DATA and path.is_file():
+            _report_unread(path, key_of(path.name.removeprefix(prefix).partition(".")[0]), set(map(key_of, sheets)))
     return sheets
+
+
+def _export_prefix(folder: Path, tables: list[Path]) -> str:
+    """A spreadsheet that exports every sheet puts the workbook's name first, as in fleet-nodes.csv."""
+    found = [match for path in tables if (match := re.fullmatch(r"(|.*[-_ ])nodes\s*", path.stem, re.IGNORECASE))]
+    if not found or any(not match[1].strip() for match in found):
+        return ""
+    if len(found) > 1:
+        cause = f"holds several tables of nodes: {listed([match[0] for match in found])}; give each instance a folder"
+        raise InputError(cause, place=str(folder))
+    return found[0][1]
+
+
+def _report_unread(path: Path, name: str, tables: set[str]) -> None:
+    """A table in another format must not be passed over in silence."""
+    if name not in tables and (name in TABLES or name.startswith("speed_")):
+        raise InputError(f"only CSV files are read from a folder; save this as {name}.csv", place=str(path))
+    if path.suffix.lower() in _SPREADSHEETS or name.startswith(("dist", "speed")):
+        warn(f"{path}: this file is ignored, since only CSV files are read from a folder.")
 
 
 def format_csv(rows: Iterable[Iterable[Any]]) -> str:
@@ -108,4 +137,6 @@ def _cell(value: Any) -> Any:
         return f"'{value}" if _NEEDS_GUARD.match(value) else value
     if isinstance(value, float):
         return "" if value != value else repr(float(value)).removesuffix(".0")
+    if isinstance(value, datetime.datetime | datetime.timedelta):
+        return cell_text(value) if value == value else ""
     return value

@@ -8,6 +8,7 @@ from etaxi_core.document import from_dict, to_dict
 from etaxi_core.errors import InputError, at
 from etaxi_core.formats import csv_files
 from etaxi_core.formats.atomic import write_folder, write_text
+from etaxi_core.formats.doubts import warn_of_degrees
 from etaxi_core.formats.json_text import format_json, parse_json, with_line
 from etaxi_core.formats.schneider import format_schneider, parse_schneider
 from etaxi_core.formats.tables import from_sheets, to_tables
@@ -53,9 +54,11 @@ def read(path: str | Path, encoding: str | None = None) -> Instance:
             return parse_schneider(text, _name_of(path))
         document = parse_json(text)
         try:
-            return from_dict(document, _name_of(path))
+            instance = from_dict(document, _name_of(path))
         except InputError as error:
             raise with_line(error, text) from None
+    warn_of_degrees(instance, path)
+    return instance
 
 
 def read_plan_document(path: str | Path, instance: Instance, encoding: str | None = None) -> tuple[Plan, Any]:
@@ -79,20 +82,30 @@ def read_plan(path: str | Path, instance: Instance, encoding: str | None = None)
     return read_plan_document(path, instance, encoding)[0]
 
 
-def write(instance: Instance, path: str | Path) -> None:
-    """Write .json, .xlsx or Schneider's .txt, by the ending; a name with no ending is a folder of CSV files."""
+def holds_tables(path: Path) -> bool:
+    """Whether `write` makes a workbook or a folder of CSV files of this path."""
+    suffix = path.suffix.lower()
+    is_text = suffix in (".json", ".txt") or path.is_char_device() or path.is_fifo()
+    return suffix == ".xlsx" or (not is_text and (not suffix or path.is_dir()))
+
+
+def write(instance: Instance, path: str | Path, backup: bool = False) -> None:
+    """Write .json, .xlsx or Schneider's .txt, by the ending; a name with no ending is a folder of CSV files.
+
+    With `backup`, anything different that is already at `path` is kept beside it, and a warning says where.
+    """
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
-        from etaxi_core.formats.workbook import write_workbook
+        from etaxi_core.formats.template import write_template
 
-        write_workbook(path, to_tables(instance))
-    elif suffix == ".json" or path.is_char_device() or path.is_fifo():
-        write_text(path, format_json(to_dict(instance)) + "\n")
-    elif suffix == ".txt":
-        write_text(path, format_schneider(instance))
-    elif not suffix or path.is_dir():
+        write_template(path, to_tables(instance), backup)
+    elif holds_tables(path):
         files = {f"{name}.csv": csv_files.csv_bytes(rows) for name, rows in to_tables(instance).items()}
-        write_folder(path, files, _TABLE_FILE)
+        write_folder(path, files, _TABLE_FILE, backup)
+    elif suffix == ".json" or path.is_char_device() or path.is_fifo():
+        write_text(path, format_json(to_dict(instance)) + "\n", backup=backup)
+    elif suffix == ".txt":
+        write_text(path, format_schneider(instance), backup=backup)
     else:
         raise InputError("the name must end in .json, .xlsx or .txt, or have no ending for CSV", place=str(path))

@@ -1,14 +1,20 @@
 """An instance as pandas DataFrames, with the tables of the workbook."""
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from etaxi_core.errors import InputError
 from etaxi_core.formats.sheets import Sheet, key_of
 from etaxi_core.formats.tables import from_sheets, to_tables
+from etaxi_core.formats.times import cell_text
+from etaxi_core.formats.windows import ENDS
 from etaxi_core.instance import Instance
+
+_MOMENTS = (datetime.datetime, datetime.timedelta)
 
 
 def from_frames(
@@ -17,8 +23,13 @@ def from_frames(
     settings: pd.DataFrame | Mapping[str, Any] | None = None,
     distances: pd.DataFrame | None = None,
     speeds: Mapping[str, pd.DataFrame] | None = None,
+    help: object = None,
 ) -> Instance:
-    """Build an instance. Matrices have node ids as index and columns; `speeds` is keyed by vehicle type.
+    """Build an instance from tables with the columns of the workbook.
+
+    `nodes` and `vehicle_types` have one node or type a row. `settings` has the columns key and value, or is a dict.
+    `distances` has node ids as its index and columns. `speeds` holds such a matrix for each vehicle type that has one.
+    `help` is ignored; it is there so that all the sheets of a workbook can be passed by name.
 
     A missing value (NaN, None or NA) is an empty cell, as pandas has no other way to say so.
     """
@@ -36,7 +47,7 @@ def _sheet(name: str, frame: Any) -> Sheet:
         raise InputError(f"expected a DataFrame, found {type(frame).__name__}", place=name)
     is_matrix = name.startswith(("distances", "speeds"))
     has_ids = any(key_of(column) in ("id", "key") for column in frame.columns)
-    if frame.shape[0] == frame.shape[1] if is_matrix else not has_ids:
+    if _index_holds_ids(frame) if is_matrix else not has_ids:
         frame = frame.reset_index(names="key" if name == "settings" else "id", allow_duplicates=True)
 
     def cell_name(row: int, column: int) -> str:
@@ -45,16 +56,40 @@ def _sheet(name: str, frame: Any) -> Sheet:
     return Sheet(name, lambda: enumerate(frame_rows(frame)), cell_name)
 
 
+def _index_holds_ids(matrix: pd.DataFrame) -> bool:
+    """Otherwise its first column does."""
+    return matrix.shape[0] == matrix.shape[1] or not set(map(str, matrix.index)).isdisjoint(map(str, matrix.columns))
+
+
 def frame_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
     """The header and then each row, as plain values with None where one is missing."""
     yield list(frame.columns)
     for row in frame.itertuples(index=False, name=None):
-        yield [None if pd.isna(cell) is True else cell.item() if hasattr(cell, "item") else cell for cell in row]
+        yield [_plain(cell) for cell in row]
+
+
+def _plain(cell: Any) -> Any:
+    if pd.isna(cell) is True:
+        return None
+    # As plain values, NumPy's times would be counts of nanoseconds.
+    if isinstance(cell, np.datetime64 | np.timedelta64):
+        return pd.Timestamp(cell) if isinstance(cell, np.datetime64) else pd.Timedelta(cell)
+    return cell.item() if hasattr(cell, "item") else cell
+
+
+def _frame(rows: list[list[Any]]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows[1:], columns=rows[0])
+    for column, key in enumerate(rows[0]):
+        cells = [row[column] for row in rows[1:]] if key in ENDS else []
+        if any(isinstance(cell, _MOMENTS) for cell in cells):
+            # A column of objects takes a number or a time later, whichever the user sets.
+            frame[key] = pd.Series([cell_text(c) if isinstance(c, _MOMENTS) else c for c in cells], dtype=object)
+    return frame
 
 
 def to_frames(instance: Instance) -> dict[str, Any]:
-    """The arguments of `from_frames` that give this instance."""
-    tables = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in to_tables(instance).items()}
+    """The arguments of `from_frames` that give this instance. If it has a clock, windows are text such as "8:00"."""
+    tables = {name: _frame(rows) for name, rows in to_tables(instance).items()}
     frames: dict[str, Any] = {name: tables[name] for name in ("nodes", "vehicle_types", "settings")}
 
     def matrix(name: str) -> pd.DataFrame:

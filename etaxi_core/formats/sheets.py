@@ -2,19 +2,19 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from etaxi_core.errors import InputError, at, nearest, shown
 from etaxi_core.formats.text import Decimals, warn
+from etaxi_core.formats.times import Time, parse_time
 
 Row = tuple[int, Sequence[Any]]
 """A row's number in its source, and its cells."""
 
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
-_MOST_TITLE_ROWS = 30
+MOST_TITLE_ROWS = 30
 _USUAL_EXTRAS = {"name", "note", "notes", "comment", "comments", "date", "zone", "county", "country", "city"}
 
 
@@ -25,6 +25,20 @@ class Unreadable:
         self.reason = reason
 
 
+class Doubtful(NamedTuple):
+    """A cell whose value may not be what was meant. Using it gives a warning."""
+
+    value: Any
+    reason: str
+
+
+class Merge(NamedTuple):
+    """The rows and columns that one merged cell covers."""
+
+    rows: range
+    columns: range
+
+
 @dataclass
 class Sheet:
     source: str
@@ -32,6 +46,7 @@ class Sheet:
     cell_name: Callable[[int, int], str] = lambda row, column: f"line {row}, column {column + 1}"
     decimal_mark: str = "."
     """What the source usually marks decimals with; empty if that is unknown."""
+    merges: Sequence[Merge] = ()
 
     def place(self, row: int, column: int = 0) -> str:
         return f"{self.source}, {self.cell_name(row, column)}"
@@ -43,6 +58,23 @@ class Sheet:
             if any(cell is not None for cell in trimmed):
                 yield number, trimmed
 
+    def unmerged(self, rows: Iterator[Row], header_row: int, width: int) -> Iterator[Row]:
+        """The rows below a header, at least `width` wide, with each merged cell's value wherever it is shown."""
+        waiting = sorted((m for m in self.merges if m.rows.start > header_row), key=lambda m: -m.rows.start)
+        begun: list[tuple[Merge, Any]] = []
+        for number, given in rows:
+            cells = [*given, *[None] * (width - len(given))]
+            while waiting and waiting[-1].rows.start <= number:
+                merge = waiting.pop()
+                is_filled = merge.rows.start == number and merge.columns.start < width
+                begun.append((merge, cells[merge.columns.start] if is_filled else None))
+            begun = [(merge, value) for merge, value in begun if number in merge.rows]
+            for merge, value in begun:
+                for column in range(merge.columns.start, min(merge.columns.stop, width)):
+                    cells[column] = value
+            if not begun or any(cell is not None for cell in cells):
+                yield number, cells
+
     def decimals(self, cells: Any) -> Decimals:
         return Decimals(cells, self.decimal_mark)
 
@@ -52,27 +84,35 @@ def key_of(cell: Any) -> str:
     return re.sub(r"[\s_-]+", "_", str(cell).strip().casefold())
 
 
-def below_header(sheet: Sheet, known: Sequence[str]) -> tuple[dict[str, int], Iterator[Row]]:
-    """The column of each known header, and the rows under them. Rows above the header are a title."""
+def below_header(
+    sheet: Sheet, known: Sequence[str], aliases: Mapping[str, str] | None = None
+) -> tuple[dict[str, int], Iterator[Row]]:
+    """The column of each known header, and the rows under them. Rows above the header are a title.
+
+    `aliases` gives other names for headers. One counts only where the proper name is absent.
+    """
     rows = sheet.filled_rows()
-    for number, cells in islice(rows, _MOST_TITLE_ROWS):
-        if sum(key_of(cell) in known for cell in cells) >= 2:
-            return _columns(sheet, number, cells, known), _within(sheet, cells, rows)
+    for number, cells in islice(rows, MOST_TITLE_ROWS):
+        given = [key_of(cell) for cell in cells]
+        meant = {alias: key for alias, key in (aliases or {}).items() if key not in given}
+        keys = [meant.get(key, key) for key in given]
+        if len(set(keys) & set(known)) >= 2:
+            columns = _columns(sheet, (number, cells), keys, known)
+            return columns, sheet.unmerged(_within(sheet, cells, rows), number, len(cells))
     expected = ", ".join(known[:4])
     raise InputError(f"has no header row with columns such as {expected}", place=sheet.source)
 
 
-def _columns(sheet: Sheet, number: int, cells: Sequence[Any], known: Sequence[str]) -> dict[str, int]:
+def _columns(sheet: Sheet, header: Row, keys: list[str], known: Sequence[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
-    present = {key_of(cell) for cell in cells}
-    for column, cell in enumerate(cells):
-        key, place = key_of(cell), sheet.place(number, column)
+    for column, (cell, key) in enumerate(zip(header[1], keys, strict=True)):
+        place = sheet.place(header[0], column)
         if key in columns:
             raise InputError(f"the column {shown(cell)} is repeated", place=place)
         if key in known:
             columns[key] = column
         elif cell is not None:
-            if meant := _misspelling_of(key, known, present):
+            if meant := _misspelling_of(key, known, set(keys)):
                 cause = f"unknown column {shown(cell)}; did you mean {meant!r}? If not, rename it"
                 raise InputError(cause, place=place)
             warn(f"{place}: the column {shown(cell)} is ignored.")
@@ -84,26 +124,27 @@ def _misspelling_of(key: str, known: Sequence[str], present: set[str]) -> str | 
     if key in _USUAL_EXTRAS:
         return None
     words = f"_{'_'.join(re.findall(r'[a-z]+', key))}_"
-    synonym = {"latitude": "lat", "longitude": "lon", "lng": "lon"}.get(key)
-    absent = (name for name in known if name not in present and (f"_{name}_" in words or name == synonym))
+    words = words.replace("_latitude_", "_lat_").replace("_longitude_", "_lon_")
+    absent = (name for name in known if name not in present and f"_{name}_" in words)
     return nearest(key, known, cutoff=0.75) or next(absent, None)
 
 
 def _within(sheet: Sheet, header: Sequence[Any], rows: Iterator[Row]) -> Iterator[Row]:
     warned = False
     for number, cells in rows:
-        padded = [*cells, *[None] * (len(header) - len(cells))]
-        for column, cell in enumerate(padded):
+        for column, cell in enumerate(cells):
             if cell is not None and not warned and (column >= len(header) or header[column] is None):
                 warn(f"{sheet.place(number, column)}: {shown(cell)} has no header, and is ignored.")
                 warned = True
-        yield number, padded
+        yield number, cells
 
 
 def as_text(cell: Any) -> str:
     """An id. A spreadsheet may hold the id 7 as a number."""
     if isinstance(cell, Unreadable):
         raise InputError(cell.reason)
+    if isinstance(cell, Doubtful):
+        cell = cell.value
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise InputError(f"the id has been turned into a date or time, {cell}; format the cell as text")
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
@@ -112,28 +153,28 @@ def as_text(cell: Any) -> str:
 def as_number(cell: Any, decimals: Decimals) -> Any:
     if isinstance(cell, Unreadable):
         raise InputError(cell.reason)
+    if isinstance(cell, Doubtful | datetime.date | datetime.time | datetime.timedelta):
+        raise InputError("expected a number, but the cell holds a date or a time; set its format to General")
     return decimals.parse(cell) if isinstance(cell, str) else cell
+
+
+def as_time(cell: Any, decimals: Decimals) -> Any:
+    """A Time, or else a number of minutes."""
+    if (time := parse_time(cell)) is not None:
+        return time
+    if isinstance(cell, str) and not re.fullmatch(r"[\d\s.,'eE+\u2212-]+", cell):
+        raise InputError(f"expected minutes, or a time such as 8:30, 5 pm or 2026-03-02 08:30; found {shown(cell)}")
+    return as_number(cell, decimals)
 
 
 def as_minutes(cell: Any, decimals: Decimals) -> Any:
     """Minutes, or a clock time as minutes after midnight."""
-    if isinstance(cell, datetime.datetime):
-        # Spreadsheets hand over times past 24:00 as dates at the start of 1900.
-        if cell.year > 1900:
-            raise InputError(f"expected minutes or a clock time, found the date {cell}")
-        cell = cell - datetime.datetime(1899, 12, 31)
-    if isinstance(cell, datetime.timedelta):
-        return cell.total_seconds() / 60
-    if isinstance(cell, datetime.time):
-        return 60 * cell.hour + cell.minute + (cell.second + cell.microsecond / 1e6) / 60
-    if isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
-        hours = int(clock[1])
-        if clock[4] and not 1 <= hours <= 12:
-            raise InputError(f"{shown(cell)} is no clock time")
-        if clock[4]:
-            hours = hours % 12 + 12 * (clock[4].lower() == "p")
-        return 60 * hours + int(clock[2]) + float((clock[3] or "0").replace(",", ".")) / 60
-    return as_number(cell, decimals)
+    time = as_time(cell, decimals)
+    if not isinstance(time, Time):
+        return time
+    if time.dates and not time.stand_in:
+        raise InputError(f"expected minutes or a clock time, found the date {cell}")
+    return time.undated().seconds / 60
 
 
 def converted(sheet: Sheet, row: int, column: int, convert: Callable[..., Any], *arguments: Any) -> Any:

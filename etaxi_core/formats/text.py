@@ -5,7 +5,7 @@ import re
 import stat
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from etaxi_core.errors import InputError, shown
@@ -29,6 +29,11 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def listed(items: Sequence[str], most: int = 4) -> str:
+    """The first few items, for a message that must stay short."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def read_bytes(path: Path) -> bytes:

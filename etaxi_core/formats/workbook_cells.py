@@ -1,0 +1,67 @@
+"""What a workbook's cell means, which can depend on its format."""
+
+import datetime
+import re
+from functools import lru_cache
+from typing import Any
+
+from openpyxl.utils.datetime import to_excel
+
+from etaxi_core.formats.sheets import Doubtful, Unreadable
+from etaxi_core.formats.times import FIRST_REAL_YEAR, MOST_DAYS, cell_text
+
+_DIGITS_AS_CLOCK = re.compile(r'[0#]+((?:(?:\\[:.h]|"[:.h]"|:)[0#]{2}){1,2})(?:\\.|"[^"]*"| )*(?:;.*)?')
+_LITERALS = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]')
+_DAY = datetime.timedelta(days=1)
+
+
+def cell_value(cell: Any, typed: Any, epoch: datetime.datetime) -> Any:
+    """`cell` has the saved value, and `typed` the formula. `epoch` is the workbook's day 0."""
+    value = cell.value
+    if cell.data_type == "e":
+        return Unreadable(f"the cell holds the error {value}")
+    if value is None and typed.data_type == "f" and cell.data_type != "str":
+        return Unreadable("the formula has no saved value; open the workbook in a spreadsheet and save it")
+    if type(value) is int and cell.number_format != "General":
+        return _digits_as_shown(value, cell.number_format or "")
+    if isinstance(value, datetime.timedelta):
+        return _elapsed(value, shows_days=True)
+    if isinstance(value, datetime.datetime):
+        shows_date, shows_time = _parts_shown(cell.number_format)
+        if not shows_date and value.year < FIRST_REAL_YEAR:
+            return _elapsed(datetime.timedelta(seconds=round(86_400 * to_excel(value, epoch), 3)), shows_days=False)
+        if not shows_time and value.time() == datetime.time():
+            return value.date()
+    return value
+
+
+def _digits_as_shown(value: int, form: str) -> int | str:
+    """A format can show 7 as 007, or 800 as 08:00. What the user sees is what they meant."""
+    if re.fullmatch("00+", form):
+        return f"{value:0{len(form)}d}"
+    if value >= 0 and (clock := _DIGITS_AS_CLOCK.fullmatch(form)):
+        if len(re.findall("[0#]{2}", clock[1])) == 1:
+            return f"{value // 100}:{value % 100:02}"
+        return f"{value // 10_000}:{value // 100 % 100:02}:{value % 100:02}"
+    return value
+
+
+@lru_cache(maxsize=100)
+def _parts_shown(form: str) -> tuple[bool, bool]:
+    codes = _LITERALS.sub("", form.lower())
+    return bool(re.search("[dy]", codes)), bool(re.search("[hs]", codes))
+
+
+def could_be_a_typed_number(elapsed: datetime.timedelta) -> bool:
+    """A spreadsheet takes 480, typed into a cell that is formatted as a time, as 480 days."""
+    return elapsed > _DAY and not elapsed % _DAY
+
+
+def _elapsed(elapsed: datetime.timedelta, shows_days: bool) -> Any:
+    if not could_be_a_typed_number(elapsed):
+        return elapsed
+    cause = f"the cell is formatted as a time, so its number {elapsed.days} means {elapsed.days} days"
+    way_out = "type a time such as 8:00, or set the cell's format to General for minutes"
+    if elapsed.days > MOST_DAYS or (not shows_days and elapsed > 2 * _DAY):
+        return Unreadable(f"{cause}; {way_out}")
+    return Doubtful(elapsed, f"{cause}, or {cell_text(elapsed)}. If that is wrong, {way_out}.")

@@ -1,0 +1,67 @@
+"""Tables as an Excel workbook."""
+
+import datetime
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from etaxi_core.formats.atomic import replacing
+
+TEXT_FORMAT = "@"
+_WIDTH, _WIDENED_COLUMNS = 17, 15
+
+
+def write_workbook(path: Path, tables: Mapping[str, Iterable[Iterable[Any]]]) -> None:
+    """Write each table as a sheet. A table's first row is its header."""
+    with new_workbook(path) as book:
+        for name, rows in tables.items():
+            sheet = new_sheet(book, name)
+            for number, row in enumerate(rows):
+                sheet.append([new_cell(sheet, value, number == 0) for value in row])
+
+
+@contextmanager
+def new_workbook(path: Path, backup: bool = False) -> Iterator[Any]:
+    """An empty workbook, which is saved if the block ends well."""
+    with replacing(path, backup) as temporary:
+        book = openpyxl.Workbook(write_only=True)
+        yield book
+        book.save(temporary)
+
+
+def new_sheet(book: Any, name: str) -> Any:
+    sheet = book.create_sheet(name)
+    sheet.freeze_panes = "A2"
+    for column in range(1, _WIDENED_COLUMNS + 1):
+        sheet.column_dimensions[get_column_letter(column)].width = _WIDTH
+    return sheet
+
+
+def new_cell(sheet: Any, value: Any, is_header: bool = False) -> Any:
+    """A cell that keeps its value exactly. Text is never taken for a formula."""
+    if isinstance(value, float):
+        if value != value or abs(value) == float("inf"):
+            return None
+        # openpyxl would round to 16 digits, one short of what a float needs.
+        cell = WriteOnlyCell(sheet, repr(float(value)).removesuffix(".0"))
+        cell.data_type = "n"
+        return cell
+    if isinstance(value, datetime.datetime | datetime.timedelta):
+        cell, dated = WriteOnlyCell(sheet, value), isinstance(value, datetime.datetime)
+        seconds = value.second if isinstance(value, datetime.datetime) else value.seconds % 60
+        cell.number_format = ("yyyy-mm-dd hh:mm" if dated else "[h]:mm") + (":ss" if seconds else "")
+        return cell
+    if not isinstance(value, str):
+        return value
+    cell = WriteOnlyCell(sheet, re.sub("[\x00-\x08\x0b-\x1f]", " ", value))
+    cell.data_type, cell.number_format = "s", TEXT_FORMAT
+    if is_header:
+        cell.font = Font(bold=True)
+    return cell
