@@ -137,6 +137,6 @@ def _cell(value: Any) -> Any:
         return f"'{value}" if _NEEDS_GUARD.match(value) else value
     if isinstance(value, float):
         return "" if value != value else repr(float(value)).removesuffix(".0")
-    if isinstance(value, datetime.datetime | datetime.timedelta):
+    if isinstance(value, datetime.datetime | datetime.time):
         return cell_text(value) if value == value else ""
     return value

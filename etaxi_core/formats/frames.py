@@ -14,7 +14,7 @@ from etaxi_core.formats.times import cell_text
 from etaxi_core.formats.windows import ENDS
 from etaxi_core.instance import Instance
 
-_MOMENTS = (datetime.datetime, datetime.timedelta)
+_MOMENTS = (datetime.datetime, datetime.time)
 
 
 def from_frames(
@@ -77,11 +77,11 @@ def _plain(cell: Any) -> Any:
     return cell.item() if hasattr(cell, "item") else cell
 
 
-def _frame(rows: list[list[Any]]) -> pd.DataFrame:
+def _frame(rows: list[list[Any]], is_nodes: bool) -> pd.DataFrame:
     frame = pd.DataFrame(rows[1:], columns=rows[0])
     for column, key in enumerate(rows[0]):
-        cells = [row[column] for row in rows[1:]] if key in ENDS else []
-        if any(isinstance(cell, _MOMENTS) for cell in cells):
+        cells = [row[column] for row in rows[1:]] if key in ENDS and is_nodes else []
+        if any(isinstance(cell, (str, *_MOMENTS)) for cell in cells):
             # A column of objects takes a number or a time later, whichever the user sets.
             frame[key] = pd.Series([cell_text(c) if isinstance(c, _MOMENTS) else c for c in cells], dtype=object)
     return frame
@@ -89,7 +89,7 @@ def _frame(rows: list[list[Any]]) -> pd.DataFrame:
 
 def to_frames(instance: Instance) -> dict[str, Any]:
     """The arguments of `from_frames` that give this instance. If it has a clock, windows are text such as "8:00"."""
-    tables = {name: _frame(rows) for name, rows in to_tables(instance).items()}
+    tables = {name: _frame(rows, name == "nodes") for name, rows in to_tables(instance).items()}
     frames: dict[str, Any] = {name: tables[name] for name in ("nodes", "vehicle_types", "settings")}
 
     def matrix(name: str) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import datetime
 from typing import Any
 
-from etaxi_core.clock import Clock
+from etaxi_core.clock import MINUTES_A_DAY, Clock
 from etaxi_core.document import to_dict
 from etaxi_core.errors import InputError, shown
 from etaxi_core.formats.keys import COLUMNS, FIRST_DAY, MATRICES, SETTING_KEYS, names
@@ -13,14 +13,14 @@ from etaxi_core.instance import Instance
 
 Table = list[list[Any]]
 
-_MOST_CLOCK_MINUTES = 1000 * 60
-"""A clock time with no date has at most three digits of hours."""
+_MOST_CLOCK_MINUTES = 1000 * MINUTES_A_DAY
+"""A clock time with no date has at most three digits of days."""
 
 
 def to_tables(instance: Instance) -> dict[str, Table]:
     """Each table with its header row. Every column is there, so that it serves as a template.
 
-    Where the instance has a clock, its windows are timedeltas or datetimes.
+    Where the instance has a clock, its windows are times, datetimes, or text such as "0:30 +1 day".
     """
     document, ids = to_dict(instance), [node.id for node in instance.nodes]
     for name in (instance.name, *ids, *instance.type_index):
@@ -55,9 +55,17 @@ def _show_clock(nodes: list[Window], clock: Clock) -> dict[str, str]:
         read_back = node | {key: Time(60 * minutes) for key, minutes in times.items()}
         # A window that reading would move to the next day stays in minutes, which never move.
         if clock.first_day or not days_later(read_back, depot):
-            node |= {key: clock.moment(minutes) for key, minutes in times.items()}
+            node |= {key: _cell(minutes, clock) for key, minutes in times.items()}
     days = {node[key].date() for node in nodes for key in ENDS if isinstance(node.get(key), datetime.datetime)}
     return {FIRST_DAY.name: clock.first_day.isoformat()} if clock.first_day and clock.first_day not in days else {}
+
+
+def _cell(minutes: float, clock: Clock) -> Any:
+    moment = clock.moment(minutes)
+    if not isinstance(moment, datetime.timedelta):
+        return moment
+    # No cell holds a duration, since pandas would save it again as a plain number of days.
+    return clock.text(minutes, seconds=bool(minutes % 1)) if moment.days else (datetime.datetime.min + moment).time()
 
 
 def _is_exact(minutes: float, clock: Clock) -> bool:

@@ -1,6 +1,5 @@
 """An instance's workbook, which explains itself: notes, drop-down lists and a help sheet."""
 
-import datetime
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,6 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from etaxi_core.formats.keys import COLUMNS, HELP, SETTING_KEYS, Key
 from etaxi_core.formats.table_writer import Table
-from etaxi_core.formats.times import cell_text
-from etaxi_core.formats.workbook_cells import could_be_a_typed_number
 from etaxi_core.formats.workbook_writer import TEXT_FORMAT, new_cell, new_sheet, new_workbook
 from etaxi_core.limits import MAX_NODES
 
@@ -54,11 +51,7 @@ def _write_records(sheet: Any, rows: Table, keys: tuple[Key, ...]) -> None:
             sheet.column_dimensions[letter].number_format = TEXT_FORMAT
     sheet.append([_noted(sheet, key, is_header=True) for key in keys])
     for row in rows[1:]:
-        sheet.append([new_cell(sheet, _beyond_doubt(value)) for value in row])
-
-
-def _beyond_doubt(value: Any) -> Any:
-    return cell_text(value) if isinstance(value, datetime.timedelta) and could_be_a_typed_number(value) else value
+        sheet.append([new_cell(sheet, value) for value in row])
 
 
 def _write_settings(sheet: Any, rows: Table) -> None:

@@ -139,9 +139,9 @@ def _date(year: int, month: int, day: int) -> datetime.date | None:
         return None
 
 
-def cell_text(moment: datetime.datetime | datetime.timedelta) -> str:
-    """A time as text that spreadsheets read as one too: "8:00", "24:30" or "2026-03-02 08:00"."""
+def cell_text(moment: datetime.datetime | datetime.time) -> str:
+    """A time as text that spreadsheets read as one too: "8:00" or "2026-03-02 08:00"."""
+    detail = "seconds" if moment.second else "minutes"
     if isinstance(moment, datetime.datetime):
-        return moment.isoformat(" ", "seconds" if moment.second else "minutes")
-    minutes, seconds = divmod(round(moment.total_seconds()), 60)
-    return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+        return moment.isoformat(" ", detail)
+    return moment.isoformat(detail).removeprefix("0")

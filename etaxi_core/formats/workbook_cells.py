@@ -8,7 +8,7 @@ from typing import Any
 from openpyxl.utils.datetime import to_excel
 
 from etaxi_core.formats.sheets import Doubtful, Unreadable
-from etaxi_core.formats.times import FIRST_REAL_YEAR, MOST_DAYS, cell_text
+from etaxi_core.formats.times import FIRST_REAL_YEAR, MOST_DAYS
 
 _DIGITS_AS_CLOCK = re.compile(r'[0#]+((?:(?:\\[:.h]|"[:.h]"|:)[0#]{2}){1,2})(?:\\.|"[^"]*"| )*(?:;.*)?')
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]')
@@ -52,16 +52,12 @@ def _parts_shown(form: str) -> tuple[bool, bool]:
     return bool(re.search("[dy]", codes)), bool(re.search("[hs]", codes))
 
 
-def could_be_a_typed_number(elapsed: datetime.timedelta) -> bool:
-    """A spreadsheet takes 480, typed into a cell that is formatted as a time, as 480 days."""
-    return elapsed > _DAY and not elapsed % _DAY
-
-
 def _elapsed(elapsed: datetime.timedelta, shows_days: bool) -> Any:
-    if not could_be_a_typed_number(elapsed):
+    """A spreadsheet takes 480, typed into a cell that is formatted as a time, as 480 days."""
+    if elapsed <= _DAY or elapsed % _DAY:
         return elapsed
     cause = f"the cell is formatted as a time, so its number {elapsed.days} means {elapsed.days} days"
     way_out = "type a time such as 8:00, or set the cell's format to General for minutes"
     if elapsed.days > MOST_DAYS or (not shows_days and elapsed > 2 * _DAY):
         return Unreadable(f"{cause}; {way_out}")
-    return Doubtful(elapsed, f"{cause}, or {cell_text(elapsed)}. If that is wrong, {way_out}.")
+    return Doubtful(elapsed, f"{cause}, or {24 * elapsed.days}:00. If that is wrong, {way_out}.")

@@ -53,10 +53,9 @@ def new_cell(sheet: Any, value: Any, is_header: bool = False) -> Any:
         cell = WriteOnlyCell(sheet, repr(float(value)).removesuffix(".0"))
         cell.data_type = "n"
         return cell
-    if isinstance(value, datetime.datetime | datetime.timedelta):
-        cell, dated = WriteOnlyCell(sheet, value), isinstance(value, datetime.datetime)
-        seconds = value.second if isinstance(value, datetime.datetime) else value.seconds % 60
-        cell.number_format = ("yyyy-mm-dd hh:mm" if dated else "[h]:mm") + (":ss" if seconds else "")
+    if isinstance(value, datetime.datetime | datetime.time):
+        cell, form = WriteOnlyCell(sheet, value), "h:mm" if isinstance(value, datetime.time) else "yyyy-mm-dd hh:mm"
+        cell.number_format = form + (":ss" if value.second else "")
         return cell
     if not isinstance(value, str):
         return value
