@@ -140,9 +140,14 @@ def test_a_speed_frame_that_lost_only_a_row():
 
 @pytest.mark.parametrize(
     ("ids", "labels"),
-    [(["0", "1", "10"], ["0.0", "1.0", "10.0"]), (["000", "007", "010"], [0, 7, 10]), (["1", "1.0", "01"],) * 2],
+    [
+        (["0", "1", "10"], ["0.0", "1.0", "10.0"]),
+        (["000", "007", "010"], [0, 7, 10]),
+        (["1", "1.0", "01"],) * 2,
+        (["Zo\u00eb", "C1", "b"], ["Zoe\u0308", "c1", "B"]),
+    ],
 )
-def test_ids_that_a_program_took_for_numbers(tmp_path, ids, labels):
+def test_ids_that_a_program_changed(tmp_path, ids, labels):
     nodes = [NODES[0], *([name, *row[1:]] for name, row in zip(ids, NODES[1:], strict=True))]
     rows = [[name, *row[1:]] for name, row in zip(labels, MATRIX[1:], strict=True)]
     instance, said = read_tables(tmp_path, "csv", nodes=nodes, distances=[["", *labels], *rows[::-1]])
@@ -159,6 +164,20 @@ def test_latitude_and_longitude(tmp_path, source):
     assert "look like degrees" in said
     etaxi.write(flat, tmp_path / "flat.json")
     assert "look like degrees" in heard(etaxi.read, tmp_path / "flat.json")[1]
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_row_of_units_and_full_width_typing(tmp_path, source):
+    units = [None, None, "km", "km", "min", "min"]
+    wide = ["C1", "".join(chr(ord(letter) + 0xFEE0) for letter in "customer"), "\uff11\uff0e\uff15", 0, None, None]
+    instance, said = read_tables(tmp_path, source, nodes=[NODES[0], units, NODES[1], wide])
+    assert instance.distance("D", "C1") == 1.5
+    assert "row of units" in said
+
+
+def test_a_matrix_with_its_ids_on_the_right(tmp_path):
+    instance, _ = read_tables(tmp_path, "csv", nodes=NODES, distances=[row[::-1] for row in MATRIX])
+    assert instance.distances.tolist() == [row[1:] for row in MATRIX[1:]]
 
 
 def test_a_small_town_in_km_gets_no_warning(tmp_path):

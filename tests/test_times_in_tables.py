@@ -60,6 +60,7 @@ def test_the_next_day(tmp_path, source, depot, window, expected, moves):
         ("8h30", 510),
         ("8h", 480),
         ("8.30 Uhr", 510),
+        ("\uff18\uff1a\uff13\uff10", 510),
         ("Noon", 720),
         ("0 days 08:30:00", 510),
         ("1 day, 4:00:30", 1680.5),
@@ -118,6 +119,7 @@ def test_the_night_when_clocks_go_forward(tmp_path):
         ([DAY, (8.3, None)], [(480, 1020), (8.3, 1020)], "8.3 is a plain number"),
         ([DAY, (900, None)], [(480, 1020), (900, 1020)], "which is 15:00"),
         ([(0.25, 0.75)], [(0.25, 0.75)], "fractions of a day"),
+        ([(46083.25, 46083.75)], [(46083.25, 46083.75)], "numbers for dates"),
         ([("6:00", "6:00")], [(360, 360)], "closes as it opens"),
     ],
 )

@@ -1,7 +1,8 @@
 """A table with node ids along the top and down the side."""
 
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, nearest, shown
-from etaxi_core.formats.sheets import MOST_TITLE_ROWS, Row, Sheet, as_number, as_text, converted
+from etaxi_core.formats.sheets import MOST_TITLE_ROWS, Row, Sheet, as_number, as_text, converted, key_of
 from etaxi_core.formats.text import Decimals, listed, warn
 from etaxi_core.limits import MAX_NODES
 
@@ -19,9 +20,9 @@ _SAMPLE_ROWS = 20
 
 
 def _plain(name: str) -> str:
-    """Programs turn the id 7 into 7.0, and 007 into 7."""
+    """Programs turn the id 7 into 7.0, and 007 into 7. They also change letter case, and how accents are stored."""
     number = _WHOLE_NUMBER.fullmatch(name) if len(name) < 30 else None
-    return number[1] if number else name
+    return number[1] if number else unicodedata.normalize("NFC", name).casefold()
 
 
 class _Labels:
@@ -30,14 +31,14 @@ class _Labels:
     def __init__(self, sheet: Sheet, ids: list[str]) -> None:
         self.sheet = sheet
         self.index = {name: node for node, name in enumerate(ids)}
-        self.by_number: dict[str, int | None] = {}
+        self.by_likeness: dict[str, int | None] = {}
         for node, name in enumerate(ids):
-            self.by_number[_plain(name)] = None if _plain(name) in self.by_number else node
+            self.by_likeness[_plain(name)] = None if _plain(name) in self.by_likeness else node
         self.found: set[int] = set()
         self.others: list[str] = []
 
     def node(self, name: str) -> int | None:
-        return self.index.get(name, self.by_number.get(_plain(name)))
+        return self.index.get(name, self.by_likeness.get(_plain(name)))
 
     def name(self, row: int, column: int, cell: Any) -> str:
         return converted(self.sheet, row, column, as_text, "" if cell is None else cell)
@@ -66,11 +67,11 @@ def read_matrix(sheet: Sheet, ids: list[str], is_speed: bool) -> np.ndarray:
     number, header = _header(top, rows)
     rows = sheet.unmerged(rows, number, len(header))
     head = list(islice(rows, _SAMPLE_ROWS))
-    label = next(c for c, cell in enumerate(head[0][1]) if cell is not None) if head else 0
-    nodes = {c: top.add(number, c, cell) for c, cell in enumerate(header) if c > label and cell is not None}
+    label = _label_column(top, header, head)
+    nodes = {c: top.add(number, c, cell) for c, cell in enumerate(header) if c != label and cell is not None}
     top.check_complete("column")
     columns = [(j, column) for column, j in nodes.items() if j is not None]
-    decimals = sheet.decimals(cell for _, cells in head for cell in cells[label + 1 :])
+    decimals = sheet.decimals(cells[column] for _, cells in head for _, column in columns)
     values = np.zeros((len(ids), len(ids)))
     for number, cells in chain(head, islice(rows, 2 * MAX_NODES)):
         if (i := side.add(number, label, cells[label])) is None:
@@ -92,6 +93,13 @@ def _header(top: _Labels, rows: Iterator[Row]) -> Row:
             return number, cells
     expected = listed([shown(name) for name in top.index])
     raise InputError(f"has no header row with the nodes' ids, which are {expected}", place=top.sheet.source)
+
+
+def _label_column(top: _Labels, header: Sequence[Any], head: list[Row]) -> int:
+    """The column that is headed "id", or else the first that is filled."""
+    named = (column for column, cell in enumerate(header) if key_of(cell) == "id" and top.node(cell) is None)
+    filled = (column for _, cells in head for column, cell in enumerate(cells) if cell is not None)
+    return next(chain(named, filled), 0)
 
 
 def _entry(cell: Any, decimals: Decimals, on_diagonal: bool, is_speed: bool) -> float:

@@ -51,6 +51,8 @@ def read_records(sheet: Sheet, keys: tuple[Key, ...], tables: Container[str]) ->
         record = Record(sheet, number, columns, values)
         if values and (label := _total_label(cells)) and _is_total(record, records, keys):
             warn(f"{record.place()}: the row {shown(label)} looks like a row of totals, and is ignored.")
+        elif not records and _is_units(values, keys):
+            warn(f"{record.place()}: the row looks like a row of units, and is ignored. No value is converted.")
         elif values:
             records.append(record)
             check_size(len(records))
@@ -70,6 +72,13 @@ def _value(key: Key, cell: Any, decimals: Decimals, tables: Container[str]) -> A
     if key.holds == "text" or (key.holds == "matrix" and isinstance(cell, str) and key_of(cell) in tables):
         return as_text(cell)
     return _READERS.get(key.holds, as_number)(cell, decimals)
+
+
+def _is_units(values: dict[str, Any], keys: tuple[Key, ...]) -> bool:
+    """Words alone stand where numbers belong, as in "km" or "m2"."""
+    cells = [values[key.name] for key in keys if key.holds == "number" and key.name in values]
+    is_node = key_of(values.get("kind")) in {choice for key in keys for choice in key.choices}
+    return len(cells) > 1 and not is_node and all(isinstance(c, str) and not re.match(r"\W*\d", c) for c in cells)
 
 
 def _total_label(cells: Sequence[Any]) -> str | None:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from etaxi_core.errors import InputError, at, nearest, shown
-from etaxi_core.formats.text import Decimals, warn
+from etaxi_core.formats.text import Decimals, narrow, warn
 from etaxi_core.formats.times import Time, parse_time
 
 Row = tuple[int, Sequence[Any]]
@@ -81,7 +81,7 @@ class Sheet:
 
 def key_of(cell: Any) -> str:
     """A header, a kind or a setting, whatever its case and spaces."""
-    return re.sub(r"[\s_-]+", "_", str(cell).strip().casefold())
+    return re.sub(r"[\s_-]+", "_", narrow(str(cell)).strip().casefold())
 
 
 def below_header(
@@ -160,9 +160,10 @@ def as_number(cell: Any, decimals: Decimals) -> Any:
 
 def as_time(cell: Any, decimals: Decimals) -> Any:
     """A Time, or else a number of minutes."""
+    cell = narrow(cell) if isinstance(cell, str) else cell
     if (time := parse_time(cell)) is not None:
         return time
-    if isinstance(cell, str) and not re.fullmatch(r"[\d\s.,'eE+\u2212-]+", cell):
+    if isinstance(cell, str) and not re.fullmatch(r"[\d\s.,'eE+-]+", cell):
         raise InputError(f"expected minutes, or a time such as 8:30, 5 pm or 2026-03-02 08:30; found {shown(cell)}")
     return as_number(cell, decimals)
 

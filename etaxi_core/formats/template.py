@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from openpyxl.comments import Comment
-from openpyxl.styles import Alignment
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -23,7 +22,7 @@ _STEPS = (
     "For road km, add a sheet named distances, with the ids along the top and down the side. A row is the origin.",
     "Save the workbook, and run: etaxi solve FILE.xlsx",
 )
-_HELP_WIDTHS = {"A": 20, "B": 24, "C": 27, "D": 70}
+_HELP_WIDTHS = {"A": 20, "B": 24, "C": 27, "D": 95}
 _NOTE_WIDTH, _NOTE_HEIGHT = 320, 130
 
 
@@ -95,7 +94,4 @@ def _write_help(sheet: Any) -> None:
         sheet.append([])
         sheet.append([new_cell(sheet, text, is_header=True) for text in (name, "unit", "if empty", "meaning")])
         for key in keys:
-            cells = [new_cell(sheet, text) for text in (key.name, key.unit, key.default, key.meaning)]
-            for cell in cells:
-                cell.alignment = Alignment(wrap_text=True, vertical="top")
-            sheet.append(cells)
+            sheet.append([key.name, key.unit, key.default, key.meaning])

@@ -21,6 +21,7 @@ _MARKS = (
 _WINDOWS_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp932", "gbk", "cp949", "cp950", "cp874"]
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)} | {0x2212: ord("-")}
 
 
 class InputWarning(UserWarning):
@@ -34,6 +35,11 @@ def warn(message: str) -> None:
 def listed(items: Sequence[str], most: int = 4) -> str:
     """The first few items, for a message that must stay short."""
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def narrow(text: str) -> str:
+    """East Asian keyboards type full-width digits and letters, and word processors a long minus. These become ASCII."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -123,14 +129,14 @@ class Decimals:
     def __init__(self, cells: Iterable[object], usual: str = ".") -> None:
         self._marks: set[str] = set()
         for cell in cells:
-            if isinstance(cell, str) and ("," in cell or "." in cell):
+            if isinstance(cell, str) and ("," in (cell := narrow(cell)) or "." in cell):
                 mark = "," if "," in cell else "."
                 if mark not in self._marks and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell):
                     self._marks.add(mark)
         self._marks = self._marks or set(usual)
 
     def parse(self, cell: str) -> float:
-        cell = cell.replace("\u2212", "-")
+        cell = narrow(cell)
         if not _NUMBER.fullmatch(cell):
             grouped = re.fullmatch(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d*)?", cell)
             hint = "; write it without thousands separators" if grouped else ""

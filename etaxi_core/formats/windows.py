@@ -10,7 +10,7 @@ from etaxi_core.clock import MINUTES_A_DAY, Clock
 from etaxi_core.errors import InputError, at, shown
 from etaxi_core.formats.records import Record
 from etaxi_core.formats.text import listed, warn
-from etaxi_core.formats.times import DAY, Time
+from etaxi_core.formats.times import DAY, MOST_DAYS, Time
 
 ENDS = ("earliest", "latest")
 Window = dict[str, Any]
@@ -20,6 +20,8 @@ _MOST_HOURS = 36
 """Beside clock times, a smaller number may have been meant as hours."""
 _MOST_DAYS = 2
 """If no number is larger, they may be a spreadsheet's times, which are fractions of a day."""
+_SERIAL_DATES = 36_526, 73_051
+"""A spreadsheet's numbers for the years 2000 and 2100."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,18 @@ def _doubt_numbers(plain: list[_End], beside_clock_times: bool) -> None:
             f"{plain[0].place}: times such as {plain[0].value:g} are read as minutes. "
             "If they are fractions of a day, format the cells as times."
         )
+    elif plain and _could_be_dates([end.value for end in plain]):
+        warn(
+            f"{plain[0].place}: times such as {plain[0].value:g} are read as minutes. "
+            "If they are a spreadsheet's numbers for dates, format the cells as dates with times."
+        )
+
+
+def _could_be_dates(numbers: list[float]) -> bool:
+    first, last = min(numbers), max(numbers)
+    return (
+        _SERIAL_DATES[0] <= first and last <= min(first + MOST_DAYS, _SERIAL_DATES[1]) and any(n % 1 for n in numbers)
+    )
 
 
 def _drop_stand_in_dates(timed: list[_End]) -> None:

@@ -62,5 +62,5 @@ def new_cell(sheet: Any, value: Any, is_header: bool = False) -> Any:
     cell = WriteOnlyCell(sheet, re.sub("[\x00-\x08\x0b-\x1f]", " ", value))
     cell.data_type, cell.number_format = "s", TEXT_FORMAT
     if is_header:
-        cell.font = Font(bold=True)
+        cell.font = Font(name="Calibri", size=11, bold=True)
     return cell
