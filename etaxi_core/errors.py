@@ -1,5 +1,6 @@
 """The two errors that etaxi raises on purpose."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -57,6 +58,9 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not among `known`."""
     names = list(known)
+    for twin in names:
+        if twin != str(name) and unicodedata.normalize("NFC", twin) == unicodedata.normalize("NFC", str(name)):
+            return f"unknown {kind} {name!a}; it looks like {twin!a}, but its accents are stored in another way"
     match = nearest(str(name), names)
     if match is not None:
         return f"unknown {kind} {shown(name)}; did you mean {shown(match)}?"

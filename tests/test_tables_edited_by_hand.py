@@ -4,7 +4,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from helpers import ROOT
+from helpers import ROOT, on_a_line
 from table_helpers import SOURCES, TYPES, heard, nodes_with, read_tables, windows
 
 import etaxi
@@ -173,6 +173,11 @@ def test_a_row_of_units_and_full_width_typing(tmp_path, source):
     instance, said = read_tables(tmp_path, source, nodes=[NODES[0], units, NODES[1], wide])
     assert instance.distance("D", "C1") == 1.5
     assert "row of units" in said
+
+
+def test_a_plan_whose_accents_are_stored_in_another_way():
+    with pytest.raises(etaxi.InputError, match="accents are stored in another way"):
+        etaxi.check(on_a_line([{"id": "Zo\u00eb", "x": 1}]), [("ev", ["Zoe\u0308"])])
 
 
 def test_a_matrix_with_its_ids_on_the_right(tmp_path):

@@ -8,11 +8,11 @@ from typing import Any
 from openpyxl.utils.datetime import to_excel
 
 from etaxi_core.formats.sheets import Doubtful, Unreadable
-from etaxi_core.formats.times import FIRST_REAL_YEAR, MOST_DAYS
+from etaxi_core.formats.times import DAY, FIRST_REAL_YEAR, MOST_DAYS
 
 _DIGITS_AS_CLOCK = re.compile(r'[0#]+((?:(?:\\[:.h]|"[:.h]"|:)[0#]{2}){1,2})(?:\\.|"[^"]*"| )*(?:;.*)?')
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]')
-_DAY = datetime.timedelta(days=1)
+_ONE_DAY = datetime.timedelta(days=1)
 
 
 def cell_value(cell: Any, typed: Any, epoch: datetime.datetime) -> Any:
@@ -29,7 +29,9 @@ def cell_value(cell: Any, typed: Any, epoch: datetime.datetime) -> Any:
     if isinstance(value, datetime.datetime):
         shows_date, shows_time = _parts_shown(cell.number_format)
         if not shows_date and value.year < FIRST_REAL_YEAR:
-            return _elapsed(datetime.timedelta(seconds=round(86_400 * to_excel(value, epoch), 3)), shows_days=False)
+            # openpyxl 3.1.0 makes a date even of a cell that is formatted as [h]:mm.
+            elapsed = datetime.timedelta(seconds=round(DAY * to_excel(value, epoch), 3))
+            return _elapsed(elapsed, shows_days="[h" in cell.number_format.lower())
         if not shows_time and value.time() == datetime.time():
             return value.date()
     return value
@@ -54,10 +56,10 @@ def _parts_shown(form: str) -> tuple[bool, bool]:
 
 def _elapsed(elapsed: datetime.timedelta, shows_days: bool) -> Any:
     """A spreadsheet takes 480, typed into a cell that is formatted as a time, as 480 days."""
-    if elapsed <= _DAY or elapsed % _DAY:
+    if elapsed <= _ONE_DAY or elapsed % _ONE_DAY:
         return elapsed
     cause = f"the cell is formatted as a time, so its number {elapsed.days} means {elapsed.days} days"
     way_out = "type a time such as 8:00, or set the cell's format to General for minutes"
-    if elapsed.days > MOST_DAYS or (not shows_days and elapsed > 2 * _DAY):
+    if elapsed.days > MOST_DAYS or (not shows_days and elapsed > 2 * _ONE_DAY):
         return Unreadable(f"{cause}; {way_out}")
     return Doubtful(elapsed, f"{cause}, or {24 * elapsed.days}:00. If that is wrong, {way_out}.")
