@@ -31,7 +31,7 @@ def load(options: Options, on_message: Callable[[str], None] | None = None) -> N
         if not told:
             told.append(True)
             say = on_message or (lambda message: print(message, file=sys.stderr))
-            say("Compiling the solvers. This happens once, takes about 25 s, and is not counted as solving time.")
+            say("Compiling the solvers. This happens once, can take a minute, and is not counted as solving time.")
 
     from etaxi_sa.worker import compile_annealer
 

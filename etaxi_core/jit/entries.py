@@ -149,7 +149,7 @@ def _warn_of_fallback(failures: list[Exception]) -> None:
     cause = f" ({failures[0]!r:.200})" if failures else ""
     warnings.warn(
         f"The quick way to compile failed with Numba {numba.__version__}{cause}, so the solvers use its public API. "
-        "The results are the same, but they take longer.",
+        "The results are the same, but they may take longer.",
         RuntimeWarning,
         stacklevel=1,
     )

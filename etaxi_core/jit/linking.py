@@ -1,7 +1,7 @@
 """Compile all the kernels under an entry point into one LLVM module. This uses private parts of Numba.
 
 Left to itself, Numba optimises and emits each function again inside each of its callers, and a call
-tree as deep as the annealer's takes minutes. In one module the work is done once.
+tree as deep as the annealer's takes far longer. In one module the work is done once.
 """
 
 from collections.abc import Callable, Iterator
