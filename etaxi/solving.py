@@ -10,11 +10,11 @@ from etaxi.options import Options
 from etaxi_core.certify import certify
 from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome, interruptible
-from etaxi_core.diagnosis import reasons_for_no_plan
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Network
+from etaxi_core.network.diagnosis import reasons_for_no_plan
 from etaxi_core.result import Result
 
 

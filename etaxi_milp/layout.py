@@ -124,4 +124,4 @@ class Layout:
 
 
 def _as_floats(record: np.void) -> dict[str, float]:
-    return {name: float(record[name]) for name in record.dtype.names or ()}
+    return {name: float(record[name]) for name in record.dtype.names or () if not record[name].ndim}

@@ -8,11 +8,12 @@ import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.network import UNLIMITED, Network, TourPool
+from etaxi_core.network.records import CUSTOMER, NONE
 from etaxi_milp.highs import OPTIMAL, new_highs, obey
 
 
 class Columns(NamedTuple):
-    """Routes as sparse columns. The rows are the nodes, then the types; the depot's counts routes."""
+    """Routes as sparse columns. The rows are the nodes, the quotas, and last the number of routes."""
 
     starts: np.ndarray
     rows: np.ndarray
@@ -29,11 +30,10 @@ class Columns(NamedTuple):
 
 
 def columns_of(network: Network, pool: TourPool) -> Columns:
-    count, height = len(pool.taxis), network.size + len(network.taxis)
-    column = np.repeat(np.arange(count) * height, np.diff(pool.starts))
-    limited = network.nodes["max_visits"][pool.stops] < UNLIMITED
-    first = np.arange(count) * height
-    cells = np.concatenate(((column + pool.stops)[limited], first, first + network.size + pool.taxis))
+    count, height = len(pool.taxis), network.size + len(network.quotas) + 1
+    first, quotas = np.arange(count) * height, network.taxis["quotas"][pool.taxis]
+    visits = (np.repeat(first, np.diff(pool.starts)) + pool.stops)[network.nodes["max_visits"][pool.stops] < UNLIMITED]
+    cells = np.concatenate((visits, (first[:, None] + network.size + quotas)[quotas != NONE], first + height - 1))
     cells, values = np.unique(cells, return_counts=True)
     return Columns(np.searchsorted(cells, np.arange(count + 1) * height), cells % height, values.astype(float))
 
@@ -41,10 +41,9 @@ def columns_of(network: Network, pool: TourPool) -> Columns:
 def new_partition(network: Network, most_routes: int, **options: Any) -> Any:
     """A model with the rows of `Columns`, and no columns yet."""
     highs = new_highs(**options)
-    upper = np.concatenate((network.nodes["max_visits"], network.taxis["count"])).astype(float)
-    upper[upper == UNLIMITED] = math.inf
-    lower = np.full(len(upper), -math.inf)
-    lower[network.customers], lower[0], upper[0] = 1, network.fewest_routes, most_routes
+    upper = np.concatenate((network.nodes["max_visits"], network.quotas["most"], [most_routes])).astype(float)
+    lower = np.concatenate((network.nodes["kind"] == CUSTOMER, network.quotas["least"], [network.fewest_routes]))
+    lower, upper = np.where(lower > 0, lower, -math.inf), np.where(upper < UNLIMITED, upper, math.inf)
     empty = np.zeros(0, np.int32)
     highs.addRows(len(upper), lower, upper, 0, empty, empty, np.zeros(0))
     return highs

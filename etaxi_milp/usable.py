@@ -6,13 +6,18 @@ from etaxi_core.network import Network
 
 
 def usable_arcs(network: Network, k: int) -> np.ndarray:
-    """For type k, by origin and destination. An arc from a node to itself never helps."""
-    nodes, taxi = network.nodes, network.taxis[k]
-    demand, is_open = nodes["demand"], nodes["max_visits"] > 0
-    leaves = nodes["earliest"] + nodes["service"]
-    usable = leaves[:, None] + network.matrix("time", k) <= nodes["latest"]
-    usable &= network.matrix("energy", k) + network.matrix("load", k) * demand <= taxi["battery"]
-    usable &= demand[:, None] + demand <= taxi["payload"]
-    usable &= is_open[:, None] & is_open & (taxi["count"] > 0)
+    """For taxi k, by origin and destination. An arc from a node to itself never helps."""
+    usable = usable_between(network, k, np.arange(network.size), network.nodes)
     np.fill_diagonal(usable, False)
     return usable
+
+
+def usable_between(network: Network, k: int, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
+    """The same among some nodes, which have the `earliest` and `latest` of `windows`."""
+    taxi, records, arcs = network.taxis[k], network.nodes[nodes], (nodes[:, None], nodes)
+    demand, is_open = records["demand"], records["max_visits"] > 0
+    leaves = windows["earliest"] + records["service"]
+    usable = leaves[:, None] + network.between("time", k, *arcs) <= windows["latest"]
+    usable &= network.between("energy", k, *arcs) + network.between("load", k, *arcs) * demand <= taxi["battery"]
+    usable &= demand[:, None] + demand <= taxi["payload"]
+    return usable & is_open[:, None] & is_open & (taxi["count"] > 0)

@@ -10,7 +10,7 @@ from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour, TourPool
 from etaxi_sa.settings import AnnealerSettings
-from etaxi_sa.state import move_scale
+from etaxi_sa.traits import move_scale
 from etaxi_sa.worker import Worker
 
 _LAST_HEAT = 0.2

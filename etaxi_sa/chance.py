@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from etaxi_core.jit import Record, inline
+from etaxi_core.jit import inline
+from etaxi_sa.state import Search
+
+GOLDEN = 0x9E3779B97F4A7C15
 
 
 @inline
@@ -13,12 +16,18 @@ def mix(value: np.uint64) -> np.uint64:
 
 
 @inline
-def uniform(run: Record) -> float:
+def uniform(s: Search) -> float:
     """A number in [0, 1)."""
-    run.random += np.uint64(0x9E3779B97F4A7C15)
+    run = s.run[0]
+    run.random += np.uint64(GOLDEN)
     return float(np.int64(mix(run.random) >> np.uint64(11))) / 2.0**53
 
 
 @inline
-def below(run: Record, count: int) -> int:
-    return int(uniform(run) * count)
+def chance(s: Search, rate: float) -> bool:
+    return uniform(s) < rate
+
+
+@inline
+def below(s: Search, count: int) -> int:
+    return int(uniform(s) * count)

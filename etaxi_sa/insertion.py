@@ -1,137 +1,136 @@
-"""Find and make the cheapest insertion of one customer, with a station if it needs one.
+"""Find and make the cheapest insertion of one customer, with a station if it needs one."""
 
-A gap lies between positions `before` and `after` of a route. If these are two apart, the station
-between them is given up. The best insertion so far is kept in the run's `choice_` fields.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from etaxi_core.jit import Record, inline, kernel
-from etaxi_core.travel import Limits, State, arc, joins, minutes, step_back, step_forward
-from etaxi_sa.chance import below, uniform
+from etaxi_core.jit import inline, kernel
+from etaxi_core.network.paths import arc, minutes, path_cost
+from etaxi_core.network.records import NONE
+from etaxi_core.network.travel import (
+    Limits,
+    State,
+    drained,
+    joins,
+    limits_of,
+    possible,
+    state_of,
+    step_back,
+    step_forward,
+)
+from etaxi_sa.chance import below, chance
+from etaxi_sa.opening import open_route
 from etaxi_sa.placement import place_stations
-from etaxi_sa.routes import copy_stops, free_slot, limits_at, path_cost, set_route
+from etaxi_sa.records import Insertion, Stop
+from etaxi_sa.routes import has_visit_left, set_route, write_with
 from etaxi_sa.shortlists import shortlist
-from etaxi_sa.state import IN_USE, NONE, PATH, Search
+from etaxi_sa.state import BEST_SO_FAR, CANDIDATE, Search
+
+_GAPS_FOR_PLACEMENT = 4
+_GAPS_KEPT_ONE_IN = 8
+_ROOM_NEEDED = 4
+"""A customer, a station, the start and the end."""
+
+
+class _Stretch(NamedTuple):
+    """An arc of a route that has the new customer: it is left in `state`, and must be ended within `limits`."""
+
+    origin: int
+    state: State
+    destination: int
+    limits: Limits
+    load: float
 
 
 @kernel
 def insert_customer(s: Search, customer: int, blink_rate: float, thorough: bool) -> bool:
     """Insert the customer where it costs least. `thorough` also tries placing a route's stations anew."""
-    run = s.run[0]
-    run.choice_delta, run.choice_route = np.inf, NONE
+    best = s.choices[BEST_SO_FAR]
+    best.delta, best.route = np.inf, NONE
     pending = _scan_routes(s, customer, blink_rate)
-    for attempt in range(min(pending, int(run.station_tries))):
-        _bring_cheapest_forward(s.gaps, attempt, pending)
-        if s.gaps[attempt].delta >= run.choice_delta:
+    for attempt in range(min(pending, int(s.settings[0].station_tries))):
+        _bring_cheapest_forward(s, attempt, pending)
+        if s.gaps[attempt].delta >= best.delta:
             break
-        _try_stations(s, customer, s.gaps[attempt])
-    if thorough and pending and _insert_with_placement(s, customer, s.gaps[below(run, min(pending, 4))]):
+        s.choices[CANDIDATE] = s.gaps[attempt]
+        _try_stations_before(s, s.gaps[attempt])
+        _try_stations_after(s, s.gaps[attempt])
+    if thorough and pending and _insert_with_placement(s, s.gaps[below(s, min(pending, _GAPS_FOR_PLACEMENT))]):
         return True
-    if open_route(s, customer, NONE, run.choice_delta):
+    if open_route(s, customer, NONE, best.delta):
         return True
-    r = run.choice_route
-    if r == NONE:
+    if best.route == NONE:
         return False
-    set_route(s, r, s.routes[r].taxi, PATH, _write_choice(s, customer))
+    set_route(s, best.route, s.routes[best.route].taxi, s.path, _write(s, best))
     return True
-
-
-@kernel
-def open_route(s: Search, customer: int, only_type: int, ceiling: float) -> bool:
-    """Give the customer a route of its own, if one costs less than `ceiling`."""
-    run = s.run[0]
-    r = free_slot(run, s.routes)
-    if r == NONE:
-        return False
-    best = NONE
-    for k in range(len(s.taxis)):
-        taxi = s.taxis[k]
-        if s.lists[IN_USE, k] >= taxi.count or (only_type != NONE and k != only_type):
-            continue
-        driving = arc(s.layers, taxi, 0, customer, 0.0).cost + arc(s.layers, taxi, customer, 0, 0.0).cost
-        if taxi.per_route + s.visit_cost[k, customer] + driving >= ceiling:
-            continue
-        size = _solo_path(s, customer, k, r)
-        cost = path_cost(s, k, PATH, size) if size != NONE else np.inf
-        if cost < ceiling:
-            best, ceiling = k, cost
-    if best == NONE:
-        return False
-    set_route(s, r, best, PATH, _solo_path(s, customer, best, r))
-    return True
-
-
-@kernel
-def _solo_path(s: Search, customer: int, k: int, r: int) -> int:
-    s.lists[PATH, 0] = customer
-    return 1 if path_cost(s, k, PATH, 1) < np.inf else place_stations(s, k, 1, r, np.inf)
 
 
 @inline
 def _scan_routes(s: Search, customer: int, blink_rate: float) -> int:
     """Try every gap as it is. Returns how many promising ones, in `s.gaps`, lacked only charge."""
-    run, node, layers = s.run[0], s.nodes[customer], s.layers
-    pending = 0
-    for r in range(run.slots):
+    node, directness = s.nodes[customer], s.traits[0].directness
+    best, candidate, pending = s.choices[BEST_SO_FAR], s.choices[CANDIDATE], 0
+    candidate.customer, candidate.station, candidate.station_follows = customer, NONE, NONE
+    for r in range(s.run[0].slots):
         route, stops = s.routes[r], s.stops[r]
-        taxi = s.taxis[route.taxi]
-        if route.size == 0 or stops[0].load + node.demand > taxi.payload or route.size + 4 > len(stops):
+        if route.taxi == NONE:
             continue
-        visit_cost = s.visit_cost[route.taxi, customer]
+        taxi = s.taxis[route.taxi]
+        if stops[0].load + node.demand > taxi.payload or route.size + _ROOM_NEEDED > len(stops):
+            continue
+        visit_cost = s.visit_cost[taxi.type, customer]
         for before in range(route.size + 1):
             left = stops[before]
             if left.time > node.latest:
                 break
-            last = before + 1 + (stops[before + 1].node > s.customers)
+            last = before + 1 + stops[before + 1].is_station
             if node.earliest + node.service > stops[last].time_limit:
                 continue
-            inward = arc(layers, taxi, left.node, customer, left.load + node.demand)
-            arrival = left.time + run.directness * inward.minutes
+            inward = arc(s, taxi, left.node, customer, left.load + node.demand)
+            arrival = left.time + directness * inward.minutes
             if arrival > node.latest:
                 continue
             leaves = max(arrival, node.earliest) + node.service
             for after in range(before + 1, last + 1):
                 right = stops[after]
-                if leaves + run.directness * minutes(layers, taxi, customer, right.node) > right.time_limit:
+                if leaves + directness * minutes(s, taxi, customer, right.node) > right.time_limit:
                     continue
-                onward = arc(layers, taxi, customer, right.node, left.load)
+                onward = arc(s, taxi, customer, right.node, left.load)
                 delta = inward.cost + onward.cost - (right.cost - left.cost) + visit_cost
                 delta += taxi.per_kwh * node.demand * left.lift
-                if delta >= run.choice_delta or uniform(run) < blink_rate:
+                if delta >= best.delta or chance(s, blink_rate):
                     continue
-                state = step_forward(_loaded(left, node.demand), inward, node, False, taxi)
-                if joins(state, onward, limits_at(right), taxi):
-                    _choose(s, customer, delta, r, before, after, NONE, NONE, False)
+                candidate.delta, candidate.route, candidate.before, candidate.after = delta, r, before, after
+                if joins(step_forward(_loaded(left, node.demand), inward, node, taxi), onward, limits_of(right), taxi):
+                    _choose(s)
                 else:
-                    pending = _add_gap(s.gaps, pending, delta, r, before, after)
+                    pending = _add_gap(s, pending)
     return pending
 
 
 @inline
-def _loaded(stop: Record, demand: float) -> State:
-    """The state with more load on board. It is optimistic: earlier charging stops also get longer."""
-    return State(stop.time, stop.used + demand * stop.leg_lift, stop.reserve)
+def _loaded(stop: Stop, demand: float) -> State:
+    """An optimistic state with more load on board."""
+    return drained(state_of(stop), demand * stop.leg_lift)
 
 
 @inline
-def _add_gap(gaps: np.ndarray, count: int, delta: float, r: int, before: int, after: int) -> int:
-    if count == len(gaps):
-        for kept in range(count // 8):
-            _bring_cheapest_forward(gaps, kept, count)
-        count //= 8
-    gap = gaps[count]
-    gap.delta, gap.route, gap.before, gap.after = delta, r, before, after
+def _add_gap(s: Search, count: int) -> int:
+    if count == len(s.gaps):
+        for kept in range(count // _GAPS_KEPT_ONE_IN):
+            _bring_cheapest_forward(s, kept, count)
+        count //= _GAPS_KEPT_ONE_IN
+    s.gaps[count] = s.choices[CANDIDATE]
     return count + 1
 
 
 @kernel
-def _bring_cheapest_forward(gaps: np.ndarray, first: int, end: int) -> None:
+def _bring_cheapest_forward(s: Search, first: int, end: int) -> None:
     cheapest = first
     for index in range(first + 1, end):
-        if gaps[index].delta < gaps[cheapest].delta:
+        if s.gaps[index].delta < s.gaps[cheapest].delta:
             cheapest = index
-    a, b = gaps[first], gaps[cheapest]
+    a, b = s.gaps[first], s.gaps[cheapest]
     a.delta, b.delta = b.delta, a.delta
     a.route, b.route = b.route, a.route
     a.before, b.before = b.before, a.before
@@ -139,148 +138,97 @@ def _bring_cheapest_forward(gaps: np.ndarray, first: int, end: int) -> None:
 
 
 @inline
-def _try_stations(s: Search, customer: int, gap: Record) -> None:
-    """Try one more station on each arc of the customer's leg: first those before it, then those after."""
-    route, stops, node = s.routes[gap.route], s.stops[gap.route], s.nodes[customer]
-    taxi, left, right = s.taxis[route.taxi], stops[gap.before], stops[gap.after]
-    leg = arc(s.layers, taxi, customer, right.node, left.load)
-    limits, end = step_back(limits_at(right), leg, node, False, taxi), customer
+def _try_stations_before(s: Search, gap: Insertion) -> None:
+    """Try one more station on each arc from the customer back to the last station."""
+    stops, node, candidate = s.stops[gap.route], s.nodes[gap.customer], s.choices[CANDIDATE]
+    taxi, right = s.taxis[s.routes[gap.route].taxi], stops[gap.after]
+    leg = arc(s, taxi, gap.customer, right.node, stops[gap.before].load)
+    limits, destination = step_back(limits_of(right), leg, node, taxi), gap.customer
     for position in range(gap.before, -1, -1):
-        if limits.used < 0:
+        if not possible(limits):
             break
         stop = stops[position]
         load = stop.load + node.demand
-        state = _loaded(stop, node.demand)
-        _try_arc(s, customer, gap, position, True, stop.node, state, end, limits, load)
-        if stop.node > s.customers:
+        candidate.station_follows, candidate.station_first = position, True
+        _try_stations_on(s, gap, _Stretch(stop.node, _loaded(stop, node.demand), destination, limits, load))
+        if stop.is_station:
             break
-        leg = arc(s.layers, taxi, stop.node, end, load)
-        limits, end = step_back(limits, leg, s.nodes[stop.node], False, taxi), stop.node
+        leg = arc(s, taxi, stop.node, destination, load)
+        limits, destination = step_back(limits, leg, s.nodes[stop.node], taxi), stop.node
 
-    leg = arc(s.layers, taxi, left.node, customer, left.load + node.demand)
-    state, start = step_forward(_loaded(left, node.demand), leg, node, False, taxi), customer
-    for position in range(gap.after, route.size + 2):
+
+@inline
+def _try_stations_after(s: Search, gap: Insertion) -> None:
+    """Try one more station on each arc from the customer on to the next station."""
+    stops, node, candidate = s.stops[gap.route], s.nodes[gap.customer], s.choices[CANDIDATE]
+    taxi, left = s.taxis[s.routes[gap.route].taxi], stops[gap.before]
+    leg = arc(s, taxi, left.node, gap.customer, left.load + node.demand)
+    state, origin = step_forward(_loaded(left, node.demand), leg, node, taxi), gap.customer
+    for position in range(gap.after, s.routes[gap.route].size + 2):
         stop, load = stops[position], stops[position - 1].load
         if state.time > stop.time_limit:
             break
-        _try_arc(s, customer, gap, position - 1, False, start, state, stop.node, limits_at(stop), load)
-        if stop.node > s.customers:
+        candidate.station_follows, candidate.station_first = position - 1, False
+        _try_stations_on(s, gap, _Stretch(origin, state, stop.node, limits_of(stop), load))
+        if stop.is_station:
             break
-        leg = arc(s.layers, taxi, start, stop.node, load)
-        state, start = step_forward(state, leg, s.nodes[stop.node], False, taxi), stop.node
+        leg = arc(s, taxi, origin, stop.node, load)
+        state, origin = step_forward(state, leg, s.nodes[stop.node], taxi), stop.node
 
 
 @inline
-def _try_arc(
-    s: Search,
-    customer: int,
-    gap: Record,
-    position: int,
-    first: bool,
-    start: int,
-    state: State,
-    end: int,
-    limits: Limits,
-    load: float,
-) -> None:
-    """Try the listed stations between `start`, left in `state`, and `end`, reached within `limits`."""
-    run, k = s.run[0], s.routes[gap.route].taxi
-    taxi, listed = s.taxis[k], shortlist(s, k, start, end)
-    without = gap.delta - arc(s.layers, taxi, start, end, load).cost
+def _try_stations_on(s: Search, gap: Insertion, stretch: _Stretch) -> None:
+    origin, state, destination, limits, load = stretch
+    best, candidate, taxi = s.choices[BEST_SO_FAR], s.choices[CANDIDATE], s.taxis[s.routes[gap.route].taxi]
+    given_up = s.stops[gap.route, gap.before + 1].node if gap.after - gap.before == 2 else NONE
+    without = gap.delta - arc(s, taxi, origin, destination, load).cost
+    listed = shortlist(s, taxi, origin, destination)
     for index in range(listed.size):
         station = listed.stations[index]
-        inward, onward = arc(s.layers, taxi, start, station, load), arc(s.layers, taxi, station, end, load)
+        inward, onward = arc(s, taxi, origin, station, load), arc(s, taxi, station, destination, load)
         delta = without + inward.cost + onward.cost
-        if delta >= run.choice_delta and run.alike_stations:
+        if delta >= best.delta and s.traits[0].alike_stations:
             break
-        given_up = gap.after - gap.before == 2 and s.stops[gap.route, gap.before + 1].node == station
-        if delta < run.choice_delta and s.places[station].visits - given_up < s.nodes[station].max_visits:
-            charged = step_forward(state, inward, s.nodes[station], True, taxi)
-            if joins(charged, onward, limits, taxi):
-                _choose(s, customer, delta, gap.route, gap.before, gap.after, station, position, first)
+        if (
+            delta < best.delta
+            and has_visit_left(s, station, -int(station == given_up))
+            and joins(step_forward(state, inward, s.nodes[station], taxi), onward, limits, taxi)
+        ):
+            candidate.delta, candidate.station = delta, station
+            _choose(s)
 
 
 @inline
-def _choose(
-    s: Search,
-    customer: int,
-    delta: float,
-    r: int,
-    before: int,
-    after: int,
-    station: int,
-    at: int,
-    first: bool,
-) -> None:
-    run, k = s.run[0], s.routes[r].taxi
+def _choose(s: Search) -> None:
+    """Make the candidate the best so far."""
+    candidate = s.choices[CANDIDATE]
+    k = s.routes[candidate.route].taxi
     # Load makes the forward states optimistic, so a would-be winner is driven in full.
-    if s.taxis[k].load_factor > 0 and not _drivable(s, customer, r, before, after, station, at, first):
-        return
-    run.choice_delta, run.choice_route, run.choice_before, run.choice_after = delta, r, before, after
-    run.choice_station, run.choice_station_gap, run.choice_station_first = station, at, first
+    if s.taxis[k].load_factor == 0 or path_cost(s, k, s.path, _write(s, candidate)) < np.inf:
+        s.choices[BEST_SO_FAR] = candidate
 
 
 @kernel
-def _drivable(s: Search, customer: int, r: int, before: int, after: int, station: int, at: int, first: bool) -> bool:
-    size = _write(s.stops[r], s.routes[r].size, s.lists[PATH], customer, before, after, station, at, first)
-    return path_cost(s, s.routes[r].taxi, PATH, size) < np.inf
+def _write(s: Search, insertion: Insertion) -> int:
+    """Write the route with this insertion to `s.path`, and return its size."""
+    size = write_with(s, insertion.route, insertion.customer, insertion.before, insertion.after)
+    if insertion.station == NONE:
+        return size
+    index = insertion.station_follows
+    if not insertion.station_first:
+        index += 2 - (insertion.after - insertion.before)
+    for later in range(size, index, -1):
+        s.path[later] = s.path[later - 1]
+    s.path[index] = insertion.station
+    return size + 1
 
 
 @inline
-def _write_choice(s: Search, customer: int) -> int:
-    run = s.run[0]
-    return _write(
-        s.stops[run.choice_route],
-        s.routes[run.choice_route].size,
-        s.lists[PATH],
-        customer,
-        run.choice_before,
-        run.choice_after,
-        run.choice_station,
-        run.choice_station_gap,
-        run.choice_station_first != 0,
-    )
-
-
-@kernel
-def _write(
-    stops: np.ndarray,
-    last: int,
-    path: np.ndarray,
-    customer: int,
-    before: int,
-    after: int,
-    station: int,
-    at: int,
-    first: bool,
-) -> int:
-    """The route with the customer in its gap, and any station after position `at`, as a path."""
-    size = 0
-    for position in range(last + 1):
-        if position > 0 and not before < position < after:
-            path[size] = stops[position].node
-            size += 1
-        if position == at and first:
-            path[size] = station
-            size += 1
-        if position == before:
-            path[size] = customer
-            size += 1
-        if position == at and not first:
-            path[size] = station
-            size += 1
-    return size
-
-
-@inline
-def _insert_with_placement(s: Search, customer: int, gap: Record) -> bool:
-    r, path = gap.route, s.lists[PATH]
-    route = s.routes[r]
-    size = copy_stops(s.stops[r], 1, gap.before, path, 0)
-    path[size] = customer
-    size = copy_stops(s.stops[r], gap.after, route.size, path, size + 1)
-    size = place_stations(s, route.taxi, size, r, route.cost + s.run[0].choice_delta)
+def _insert_with_placement(s: Search, gap: Insertion) -> bool:
+    route = s.routes[gap.route]
+    size = write_with(s, gap.route, gap.customer, gap.before, gap.after)
+    size = place_stations(s, route.taxi, size, gap.route, route.cost + s.choices[BEST_SO_FAR].delta)
     if size == NONE:
         return False
-    set_route(s, r, route.taxi, PATH, size)
+    set_route(s, gap.route, route.taxi, s.path, size)
     return True

@@ -3,14 +3,17 @@
 import numpy as np
 
 from etaxi_core.jit import inline
-from etaxi_core.network import UNLIMITED
+from etaxi_core.network.records import UNLIMITED
 from etaxi_sa.chance import mix
+from etaxi_sa.routes import append_stops
 from etaxi_sa.state import Search
+
+_MOST_FILLED = 0.75
 
 
 @inline
 def remember_route(s: Search, r: int, plan_cost: float) -> None:
-    run, route = s.run[0], s.routes[r]
+    use, route = s.pool_use[0], s.routes[r]
     key = mix(np.uint64(route.taxi + 1))
     for position in range(1, route.size + 1):
         node = s.stops[r, position].node
@@ -18,19 +21,17 @@ def remember_route(s: Search, r: int, plan_cost: float) -> None:
             key += s.places[node].key
     mask = np.uint64(len(s.pool) - 1)
     slot = key & mask
-    while s.pool[slot].size and s.pool[slot].key != key:
+    while s.pool[slot].key and s.pool[slot].key != key:
         slot = (slot + np.uint64(1)) & mask
     pooled = s.pool[slot]
-    if pooled.size:
+    if pooled.key:
         pooled.plan_cost = min(pooled.plan_cost, plan_cost)
         if pooled.cost <= route.cost:
             return
-    if run.pool_end + route.size > len(s.pool_stops) or 4 * run.pooled > 3 * len(s.pool):
+    if use.stops + route.size > len(s.pool_stops) or use.routes > _MOST_FILLED * len(s.pool):
         return
-    if not pooled.size:
+    if not pooled.key:
         pooled.key, pooled.plan_cost = key, plan_cost
-        run.pooled += 1
-    pooled.cost, pooled.start, pooled.size, pooled.taxi = route.cost, run.pool_end, route.size, route.taxi
-    for position in range(route.size):
-        s.pool_stops[run.pool_end + position] = s.stops[r, position + 1].node
-    run.pool_end += route.size
+        use.routes += 1
+    pooled.cost, pooled.start, pooled.size, pooled.taxi = route.cost, use.stops, route.size, route.taxi
+    use.stops = append_stops(s.stops[r], 1, route.size, s.pool_stops, use.stops)

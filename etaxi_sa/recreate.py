@@ -1,100 +1,115 @@
 """Put the absent customers back, one at a time, in one of several orders."""
 
+import numpy as np
+
 from etaxi_core.jit import inline
-from etaxi_sa.chance import below, uniform
-from etaxi_sa.insertion import insert_customer, open_route
-from etaxi_sa.routes import free_slot, path_cost, set_route
-from etaxi_sa.state import ABSENT_NOW, IN_USE, NONE, PATH, Search
+from etaxi_core.network.paths import km
+from etaxi_sa.chance import below, chance, uniform
+from etaxi_sa.insertion import insert_customer
+from etaxi_sa.opening import open_random_route, open_route
+from etaxi_sa.state import Search
 from etaxi_sa.stations import add_paying_stations
 
 _MOST_INSERTIONS = 200
 """Keeps one move short while a large plan is first built."""
+_BOLD_RATE, _RARE_BOLD_RATE = 0.3, 0.01
+"""A bold move overlooks many positions, and works harder on stations. Small and irregular instances need more."""
+_MOST_BOLD_BLINKS = 0.5
+_THOROUGH_RATE = 0.5
+_RANDOM_ROUTE_RATE = 0.1
+_NEW_ROUTE_RATE, _MIXED_NEW_ROUTE_RATE = 0.02, 0.1
+"""How often the first customer gets a route of its own, whatever that costs."""
+_EARLY_STATION_RATE = 0.15
+_MOST_PAYING_STATIONS = 50
+
+_RANDOM, _HEAVY, _NEAR, _FAR, _NARROW, _OPENS_FIRST, _CLOSES_LAST, _OFTEN_ABSENT = range(8)
+_ORDERS = (
+    *[_RANDOM] * 4, *[_HEAVY] * 2, _NEAR, *[_FAR] * 2, *[_NARROW] * 2, _OPENS_FIRST, _CLOSES_LAST, *[_OFTEN_ABSENT] * 3
+)  # fmt: skip
+"""Who goes first. Each order stands here as often as it is to be drawn."""
+_ALWAYS_RANDOM_UP_TO = 10
+_KG_OF_NOISE = 1e-3
+_LONGEST_WINDOW = 1e9
 
 
 @inline
 def recreate(s: Search, ceiling: float) -> bool:
     """Returns False as soon as the plan's value can no longer come in under `ceiling`."""
-    run, absent = s.run[0], s.lists[ABSENT_NOW]
-    # Irregular instances need bolder moves, and small ones can afford them.
-    bold = uniform(run) < (0.3 if s.customers <= 30 or run.driving_pays else 0.01)
-    blink_rate = 0.5 * uniform(run) if bold else run.blink_rate
-    paying = run.driving_pays and len(s.nodes) > s.customers + 1
+    run, traits = s.run[0], s.traits[0]
+    bold = chance(s, _BOLD_RATE if traits.is_small or traits.driving_pays else _RARE_BOLD_RATE)
+    blink_rate = _MOST_BOLD_BLINKS * uniform(s) if bold else s.settings[0].blink_rate
+    paying = traits.driving_pays and len(s.stations) > 0
     _sort_absent(s)
-    if (paying or run.directness < 1) and uniform(run) < 0.1:
-        _open_random_route(s)
-    count, left_out, penalties = run.absent, 0, 0.0
-    for index in range(count):
-        customer = absent[index]
-        if paying and uniform(run) < 0.15:
+    if (paying or traits.directness < 1) and chance(s, _RANDOM_ROUTE_RATE):
+        open_random_route(s)
+    left_out, weight = 0, 0.0
+    for index in range(run.absent):
+        customer = s.absent[index]
+        if paying and chance(s, _EARLY_STATION_RATE):
             add_paying_stations(s, 1, blink_rate)
-        placed = False
-        if index == 0 and not run.fleet_first and uniform(run) < (0.1 if len(s.taxis) > 1 else 0.02):
-            placed = open_route(s, customer, below(run, len(s.taxis)), float("inf"))
+        placed = index == 0 and _sometimes_open_route(s, customer)
         if not placed and index < _MOST_INSERTIONS:
-            placed = insert_customer(s, customer, blink_rate, bold and uniform(run) < 0.5)
+            placed = insert_customer(s, customer, blink_rate, bold and chance(s, _THOROUGH_RATE))
         if not placed:
-            absent[left_out] = customer
+            s.absent[left_out] = customer
             left_out += 1
-            penalties += s.places[customer].absences if run.recruiting else s.places[customer].penalty
-        if run.recruiting:
-            if penalties > ceiling and left_out >= run.saved_absent:
-                return False
-        elif run.cost + penalties > ceiling and run.directness > 0 and not run.driving_pays:
+            weight += absence_weight(s, customer)
+        if _is_hopeless(s, left_out, weight, ceiling):
             return False
     run.absent = left_out
     if paying:
-        add_paying_stations(s, 50, blink_rate)
+        add_paying_stations(s, _MOST_PAYING_STATIONS, blink_rate)
     return True
 
 
 @inline
-def _open_random_route(s: Search) -> None:
-    """Try a few absent customers and stations as one new route.
+def absence_weight(s: Search, customer: int) -> float:
+    return s.places[customer].absences if s.run[0].recruiting else s.places[customer].penalty
 
-    Without the triangle inequality a route can be feasible though no part of it is, and single
-    insertions would never build it.
-    """
-    run, path, absent = s.run[0], s.lists[PATH], s.lists[ABSENT_NOW]
-    r, k, stations = free_slot(run, s.routes), below(run, len(s.taxis)), len(s.nodes) - s.customers - 1
-    if r == NONE or s.lists[IN_USE, k] >= s.taxis[k].count:
-        return
-    size, served, station_share = 0, 0, uniform(run) * (1.5 if run.driving_pays else 0.5)
-    for _ in range(min(2 + below(run, 6), s.stops.shape[1] - 2)):
-        if stations and uniform(run) < station_share:
-            path[size] = station = s.customers + 1 + below(run, stations)
-            visits = s.places[station].visits
-            for index in range(size):
-                visits += path[index] == station
-            size += visits < s.nodes[station].max_visits
-        elif served < run.absent:
-            served += 1
-            path[size] = absent[run.absent - served]
-            size += 1
-    if path_cost(s, k, PATH, size) < (float("inf") if served else 0.0):
-        set_route(s, r, k, PATH, size)
-        run.absent -= served
+
+@inline
+def _sometimes_open_route(s: Search, customer: int) -> bool:
+    if s.traits[0].fleet_first or not chance(s, _MIXED_NEW_ROUTE_RATE if len(s.taxis) > 1 else _NEW_ROUTE_RATE):
+        return False
+    return open_route(s, customer, below(s, len(s.taxis)), np.inf)
+
+
+@inline
+def _is_hopeless(s: Search, left_out: int, weight: float, ceiling: float) -> bool:
+    run, traits = s.run[0], s.traits[0]
+    if run.recruiting:
+        return weight > ceiling and left_out >= run.saved_absent
+    insertions_only_cost = traits.directness > 0 and not traits.driving_pays
+    return insertions_only_cost and run.cost + weight > ceiling
 
 
 @inline
 def _sort_absent(s: Search) -> None:
-    run, absent = s.run[0], s.lists[ABSENT_NOW]
-    rule = below(run, 16)
-    for index in range(run.absent):
-        customer = absent[index]
-        node, place, km = s.nodes[customer], s.places[customer], s.layers[0, 0, customer]
-        if rule < 4 or s.customers <= 10:
-            place.order = uniform(run)
-        elif rule < 6:
-            place.order = -node.demand - uniform(run) * 1e-3
-        elif rule < 9:
-            place.order = km if rule == 6 else -km
-        elif rule < 11:
-            place.order = min(node.latest - node.earliest, 1e9) + uniform(run)
-        elif rule < 13:
-            place.order = node.earliest + uniform(run) if rule == 11 else -min(node.latest, 1e9) + uniform(run)
-        else:
-            place.order = -(place.absences if run.recruiting else place.penalty) * (1 + uniform(run))
-        while index > 0 and s.places[absent[index - 1]].order > place.order:
-            absent[index] = absent[index - 1]
+    order = _ORDERS[below(s, len(_ORDERS))]
+    for index in range(s.run[0].absent):
+        customer = s.absent[index]
+        place = s.places[customer]
+        place.order = _turn(s, customer, _RANDOM if len(s.customers) <= _ALWAYS_RANDOM_UP_TO else order)
+        while index > 0 and s.places[s.absent[index - 1]].order > place.order:
+            s.absent[index] = s.absent[index - 1]
             index -= 1
-        absent[index] = customer
+        s.absent[index] = customer
+
+
+@inline
+def _turn(s: Search, customer: int, order: int) -> float:
+    node = s.nodes[customer]
+    if order == _NEAR or order == _FAR:  # noqa: SIM109
+        return km(s, s.taxis[0].start, customer) * (1 if order == _NEAR else -1)
+    noise = uniform(s)
+    if order == _HEAVY:
+        return -node.demand - noise * _KG_OF_NOISE
+    if order == _NARROW:
+        return min(node.latest - node.earliest, _LONGEST_WINDOW) + noise
+    if order == _OPENS_FIRST:
+        return node.earliest + noise
+    if order == _CLOSES_LAST:
+        return -min(node.latest, _LONGEST_WINDOW) + noise
+    if order == _OFTEN_ABSENT:
+        return -absence_weight(s, customer) * (1 + noise)
+    return noise

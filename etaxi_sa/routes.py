@@ -1,116 +1,112 @@
-"""Evaluate a path, make it a route of the current plan, and undo that.
-
-A path is a row of node numbers, without the depot. Every change to the plan goes through `set_route`.
-"""
+"""Make a path a route of the current plan. Every change to the plan goes through `set_route`."""
 
 import numpy as np
 
-from etaxi_core.jit import Record, inline, kernel
-from etaxi_core.travel import Limits, State, arc, depot_limits, kwh_per_kg, step_back, step_forward
-from etaxi_sa.state import ABSENT, ABSENT_NOW, IN_USE, NONE, SAVED, TOUCHED, Search
-
-
-@inline
-def state_at(stop: Record) -> State:
-    return State(stop.time, stop.used, stop.reserve)
-
-
-@inline
-def limits_at(stop: Record) -> Limits:
-    return Limits(stop.time_limit, stop.used_limit, stop.combined_limit)
+from etaxi_core.jit import inline, kernel
+from etaxi_core.network.paths import arc, kwh_per_kg
+from etaxi_core.network.records import NONE, QUOTAS_OF_A_ROUTE, STATION, TaxiRecord
+from etaxi_core.network.travel import end_limits, keep_limits, keep_state, setting_out, step_back, step_forward
+from etaxi_sa.state import Search
 
 
 @kernel
-def path_cost(s: Search, k: int, row: int, size: int) -> float:
-    """The exact cost of type k on the path in `s.lists[row]`, or infinity if it cannot be driven."""
-    if size == 0:
-        return 0.0
-    taxi = s.taxis[k]
-    limits = depot_limits(s.nodes[0], taxi)
-    cost, load, after = taxi.per_route, 0.0, 0
-    for position in range(size - 1, -2, -1):
-        node = s.lists[row, position] if position >= 0 else 0
-        leg = arc(s.layers, taxi, node, after, load)
-        limits = step_back(limits, leg, s.nodes[node], node > s.customers, taxi)
-        if limits.used < 0:
-            return np.inf
-        cost += leg.cost + s.visit_cost[k, node]
-        load += s.nodes[node].demand
-        after = node
-    return cost if load <= taxi.payload else np.inf
-
-
-@kernel
-def set_route(s: Search, r: int, k: int, row: int, size: int) -> None:
-    """Make the feasible path in `s.lists[row]` route r, of type k."""
+def set_route(s: Search, r: int, k: int, path: np.ndarray, size: int) -> None:
+    """Make a feasible path route r, driven by taxi k. With k NONE, or with no stops, the route is no more."""
     run, route, stops = s.run[0], s.routes[r], s.stops[r]
-    if not route.touched:
-        route.touched, route.saved_taxi, route.saved_size = 1, route.taxi, route.size
-        for position in range(route.size):
-            s.copies[r, SAVED, position] = stops[position + 1].node
-        s.lists[TOUCHED, run.touched] = r
-        run.touched += 1
+    _save(s, r)
     for position in range(1, route.size + 1):
         s.places[stops[position].node].visits -= 1
-    s.lists[IN_USE, route.taxi] -= route.size > 0
-    s.lists[IN_USE, k] += size > 0
-    run.routes += (size > 0) - (route.size > 0)
+    _count_route(s, route.taxi, -1)
+    route.taxi, route.size, route.served = k if size else NONE, size, 0
+    _count_route(s, route.taxi, 1)
     run.slots = max(run.slots, r + 1)
-    route.taxi, route.size, route.served = k, size, 0
     for position in range(1, size + 1):
-        node = s.lists[row, position - 1]
-        stops[position].node = node
+        stop, node = stops[position], path[position - 1]
+        stop.node, stop.is_station = node, s.nodes[node].kind == STATION
         place = s.places[node]
         place.route, place.position = r, position
         place.visits += 1
-        route.served += node <= s.customers
-    stops[size + 1].node = 0
-    _refresh_limits(s.layers, s.nodes, s.taxis[k], s.customers, stops, size)
-    _refresh_states(s.layers, s.nodes, s.taxis[k], s.customers, stops, size)
-    cost = stops[size + 1].cost + s.taxis[k].per_route if size else 0.0
-    for position in range(1, size + 1):
-        cost += s.visit_cost[k, stops[position].node]
+        route.served += not stop.is_station
+    cost = 0.0 if route.taxi == NONE else _refresh(s, s.taxis[k], stops, size)
     run.cost += cost - route.cost
     route.cost = cost
 
 
 @inline
-def _refresh_limits(
-    layers: np.ndarray, nodes: np.ndarray, taxi: Record, customers: int, stops: np.ndarray, size: int
-) -> None:
-    limits, load = depot_limits(nodes[0], taxi), 0.0
-    for position in range(size + 1, -1, -1):
-        stop = stops[position]
-        if position <= size:
-            leg = arc(layers, taxi, stop.node, stops[position + 1].node, load)
-            limits = step_back(limits, leg, nodes[stop.node], stop.node > customers, taxi)
-        stop.time_limit, stop.used_limit, stop.combined_limit = limits
-        stop.load = load
-        load += nodes[stop.node].demand
+def close_route(s: Search, r: int) -> None:
+    set_route(s, r, NONE, s.path, 0)
 
 
 @inline
-def _refresh_states(
-    layers: np.ndarray, nodes: np.ndarray, taxi: Record, customers: int, stops: np.ndarray, size: int
-) -> None:
-    state = State(nodes[0].earliest, 0.0, 0.0)
-    stops[0].time = state.time
+def _save(s: Search, r: int) -> None:
+    """Remember a route as it was before this move."""
+    run, route = s.run[0], s.routes[r]
+    if not route.touched:
+        route.touched, route.saved_taxi, route.saved_size = True, route.taxi, route.size
+        append_stops(s.stops[r], 1, route.size, s.saved_paths[r], 0)
+        s.touched[run.touched] = r
+        run.touched += 1
+
+
+@inline
+def _count_route(s: Search, k: int, change: int) -> None:
+    if k != NONE:
+        s.run[0].routes += change
+        for index in range(QUOTAS_OF_A_ROUTE):
+            quota = s.taxis[k].quotas[index]
+            if quota != NONE:
+                s.in_use[quota] += change
+
+
+@inline
+def _refresh(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -> float:
+    """Work out each stop's limits and state. Returns the route's cost."""
+    first, last = stops[0], stops[size + 1]
+    first.node, last.node, last.is_station = taxi.start, taxi.end, False
+    _refresh_limits(s, taxi, stops, size)
+    _refresh_states(s, taxi, stops, size)
+    cost = last.cost + taxi.per_route
+    for position in range(1, size + 1):
+        cost += s.visit_cost[taxi.type, stops[position].node]
+    return cost
+
+
+@inline
+def _refresh_limits(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -> None:
+    limits, load = end_limits(taxi.latest, taxi.end_used, taxi), 0.0
+    for position in range(size + 1, 0, -1):
+        stop = stops[position]
+        if position <= size:
+            limits = step_back(
+                limits, arc(s, taxi, stop.node, stops[position + 1].node, load), s.nodes[stop.node], taxi
+            )
+        keep_limits(stop, limits)
+        stop.load = load
+        load += s.nodes[stop.node].demand
+    stops[0].load = load
+
+
+@inline
+def _refresh_states(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -> None:
+    state = setting_out(taxi.leaves, taxi.start_used)
+    keep_state(stops[0], state)
     for position in range(1, size + 2):
         before, stop = stops[position - 1], stops[position]
-        leg = arc(layers, taxi, before.node, stop.node, before.load)
-        state = step_forward(state, leg, nodes[stop.node], stop.node > customers, taxi)
-        stop.time, stop.used, stop.reserve = state
+        leg = arc(s, taxi, before.node, stop.node, before.load)
+        if position <= size:
+            state = step_forward(state, leg, s.nodes[stop.node], taxi)
+            keep_state(stop, state)
         stop.cost = before.cost + leg.cost
         if taxi.load_factor > 0:
-            lift = kwh_per_kg(layers, taxi, before.node, stop.node)
+            lift = kwh_per_kg(s, taxi, before.node, stop.node)
             stop.lift = before.lift + lift
-            stop.leg_lift = 0.0 if stop.node > customers else before.leg_lift + lift
+            stop.leg_lift = 0.0 if stop.is_station else before.leg_lift + lift
         else:
             stop.lift = stop.leg_lift = 0.0
 
 
 @inline
-def copy_stops(stops: np.ndarray, first: int, last: int, path: np.ndarray, size: int) -> int:
+def append_stops(stops: np.ndarray, first: int, last: int, path: np.ndarray, size: int) -> int:
     """Append a route's positions first to last to a path, and return the path's new size."""
     for position in range(first, last + 1):
         path[size] = stops[position].node
@@ -119,17 +115,54 @@ def copy_stops(stops: np.ndarray, first: int, last: int, path: np.ndarray, size:
 
 
 @inline
-def leave_out(run: Record, places: np.ndarray, lists: np.ndarray, customer: int) -> None:
-    places[customer].route = ABSENT
-    lists[ABSENT_NOW, run.absent] = customer
+def write_whole(s: Search, r: int) -> int:
+    """Write route r to `s.path`, and return its size. So do the next two, with a stop less or more."""
+    return append_stops(s.stops[r], 1, s.routes[r].size, s.path, 0)
+
+
+@inline
+def write_without(s: Search, r: int, position: int) -> int:
+    size = append_stops(s.stops[r], 1, position - 1, s.path, 0)
+    return append_stops(s.stops[r], position + 1, s.routes[r].size, s.path, size)
+
+
+@inline
+def write_with(s: Search, r: int, node: int, before: int, after: int) -> int:
+    """The node takes the place of whatever lies between positions `before` and `after`."""
+    size = append_stops(s.stops[r], 1, before, s.path, 0)
+    s.path[size] = node
+    return append_stops(s.stops[r], after, s.routes[r].size, s.path, size + 1)
+
+
+@inline
+def leave_out(s: Search, customer: int) -> None:
+    run = s.run[0]
+    s.places[customer].route = NONE
+    s.absent[run.absent] = customer
     run.absent += 1
 
 
 @inline
-def free_slot(run: Record, routes: np.ndarray) -> int:
+def free_slot(s: Search) -> int:
     """Where one more route can go, or NONE if the plan may have no more."""
-    if run.routes < run.most_routes:
-        for r in range(len(routes)):
-            if routes[r].size == 0:
+    if s.run[0].routes < s.run[0].most_routes:
+        for r in range(len(s.routes)):
+            if s.routes[r].taxi == NONE:
                 return r
     return NONE
+
+
+@inline
+def is_available(s: Search, k: int) -> bool:
+    """Whether the quotas allow taxi k one more route."""
+    for index in range(QUOTAS_OF_A_ROUTE):
+        quota = s.taxis[k].quotas[index]
+        if quota != NONE and s.in_use[quota] >= s.quotas[quota].most:
+            return False
+    return True
+
+
+@inline
+def has_visit_left(s: Search, station: int, planned: int) -> bool:
+    """Whether a station can take one more visit, on top of the plan's and `planned` others."""
+    return s.places[station].visits + planned < s.nodes[station].max_visits

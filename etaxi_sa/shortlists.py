@@ -2,40 +2,41 @@
 
 import numpy as np
 
-from etaxi_core.jit import Record, inline, kernel
-from etaxi_core.travel import arc
-from etaxi_sa.state import LISTED_STATIONS, Search
+from etaxi_core.jit import inline, kernel
+from etaxi_core.network.paths import arc, km
+from etaxi_core.network.records import NONE, TaxiRecord
+from etaxi_sa.records import LISTED_STATIONS, Shortlist
+from etaxi_sa.state import Search
 
 
 @inline
-def shortlist(s: Search, k: int, i: int, j: int) -> Record:
-    """The stations for type k between i and j, shortest detour first. Valid until the next call."""
-    key = (k * len(s.nodes) + i) * len(s.nodes) + j + 1
+def shortlist(s: Search, taxi: TaxiRecord, i: int, j: int) -> Shortlist:
+    """The stations for this taxi's type between i and j, shortest detour first. Valid until the next call."""
+    key = (taxi.type * len(s.nodes) + i) * len(s.nodes) + j + 1
     listed = s.shortlists[np.uint64(key & (len(s.shortlists) - 1))]
     if listed.key != key:
         listed.key = key
-        _fill(listed, s.layers, s.taxis[k], s.customers + 1, s.run[0].alike_stations, i, j)
+        _fill(s, listed, taxi, i, j)
     return listed
 
 
 @kernel
-def _fill(listed: Record, layers: np.ndarray, taxi: Record, first: int, alike: int, i: int, j: int) -> None:
-    km = layers[0]
+def _fill(s: Search, listed: Shortlist, taxi: TaxiRecord, i: int, j: int) -> None:
     listed.size = 0
-    previous, previous_detour = -1, -1.0
+    previous, previous_detour = NONE, -1.0
     while listed.size < LISTED_STATIONS:
-        nearest, least = -1, np.inf
-        for station in range(first, len(km)):
-            detour = km[i, station] + km[station, j]
+        nearest, least = NONE, np.inf
+        for station in s.stations:
+            detour = km(s, i, station) + km(s, station, j)
             later = detour > previous_detour or (detour == previous_detour and station > previous)
             if later and detour < least and station != i and station != j:
-                wanted = arc(layers, taxi, station, j, 0.0).kwh <= taxi.battery
-                for index in range(listed.size if alike else 0):
+                wanted = arc(s, taxi, station, j, 0.0).kwh <= taxi.battery
+                for index in range(listed.size if s.traits[0].alike_stations else 0):
                     other = listed.stations[index]
-                    wanted &= km[i, other] > km[i, station] or km[other, j] > km[station, j]
+                    wanted &= km(s, i, other) > km(s, i, station) or km(s, other, j) > km(s, station, j)
                 if wanted:
                     nearest, least = station, detour
-        if nearest < 0:
+        if nearest == NONE:
             return
         listed.stations[listed.size] = nearest
         listed.size += 1

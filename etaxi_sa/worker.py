@@ -4,19 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from etaxi_core.instance import Depot, Instance, VehicleType
 from etaxi_core.jit import prepare
 from etaxi_core.network import Network, Tour, TourPool
+from etaxi_core.network.records import NONE
+from etaxi_core.network.sample import sample_network
 from etaxi_sa.search import anneal
 from etaxi_sa.settings import AnnealerSettings
-from etaxi_sa.state import ABSENT_BEFORE, ABSENT_NOW, BEST, SAVED, TOUCHED, new_search, penalty_scale
+from etaxi_sa.state import FIRST_PENALTY, new_search
+from etaxi_sa.traits import penalty_scale
 
 
 def compile_annealer(announce: Callable[[], None]) -> None:
-    """Load or compile the kernel. Any instance will do to show it the types."""
-    taxi = VehicleType(id="any", payload=1, battery=1, speed=1, charge_time=0, consumption=0)
-    network = Network(Instance(depot=Depot(id="D", x=0, y=0), customers=(), vehicle_types=(taxi,)))
-    prepare(anneal, (new_search(network, AnnealerSettings(), (0, 0), pool=False), 0), announce)
+    """Load or compile the kernel."""
+    prepare(anneal, (new_search(sample_network(), AnnealerSettings(), (0, 0), pool=False), 0), announce)
 
 
 class Worker:
@@ -29,10 +29,11 @@ class Worker:
 
     def put_fleet_first(self, first: bool) -> None:
         """Search as if fewer routes were always better, or stop doing so."""
-        if self.run["fleet_first"] != first:
+        s = self.search
+        if s.traits["fleet_first"][0] != first:
             scale = penalty_scale(self._network, first)
-            self.run["fleet_first"], self.run["least_penalty"] = first, self._settings.least_penalty * scale
-            self.search.places["penalty"] = 10 * scale
+            s.traits["fleet_first"], s.settings["least_penalty"] = first, self._settings.least_penalty * scale
+            s.places["penalty"] = FIRST_PENALTY * scale
 
     def advance(self, moves: int) -> int:
         """Make up to `moves` moves, and return how many were made."""
@@ -45,45 +46,40 @@ class Worker:
         s, run = self.search, self.run
         tours = [tour for tour in tours if len(tour.stops) + 2 <= s.stops.shape[1]][: len(s.routes)]
         slots = max(int(run["slots"]), len(tours))
-        s.routes["saved_size"][:slots], s.routes["touched"][:slots] = 0, 1
-        s.lists[TOUCHED, :slots] = range(slots)
+        s.routes["saved_taxi"][:slots], s.routes["saved_size"][:slots], s.routes["touched"][:slots] = NONE, 0, True
+        s.touched[:slots] = range(slots)
         for r, (k, stops) in enumerate(tours):
             s.routes["saved_taxi"][r], s.routes["saved_size"][r] = k, len(stops)
-            s.copies[r, SAVED, : len(stops)] = stops
-        absent = sorted(set(range(1, s.customers + 1)).difference(*(tour.stops for tour in tours)))
-        s.lists[ABSENT_BEFORE, : len(absent)] = absent
-        run["touched"], run["saved_absent"], run["loading"] = slots, len(absent), 1
-        run["most_routes"] = len(tours) if run["fleet_first"] and not absent else self._most_routes
+            s.saved_paths[r, : len(stops)] = stops
+        absent = sorted(set(self._network.customers).difference(*(tour.stops for tour in tours)))
+        s.saved_absent[: len(absent)] = absent
+        run["touched"], run["saved_absent"], run["loading"] = slots, len(absent), True
+        run["most_routes"] = len(tours) if s.traits["fleet_first"][0] and not absent else self._most_routes
         anneal(s, 0)
 
     def current(self) -> list[Tour]:
-        routes, nodes = self.search.routes, self.search.stops["node"]
-        return [
-            Tour(int(routes["taxi"][r]), tuple(nodes[r, 1 : routes["size"][r] + 1].tolist()))
-            for r in np.flatnonzero(routes["size"])
-        ]
+        routes = self.search.routes
+        return _tours(routes["taxi"], routes["size"], self.search.stops["node"][:, 1:])
 
     def absent(self) -> list[int]:
-        return sorted(self.search.lists[ABSENT_NOW, : self.run["absent"]].tolist())
+        return sorted(self.search.absent[: self.run["absent"]].tolist())
 
     def best(self) -> list[Tour] | None:
-        if not self.run["best_version"]:
-            return None
-        routes, copies = self.search.routes, self.search.copies
-        return [
-            Tour(int(routes["best_taxi"][r]), tuple(copies[r, BEST, : routes["best_size"][r]].tolist()))
-            for r in np.flatnonzero(routes["best_size"])
-        ]
+        s = self.search
+        return _tours(s.routes["best_taxi"], s.routes["best_size"], s.best_paths) if s.best["version"][0] else None
 
     def news(self) -> list[Tour] | None:
         """The best plan, if it has changed since the last call."""
-        if self._reported == self.run["best_version"]:
-            return None
-        self._reported = int(self.run["best_version"])
-        return self.best()
+        version, reported = self.search.best["version"].item(), self._reported
+        self._reported = version
+        return None if version == reported else self.best()
 
     def pool(self) -> TourPool:
-        seen = self.search.pool[self.search.pool["size"] > 0]
+        seen = self.search.pool[self.search.pool["key"] > 0]
         starts = np.concatenate(([0], seen["size"].cumsum(dtype=np.int64)))
         index = np.repeat(seen["start"] - starts[:-1], seen["size"]) + np.arange(starts[-1])
         return TourPool(seen["taxi"], seen["cost"], seen["plan_cost"], starts, self.search.pool_stops[index])
+
+
+def _tours(taxis: np.ndarray, sizes: np.ndarray, paths: np.ndarray) -> list[Tour]:
+    return [Tour(int(taxis[r]), tuple(paths[r, : sizes[r]].tolist())) for r in np.flatnonzero(taxis != NONE)]

@@ -27,7 +27,8 @@ class Bundle:
     _table: np.ndarray
 
     def __init_subclass__(cls) -> None:
-        fields = inspect.get_annotations(cls)
+        lineage = [parent for parent in reversed(cls.__mro__) if Bundle in parent.__mro__[1:]]
+        fields = {name: kind for parent in lineage for name, kind in inspect.get_annotations(parent).items()}
         cls._rows = {name: row for row, name in enumerate(fields)}
         cls._switches = tuple(name for name, kind in fields.items() if kind in (bool, "bool"))
         cls._usual_forms = None

@@ -6,74 +6,77 @@ With no battery, stations are mere waypoints, so they are folded into the arcs u
 
 import numpy as np
 
+from etaxi_core.network.records import CUSTOMER, STATION
+from etaxi_core.network.travel import without_charging
 from etaxi_milp.bp import state
 from etaxi_milp.bp.labeller import Labeller, Problem
 from etaxi_milp.bp.memory import expiries
+from etaxi_milp.bp.records import Prefix, PricedArc
 
 _ROUNDING = 1e-9
 
 
 def bound_completions(labeller: Labeller, problem: Problem, customers: int) -> int:
-    """Give the labeller its prefixes for `problem`. Returns the mirrored run's outcome."""
-    stations = slice(customers + 1, None)
+    """Give the labeller its prefixes for `problem`, which has this many customers. Returns the mirrored outcome."""
+    arcs = PricedArc.zeros(*problem.arcs.shape)
     price, minutes = problem.arcs["price"].T.copy(), problem.arcs["minutes"].T.copy()
-    folded = bool((price[stations, stations] >= 0).all())
-    if folded:
-        minutes[price == np.inf] = 1e30
-        for via in range(customers + 1, len(price)):
-            np.minimum(price, price[:, via, None] + price[via], out=price)
-            np.minimum(minutes, minutes[:, via, None] + minutes[via], out=minutes)
-    size = customers + 1 if folded else len(price)
-    outcome = labeller.solve(_mirrored(problem, price, minutes, size, customers), -np.inf, state.EXACT, False)
+    folded = np.flatnonzero(problem.vertices["kind"] == STATION)
+    if (price[np.ix_(folded, folded)] < 0).any():
+        folded = folded[:0]
+    minutes[price == np.inf] = np.inf
+    for via in folded.tolist():
+        np.minimum(price, price[:, via, None] + price[via], out=price)
+        np.minimum(minutes, minutes[:, via, None] + minutes[via], out=minutes)
+    arcs["price"], arcs["minutes"] = price, minutes
+    arcs["price"][folded] = arcs["price"][:, folded] = np.inf
+    outcome = labeller.solve(_mirrored(problem, arcs), -np.inf, state.EXACT, False)
     if outcome != state.FINISHED:
         return outcome
     vertex, prefixes = _prefixes(labeller, problem, customers)
-    run = labeller.run
-    run["first_time"] = first = prefixes["start"].min()
-    run["buckets_per_minute"] = rate = state.TIME_BUCKETS / (prefixes["start"].max() - first + 1)
+    task = labeller.arrays.task
+    task["first_time"] = first = prefixes["start"].min()
+    task["buckets_per_minute"] = rate = state.TIME_BUCKETS / (prefixes["start"].max() - first + 1)
     bucket = np.minimum(state.TIME_BUCKETS - 1, (prefixes["start"] - first) * rate).astype(np.int64)
-    table = _cheapest_by_then(vertex, bucket, size)
-    if size < len(price):
+    table = _cheapest_by_then(vertex, bucket, len(price))
+    if len(folded):
         # A folded station gets one prefix a bucket: the cheapest way in from any vertex, in no time.
         costs = np.append(prefixes["cost"], np.inf)[np.where(table < table[:, -1:], table, -1)[:, -2::-1]]
-        extra = np.zeros((len(price) - size, state.TIME_BUCKETS), state.PREFIX)
-        extra["cost"] = (costs[:, None, :] + price[:size, size:, None]).min(axis=0)
-        extra["start"] = -np.inf
+        extra = Prefix.zeros(len(folded), state.TIME_BUCKETS)
+        extra["cost"], extra["start"] = (costs[:, None, :] + price[:, folded, None]).min(axis=0), -np.inf
         ends = len(prefixes) + state.TIME_BUCKETS * np.arange(1, len(extra) + 1)[:, None]
-        table = np.vstack((table, np.hstack((ends - 1 - np.arange(state.TIME_BUCKETS), ends))))
+        table[folded] = np.hstack((ends - 1 - np.arange(state.TIME_BUCKETS), ends))
         prefixes = np.concatenate((prefixes, extra.reshape(-1)))
     labeller.arrays.prefixes, labeller.arrays.first_prefix = prefixes, table
     return outcome
 
 
-def _mirrored(problem: Problem, price: np.ndarray, minutes: np.ndarray, size: int, customers: int) -> Problem:
-    taxi, original = problem.taxi.copy(), problem.vertices[:size]
-    taxi["charge_time"] = 0
-    vertices = original.copy()
+def _mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
+    original, vertices = problem.vertices, problem.vertices.copy()
     vertices["earliest"] = -(original["latest"] + original["service"]) - _ROUNDING
     vertices["latest"] = -(original["earliest"] + original["service"])
-    vertices["cuts"] = 0
-    arcs = np.zeros((size, size), state.ARC)
-    arcs["price"], arcs["minutes"] = price[:size, :size], minutes[:size, :size]
+    vertices["is_start"], vertices["is_end"] = original["is_end"], original["is_start"]
+    vertices["cuts"] = vertices["used"] = 0
     np.fill_diagonal(arcs["price"], np.inf)
-    return problem._replace(taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs, customers))
+    taxi = without_charging(problem.taxi)
+    return problem._replace(taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs))
 
 
 def _prefixes(labeller: Labeller, problem: Problem, customers: int) -> tuple[np.ndarray, np.ndarray]:
     """The mirrored run's settled labels, by vertex and then by cost."""
-    s = labeller.arrays
+    s, vertices = labeller.arrays, problem.vertices
     settled = np.flatnonzero(s.settled[: labeller.run["labels"]])
     settled = settled[np.lexsort((s.labels["cost"][settled], s.labels["vertex"][settled]))]
     vertex = s.labels["vertex"][settled].astype(np.int64)
-    prefixes = np.empty(len(settled), state.PREFIX)
+    prefixes = Prefix.zeros(len(settled))
     prefixes["cost"] = s.labels["cost"][settled]
-    prefixes["start"] = -s.labels["time"][settled] - problem.vertices["service"][vertex] - _ROUNDING
+    prefixes["start"] = -s.labels["time_limit"][settled] - vertices["service"][vertex] - _ROUNDING
     # The vertex itself belongs to both halves of a route, so it is taken out of the prefix.
-    prefixes["load"] = s.labels["load"][settled] - problem.vertices["demand"][vertex] - _ROUNDING
-    every_customer = (1 << (customers + 1)) - 2
+    prefixes["load"] = s.labels["load"][settled] - vertices["demand"][vertex] - _ROUNDING
+    every_customer, bit = (1 << (customers + 1)) - 2, vertices["first_bit"]
     for word, name in enumerate(("low", "high")):
-        itself = np.where(vertex >> 6 == word, np.uint64(1) << (vertex & 63).astype(np.uint64), np.uint64(0))
-        prefixes[name] = s.masks[settled, word] & np.uint64((every_customer >> 64 * word) % 2**64) & ~itself
+        in_word = (vertices["kind"] == CUSTOMER) & (bit >> 6 == word)
+        itself = in_word.astype(np.uint64) << (bit & 63).astype(np.uint64)
+        prefixes[name] = s.masks[settled, word] & np.uint64((every_customer >> 64 * word) % 2**64) & ~itself[vertex]
     return vertex, prefixes
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.network import Tour
+from etaxi_milp.bp.features import Legend, legend_of
 
 _LEAST_VIOLATION = 0.05
 
@@ -31,11 +32,12 @@ class Cut(NamedTuple):
         return pairs
 
 
-def separate(solution: list[tuple[Tour, float]], customers: int, most: int) -> list[Cut]:
+def separate(solution: list[tuple[Tour, float]], customers: Legend | int, most: int) -> list[Cut]:
     """The most violated cuts, spread over the customers. The solution holds true routes only."""
     fractional = [(tour, value) for tour, value in solution if value < 1 - 1e-6]
-    sequences = [[stop for stop in tour.stops if stop <= customers] for tour, _ in fractional]
-    serves = np.zeros((len(fractional), customers + 1))
+    every = legend_of(customers).customers
+    sequences = [[stop for stop in tour.stops if stop in every] for tour, _ in fractional]
+    serves = np.zeros((len(fractional), 1 + max((max(served, default=0) for served in sequences), default=0)))
     for row, served in enumerate(sequences):
         serves[row, served] = 1
     weighted = serves * np.array([value for _, value in fractional])[:, None]
@@ -48,7 +50,7 @@ def separate(solution: list[tuple[Tour, float]], customers: int, most: int) -> l
         for b, c in np.argwhere(usage > 1 + _LEAST_VIOLATION).tolist():
             violated.append((-round(usage[b, c], 6), a, a + 1 + b, a + 1 + c))
     cuts: list[Cut] = []
-    uses = np.zeros(customers + 1)
+    uses = np.zeros(serves.shape[1])
     for _, *members in sorted(violated):
         if len(cuts) < most and uses[members].max() < 2:
             uses[members] += 1

@@ -6,8 +6,16 @@ least the time of any label still to come, and time needs no comparison.
 
 import numpy as np
 
-from etaxi_core.jit import Record, inline, kernel, trailing_zeros
+from etaxi_core.jit import inline, kernel, trailing_zeros
+from etaxi_core.network.records import NONE
+from etaxi_core.network.travel import battery_share, covers_in_charge, keep_limits, limits_of, until
+from etaxi_milp.bp.records import Label, Settled
 from etaxi_milp.bp.state import EXACT, SAME_STOPS, SPARSE, Labelling
+
+GOLDEN = 0x9E3779B97F4A7C15
+_SPARSE_CHARGE_SHARE = 0.9
+"""Under the roughest rule, a cheaper label with this share of the charge wins."""
+_WORK_OF_A_TWIN = 10
 
 
 @inline
@@ -30,25 +38,24 @@ def _forbids_no_more(s: Labelling, first: int, second: int) -> bool:
 
 @kernel
 def is_dominated(s: Labelling, index: int) -> bool:
-    label, run = s.labels[index], s.run[0]
-    if run.rule == SAME_STOPS:
+    label, rule = s.labels[index], s.task[0].rule
+    if rule == SAME_STOPS:
         return _has_better_twin(s, index)
-    front = s.fronts[label.vertex]
-    cost, used, combined, load = label.cost, label.used, label.combined, label.load
+    front, size = s.fronts[label.vertex], s.vertices[label.vertex].front
+    cost, limits, load = label.cost, limits_of(label), label.load
     free_low, free_high = s.live[0] & ~s.masks[index, 0], s.live[1] & ~s.masks[index, 1]
-    if run.rule != EXACT:
+    if rule != EXACT:
         free_low = free_high = np.uint64(0)
-    if run.rule == SPARSE:
-        used, combined, load = 0.9 * used, -np.inf, np.inf
-    size = s.vertices[label.vertex].front
-    run.work += size
+    if rule == SPARSE:
+        limits, load = battery_share(limits, _SPARSE_CHARGE_SHARE), np.inf
+    s.run[0].work += size
     for position in range(size):
         other = front[position]
         if other.cost > cost:
             break
-        roomier = (other.used >= used) & (other.combined >= combined) & (other.load <= load)
+        roomier = covers_in_charge(limits_of(other), limits) & (other.load <= load)
         if roomier & (((other.low & free_low) | (other.high & free_high)) == 0):
-            if run.rule != EXACT:
+            if rule != EXACT:
                 return True
             risked = penalty(s.cut_penalties, other.cuts & ~label.cuts)
             if other.cost + risked <= cost and _forbids_no_more(s, other.label, index):
@@ -57,8 +64,8 @@ def is_dominated(s: Labelling, index: int) -> bool:
 
 
 @inline
-def _chain(s: Labelling, label: Record) -> np.uint64:
-    mixed = (label.key + np.uint64(label.vertex)) * np.uint64(0x9E3779B97F4A7C15)
+def _chain(s: Labelling, label: Label) -> np.uint64:
+    mixed = (label.key + np.uint64(label.vertex)) * np.uint64(GOLDEN)
     return (mixed >> np.uint64(32)) & np.uint64(len(s.chains) - 1)
 
 
@@ -67,14 +74,14 @@ def _has_better_twin(s: Labelling, index: int) -> bool:
     """Dominance among labels with the same stops, by true cost: their duals are the same but for cuts."""
     label = s.labels[index]
     twin = s.chains[_chain(s, label)]
-    while twin >= 0:
+    while twin != NONE:
         other = s.labels[twin]
-        s.run[0].work += 10
+        s.run[0].work += _WORK_OF_A_TWIN
         if other.vertex == label.vertex and other.cost - other.paid <= label.cost - label.paid:
-            better = label.vertex == 0 or (other.used >= label.used and other.combined >= label.combined)
+            better = s.vertices[label.vertex].is_start or covers_in_charge(limits_of(other), limits_of(label))
             for word in range(len(s.live)):
                 better &= s.masks[twin, word] == s.masks[index, word]
-            if better and twin > 0:
+            if better:
                 return True
         twin = other.next
     return False
@@ -85,7 +92,7 @@ def settle(s: Labelling, index: int) -> None:
     """Put a label into its front. Dropping others from a front loses no route, only some pruning."""
     label = s.labels[index]
     s.settled[index] = True
-    if s.run[0].rule == SAME_STOPS:
+    if s.task[0].rule == SAME_STOPS:
         label.next = s.chains[_chain(s, label)]
         s.chains[_chain(s, label)] = index
         return
@@ -102,19 +109,21 @@ def settle(s: Labelling, index: int) -> None:
         front[later] = front[later - 1]
     vertex.front = kept + 1
     entry = front[position]
-    entry.cost, entry.used, entry.combined, entry.load = label.cost, label.used, label.combined, label.load
-    entry.cuts, entry.low, entry.high, entry.label = label.cuts, s.masks[index, 0], s.masks[index, 1], index
+    keep_limits(entry, limits_of(label))
+    entry.cost, entry.load, entry.cuts, entry.label = label.cost, label.load, label.cuts, index
+    entry.low, entry.high = s.masks[index, 0], s.masks[index, 1]
 
 
 @inline
-def _supersedes(s: Labelling, index: int, other: Record) -> bool:
-    label = s.labels[index]
-    if s.run[0].rule == SPARSE:
-        return label.used >= other.used
-    still_possible = label.time + s.taxi[0].charge_time * other.used
-    if label.used < other.used or label.load > other.load or label.combined < min(other.combined, still_possible):
+def _supersedes(s: Labelling, index: int, other: Settled) -> bool:
+    """Whether a new label will dominate whatever an older and dearer one would."""
+    label, rule = s.labels[index], s.task[0].rule
+    if rule == SPARSE:
+        return covers_in_charge(limits_of(label), battery_share(limits_of(other), 1.0))
+    still_wanted = until(limits_of(other), label.time_limit, s.taxi[0])
+    if label.load > other.load or not covers_in_charge(limits_of(label), still_wanted):
         return False
-    if s.run[0].rule != EXACT:
+    if rule != EXACT:
         return True
     extra = (s.masks[index, 0] & s.live[0] & ~other.low) | (s.masks[index, 1] & s.live[1] & ~other.high)
     return (

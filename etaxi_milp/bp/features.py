@@ -1,10 +1,12 @@
 """What the master's rows count in a route. A feature is a tuple that starts with its kind."""
 
 from collections import Counter
+from collections.abc import Container
 from itertools import pairwise
 from typing import Any
 
-from etaxi_core.network import Tour
+from etaxi_core.network import Network, Tour
+from etaxi_core.network.records import NONE
 
 Feature = tuple[Any, ...]
 
@@ -12,27 +14,47 @@ VISIT = "visit"
 """(VISIT, node): visits to a node."""
 FLEET = "fleet"
 """(FLEET,): every route."""
-TYPE = "type"
-"""(TYPE, k): routes of type k."""
+QUOTA = "quota"
+"""(QUOTA, q): routes that count against quota q."""
 SERVES = "serves"
-"""(SERVES, k, customer): visits to the customer by type k."""
+"""(SERVES, type, customer): visits to the customer by that vehicle type."""
 ARC = "arc"
 """(ARC, i, j): drives from i to j, one of which is a customer."""
 SEGMENT = "segment"
-"""(SEGMENT, k, i, stations..., j): type k goes from i to j, each a customer or the depot, just so."""
+"""(SEGMENT, k, i, stations..., j): taxi k goes from i to j, each a customer or a TERMINUS, just so."""
 
-BRANCHING_ORDER = (FLEET, TYPE, SERVES, ARC, SEGMENT)
-
-
-def basic_features(tour: Tour) -> list[Feature]:
-    return [(FLEET,), (TYPE, tour.taxi), *((VISIT, stop) for stop in tour.stops)]
+TERMINUS = NONE
+"""Stands for a route's start or end, wherever that is."""
+BRANCHING_ORDER = (FLEET, QUOTA, SERVES, ARC, SEGMENT)
 
 
-def features(tour: Tour, customers: int) -> Counter[Feature]:
-    k, path = tour.taxi, (0, *tour.stops, 0)
-    counted = Counter(basic_features(tour))
-    counted.update((SERVES, k, stop) for stop in tour.stops if stop <= customers)
-    counted.update((ARC, i, j) for i, j in pairwise(path) if 0 < i <= customers or 0 < j <= customers)
-    anchors = [position for position, node in enumerate(path) if node <= customers]
-    counted.update((SEGMENT, k, *path[first : last + 1]) for first, last in pairwise(anchors))
+class Legend:
+    """What the numbers in a tour stand for. A number in place of a network means the paper's problem of that size."""
+
+    def __init__(self, source: Network | int) -> None:
+        self.customers: Container[int] = range(1, 1 + source) if isinstance(source, int) else source.customers
+        taxis = [] if isinstance(source, int) else source.taxis[["type", "quotas"]].tolist()
+        self._taxis = [(kind, [(QUOTA, int(q)) for q in quotas if q != NONE]) for kind, quotas in taxis]
+
+    def type_and_quotas(self, k: int) -> tuple[int, list[Feature]]:
+        return self._taxis[k] if self._taxis else (k, [(QUOTA, k)])
+
+
+def legend_of(customers: Legend | int) -> Legend:
+    return customers if isinstance(customers, Legend) else Legend(customers)
+
+
+def basic_features(tour: Tour, customers: Legend | int = 0) -> list[Feature]:
+    """Those that every master has rows for."""
+    return [(FLEET,), *legend_of(customers).type_and_quotas(tour.taxi)[1], *((VISIT, stop) for stop in tour.stops)]
+
+
+def features(tour: Tour, customers: Legend | int) -> Counter[Feature]:
+    legend, path = legend_of(customers), (TERMINUS, *tour.stops, TERMINUS)
+    kind, served = legend.type_and_quotas(tour.taxi)[0], legend.customers
+    counted = Counter(basic_features(tour, legend))
+    counted.update((SERVES, kind, stop) for stop in tour.stops if stop in served)
+    counted.update((ARC, i, j) for i, j in pairwise(path) if i in served or j in served)
+    anchors = [position for position, node in enumerate(path) if node == TERMINUS or node in served]
+    counted.update((SEGMENT, tour.taxi, *path[first : last + 1]) for first, last in pairwise(anchors))
     return counted

@@ -1,64 +1,102 @@
-"""One vehicle type's pricing graph, and the duals of the master as prices on its arcs."""
+"""The pricing graph of some like taxis, and the duals of the master as prices on its arcs."""
 
 import numpy as np
 
-from etaxi_core.network import Network
+from etaxi_core.network import Network, Tour
+from etaxi_core.network.records import NONE
 from etaxi_milp.bp import features as kinds
-from etaxi_milp.bp import state
-from etaxi_milp.bp.features import Feature
+from etaxi_milp.bp.dominance import GOLDEN
+from etaxi_milp.bp.features import TERMINUS, Feature
 from etaxi_milp.bp.labeller import Problem
 from etaxi_milp.bp.memory import Memory, expiries
-from etaxi_milp.usable import usable_arcs
+from etaxi_milp.bp.records import PricedArc, Vertex
+from etaxi_milp.usable import usable_between
 
-_GOLDEN = 0x9E3779B97F4A7C15
+Group = tuple[tuple[int, ...], ...]
+"""Rows of `Network.taxis`, by start and then by end. The taxis differ in nothing but their starts."""
+
+_LARGEST_PRIME = 2**64 - 59
+_RUNAWAY_TIMES, _RUNAWAY_MORE = 4, 20
+"""A label has run away when it has so many times as many stops as a true route can have, and so many more."""
 
 
 class Graph:
-    """Vertices are the nodes, then private copies of stations that tell branched segments apart.
+    """Vertices are the starts, the stops, private copies of stations, and the ends.
 
-    A copy stands for one ending (station, ..., anchor) of such a segment. Read backward, a route
-    goes through the copy for as long as it matches, so each route has exactly one path.
+    The copies tell branched segments apart. Each stands for one ending (station, ..., anchor) of such a segment.
+    Read backward, a route goes through the copy for as long as it matches, so each route has exactly one path.
+    Taxi k stands for its whole `group`, and is alone in it if it has segments.
     """
 
-    def __init__(self, network: Network, k: int, segments: frozenset[tuple[int, ...]]) -> None:
-        self.network, self.k, self.segments = network, k, segments
-        endings = {path[first:] for path in segments for first in range(1, len(path) - 1)}
-        self._copy = {ending: network.size + n for n, ending in enumerate(sorted(endings))}
-        self.node = np.array([*range(network.size), *(ending[0] for ending in self._copy)])
+    def __init__(
+        self, network: Network, k: int, segments: frozenset[tuple[int, ...]], group: Group | None = None
+    ) -> None:
+        self.network, self.k, self.segments, self.group = network, k, segments, group or ((k,),)
+        self._taxi = network.taxis[k : k + 1].copy()
+        starts, ends = network.taxis[[rows[0] for rows in self.group]], network.taxis[list(self.group[0])]
+        stops = [*network.customers, *network.stations]
+        endings = sorted({path[first:] for path in segments for first in range(1, len(path) - 1)})
+        self.node = np.array([*starts["start"], *stops, *(ending[0] for ending in endings), *ends["end"]])
+        self._starts, self._ends = slice(len(starts)), slice(len(self.node) - len(ends), None)
+        self._vertex = {ending: n for n, ending in enumerate([*zip(stops), *endings], start=len(starts))}
+        self._vertex[TERMINUS,] = self._ends.start
+        self._anchor = self.node.copy()
+        self._anchor[self._starts] = self._anchor[self._ends] = TERMINUS
+        self.vertices = self._vertices(starts, ends)
+        self._quota_arcs = self._arcs_of_quotas()
+
         drives = self.node[None, :], self.node[:, None]
-        allowed = usable_arcs(network, k)[drives]
-        allowed[:, network.size :] = False
-        for ending, vertex in self._copy.items():
-            later = self._vertex(ending[1:])
-            allowed[later, vertex], allowed[later, ending[0]] = allowed[later, ending[0]], False
-        self._barred = np.where(allowed, 0.0, np.inf)
-        self._cost = network.empty_cost(k)[drives]
-        self._cost[:, 0] += network.taxis["per_route"][k]
-        self.arcs = np.zeros(allowed.shape, state.ARC)
+        self._barred = np.where(self._allowed(endings), 0.0, np.inf)
+        self._cost = network.empty_cost_between(k, *drives)
+        self._cost[:, self._starts] += self._taxi["per_route"]
+        self.arcs = PricedArc.zeros(*self._cost.shape)
         self.arcs["price"] = self._barred
         for field, name in (("minutes", "time"), ("kwh", "energy"), ("lift", "load")):
-            self.arcs[field] = network.matrix(name, k)[drives]
-        self.vertices = self._vertices()
-        self._expiries = expiries(self.vertices, self.arcs, len(network.customers))
-        self._taxi = network.taxis[k : k + 1].copy()
+            self.arcs[field] = network.between(name, k, *drives)
+        self._expiries = expiries(self.vertices, self.arcs)
         # Only where driving pays can a cycle of stations alone be worth repeating.
         counted = [*network.customers, *(network.limited_stations if network.driving_pays else ())]
-        self._longest = 4 * int(network.nodes["max_visits"][counted].sum()) + 20
+        self._longest = _RUNAWAY_TIMES * int(network.nodes["max_visits"][counted].sum()) + _RUNAWAY_MORE
         self.vertices["is_counted"] = np.isin(self.node, counted)
         self._memory_version, self._memory = object(), np.zeros(0)
 
-    def _vertex(self, ending: tuple[int, ...]) -> int:
-        return ending[0] if len(ending) == 1 else self._copy[ending]
-
-    def _vertices(self) -> np.ndarray:
-        network, vertices = self.network, np.zeros(len(self.node), state.VERTEX)
-        for name in ("earliest", "latest", "service"):
+    def _vertices(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        network, vertices = self.network, Vertex.zeros(len(self.node))
+        for name in ("earliest", "latest", "service", "kind"):
             vertices[name] = network.nodes[name][self.node]
-        counted = {*network.customers, *network.limited_stations}
-        nodes = self.node.tolist()
-        vertices["is_station"] = self.node >= network.stations.start
-        vertices["key"] = [pow(_GOLDEN, node, 2**64 - 59) if node in counted else 0 for node in nodes]
+        first, last = vertices[self._starts], vertices[self._ends]
+        first["is_start"], first["needs_customer"], first["used"] = True, True, starts["start_used"]
+        first["earliest"] = first["latest"] = starts["leaves"]
+        last["is_end"], last["latest"], last["used"] = True, ends["latest"], ends["end_used"]
+        unlimited = set(network.stations).difference(network.limited_stations)
+        names = np.where(self._anchor == TERMINUS, network.size + np.arange(len(vertices)), self.node).tolist()
+        vertices["key"] = [0 if name in unlimited else pow(GOLDEN, name, _LARGEST_PRIME) for name in names]
         return vertices
+
+    def _allowed(self, endings: list[tuple[int, ...]]) -> np.ndarray:
+        """By destination and origin."""
+        allowed = usable_between(self.network, self.k, self.node, self.vertices).T & (
+            self._anchor[:, None] != self._anchor
+        )
+        allowed[self._starts] = allowed[:, self._ends.start - len(endings) :] = False
+        for ending in endings:
+            later, shared = self._vertex[ending[1:]], self._vertex[ending[:1]]
+            allowed[later, self._vertex[ending]], allowed[later, shared] = allowed[later, shared], False
+        return allowed
+
+    def _arcs_of_quotas(self) -> dict[int, tuple[slice | int, slice | int]]:
+        """The arcs that carry each quota's dual. A route that counts against it drives exactly one of them."""
+        own, of_type, of_end = np.moveaxis(self.network.taxis["quotas"][np.array(self.group)], -1, 0)
+        everywhere = slice(None)
+        arcs: dict[int, tuple[slice | int, slice | int]] = {of_type.item(0): (everywhere, self._starts)}
+        arcs |= {quota: (everywhere, start) for start, quota in enumerate(own[:, 0].tolist())}
+        arcs |= {quota: (end, everywhere) for end, quota in enumerate(of_end[0].tolist(), start=self._ends.start)}
+        arcs.pop(NONE, None)
+        return arcs
+
+    def tour(self, path: list[int]) -> Tour:
+        """The route of a path of vertices from a start to an end."""
+        return Tour(self.group[path[0]][path[-1] - self._ends.start], tuple(self.node[path[1:-1]].tolist()))
 
     def problem(
         self, memory: Memory, weight: float, prizes: np.ndarray, duals: dict[Feature, float], per_route: float
@@ -66,18 +104,21 @@ class Graph:
         """Arcs priced at `weight` times their cost, less the duals. `prizes` has the duals of visits."""
         if self._memory_version is not memory.version:
             self._follow(memory)
-        price = self.arcs["price"]
+        price, own_type = self.arcs["price"], self._taxi["type"].item()
         np.add(weight * self._cost - prizes[self.node, None], self._barred, out=price)
-        price[:, 0] += per_route
+        price[:, self._starts] += per_route
         for (kind, *detail), dual in duals.items():
-            if kind == kinds.FLEET or (kind == kinds.TYPE and detail[0] == self.k):
-                price[:, 0] -= dual
-            elif kind == kinds.SERVES and detail[0] == self.k:
-                price[detail[1]] -= dual
+            if kind == kinds.FLEET:
+                price[:, self._starts] -= dual
+            elif kind == kinds.QUOTA and detail[0] in self._quota_arcs:
+                price[self._quota_arcs[detail[0]]] -= dual
+            elif kind == kinds.SERVES and detail[0] == own_type:
+                price[self._vertex[detail[1],]] -= dual
             elif kind == kinds.ARC:
-                price[np.ix_(self.node == detail[1], self.node == detail[0])] -= dual
+                price[np.ix_(self._anchor == detail[1], self._anchor == detail[0])] -= dual
             elif kind == kinds.SEGMENT and detail[0] == self.k:
-                price[self._vertex(tuple(detail[2:])), detail[1]] -= dual
+                origin = self._starts if detail[1] == TERMINUS else self._vertex[detail[1],]
+                price[self._vertex[tuple(detail[2:])], origin] -= dual
         load_price = weight * self._taxi["per_kwh"].item()
         return Problem(self._taxi, self.arcs, self.vertices, self._memory, self._expiries, load_price, self._longest)
 
@@ -86,4 +127,4 @@ class Graph:
         nodes = self.node.tolist()
         self.vertices["first_bit"] = [memory.first_bit.get(node, 0) for node in nodes]
         self.vertices["bits"] = [memory.bits(node) for node in nodes]
-        self.vertices["demand"] = self.network.nodes["demand"][self.node] * memory.weighs[self.k]
+        self.vertices["demand"] = self.network.nodes["demand"][self.node] * memory.weighs[self._taxi["type"].item()]

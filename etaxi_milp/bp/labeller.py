@@ -7,10 +7,13 @@ import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.jit import prepare
+from etaxi_core.network.records import NONE
 from etaxi_milp.bp import state
 from etaxi_milp.bp.labelling import label_routes
 
 _WORK_BETWEEN_PAUSES = 30_000_000
+_FIRST_LABELS, _FIRST_FRONT = 64, 32
+"""The room for each vertex at first. It grows as needed."""
 
 
 class Problem(NamedTuple):
@@ -50,9 +53,10 @@ class Labeller:
         if self.solve(problem, ceiling, state.SAME_STOPS, True, 3 * most, most_labels) != state.FINISHED:
             return None
         # A route was only kept if it beat those before it with the same stops.
-        ends = np.flatnonzero(s.labels["vertex"][: self.run["labels"]] == 0)[1:].tolist()
-        cheapest = {s.masks[end].tobytes(): end for end in ends}
-        return [self.path(end)[1:] for end in cheapest.values()] if len(cheapest) <= most else None
+        vertex = s.labels["vertex"][: self.run["labels"]]
+        whole = np.flatnonzero(problem.vertices["is_start"][vertex]).tolist()
+        cheapest = {(vertex.item(label), s.masks[label].tobytes()): label for label in whole}
+        return [self.path(label) for label in cheapest.values()] if len(cheapest) <= most else None
 
     def solve(
         self,
@@ -64,17 +68,19 @@ class Labeller:
         most_labels: int = 2**30,
     ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
-        s, run = self.arrays, self.run
+        s, task, run = self.arrays, self.arrays.task[0], self.run
         for name in ("taxi", "arcs", "vertices", "memory", "expiries"):
             if getattr(s, name) is not getattr(problem, name):
                 setattr(s, name, getattr(problem, name))
         run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
-        run["ceiling"], run["load_price"], run["longest"] = ceiling, problem.load_price, problem.longest
-        run["rule"], run["completes"], run["enough"] = rule, completes, enough
+        task["ceiling"], task["load_price"], task["longest"] = ceiling, problem.load_price, problem.longest
+        task["rule"], task["completes"], task["enough"] = rule, completes, enough
         count, words = problem.memory.shape
-        if len(s.fronts) < count or not len(s.live) == s.masks.shape[1] == words:
+        if min(len(s.fronts), len(s.labels)) < count or not len(s.live) == s.masks.shape[1] == words:
             s.live = np.zeros(words, np.uint64)
-            if not self._resize(max(len(s.labels), 64 * count), max(s.fronts.shape[1], 32), keep=False):
+            if not self._resize(
+                max(len(s.labels), _FIRST_LABELS * count), max(s.fronts.shape[1], _FIRST_FRONT), keep=False
+            ):
                 return state.LABELS_FULL
         while True:
             outcome = label_routes(s, _WORK_BETWEEN_PAUSES)
@@ -114,11 +120,12 @@ class Labeller:
         """The vertices from a label to the end of its route."""
         parents, vertices = self.arrays.labels["parent"], self.arrays.labels["vertex"]
         path = []
-        while label > 0:
+        while label != NONE:
             path.append(vertices.item(label))
             label = parents.item(label)
         return path
 
     def found(self) -> list[tuple[float, list[int]]]:
+        """The cheapest routes of the last run, each as its cost and its vertices."""
         routes = self.arrays.found[: self.run["found"]].tolist()
-        return [(cost, self.path(label)) for cost, _, label in routes]
+        return [(cost, [start, *self.path(label)]) for cost, _, start, label in routes]

@@ -1,19 +1,21 @@
-"""Shortest routes by labelling backward from the depot, where the load on every arc is known.
+"""Shortest routes by labelling backward from their ends, where the load on every arc is known.
 
-Vertex 0 is the depot. The kernel can be paused, given larger arrays, and resumed.
+The kernel can be paused, given larger arrays, and resumed.
 """
 
 import numpy as np
 
 from etaxi_core.jit import entry, inline
-from etaxi_core.travel import Arc, Limits, depot_limits, step_back
+from etaxi_core.network.records import NONE
+from etaxi_core.network.travel import Arc, end_limits, joins, keep_limits, limits_of, possible, setting_out, step_back
+from etaxi_milp.bp.closing import close, misses
 from etaxi_milp.bp.dominance import is_dominated, penalty, settle
+from etaxi_milp.bp.heap import pop, push
 from etaxi_milp.bp.state import (
     ENOUGH,
     FINISHED,
     FRONT_FULL,
     LABELS_FULL,
-    NO_CUSTOMER_YET,
     PAUSED,
     RUNAWAY,
     SAME_STOPS,
@@ -21,36 +23,38 @@ from etaxi_milp.bp.state import (
     Labelling,
 )
 
+_WORK_OF_AN_EXTENSION = 10
+
 
 @entry
 def label_routes(s: Labelling, work: int) -> int:
     """Settle and extend labels for about `work` steps, and return why it stopped."""
-    run = s.run[0]
+    task, run = s.task[0], s.run[0]
     if run.labels == 0:
-        _start(s)
+        _begin(s)
     run.work = 0
     while run.queued:
         index = s.queue[0].label
         label = s.labels[index]
         if run.work > work:
             return PAUSED
-        if run.closed >= run.enough:
+        if run.closed >= task.enough:
             return ENOUGH
         if run.labels + len(s.vertices) > len(s.labels):
             return LABELS_FULL
         if s.vertices[label.vertex].front == s.fronts.shape[1]:
             return FRONT_FULL
-        _pop(s)
-        _expire(s, label.time)
-        if run.rule == SAME_STOPS and _misses(s, index, False):
+        pop(s)
+        _expire(s, label.time_limit)
+        if task.rule == SAME_STOPS and misses(s, index, False):
             continue
-        if is_dominated(s, index) or (run.completes and index > 0 and not _can_complete(s, index)):
+        if is_dominated(s, index) or (task.completes and label.parent != NONE and not _can_complete(s, index)):
             continue
-        if label.length > run.longest:
+        if label.length > task.longest:
             run.culprit = index
             return RUNAWAY
         settle(s, index)
-        run.work += 10 * len(s.vertices)
+        run.work += _WORK_OF_AN_EXTENSION * len(s.vertices)
         for vertex in range(len(s.vertices)):
             if s.arcs[label.vertex, vertex].price < np.inf:
                 _extend(s, index, vertex)
@@ -58,16 +62,21 @@ def label_routes(s: Labelling, work: int) -> int:
 
 
 @inline
-def _start(s: Labelling) -> None:
-    root = s.labels[0]
-    root.time, root.used, root.combined = depot_limits(s.vertices[0], s.taxi[0])
-    root.cost = root.paid = root.load = 0.0
-    root.cuts, root.key, root.vertex, root.parent, root.length = 0, 0, 0, -1, 0
+def _begin(s: Labelling) -> None:
+    """Put a label at each end."""
     for word in range(len(s.live)):
-        s.masks[0, word], s.live[word] = s.memory[0, word], ~np.uint64(0)
+        s.live[word] = ~np.uint64(0)
     for vertex in range(len(s.vertices)):
-        s.vertices[vertex].front = 0
-    _push(s)
+        end, index = s.vertices[vertex], s.run[0].labels
+        end.front = 0
+        if end.is_end:
+            root = s.labels[index]
+            keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
+            root.cost = root.paid = root.load = 0.0
+            root.cuts, root.key, root.vertex, root.parent, root.length = 0, end.key, vertex, NONE, 0
+            for word in range(len(s.live)):
+                s.masks[index, word] = s.memory[vertex, word]
+            push(s)
 
 
 @inline
@@ -81,40 +90,37 @@ def _expire(s: Labelling, now: float) -> None:
 
 @inline
 def _extend(s: Labelling, index: int, vertex: int) -> None:
-    run, taxi, label, node = s.run[0], s.taxi[0], s.labels[index], s.vertices[vertex]
+    task, taxi, label, node = s.task[0], s.taxi[0], s.labels[index], s.vertices[vertex]
     way = s.arcs[label.vertex, vertex]
     load = label.load + node.demand
     if load > taxi.payload:
         return
     carrying = label.load * way.lift
-    leg = Arc(way.minutes, way.kwh + carrying, way.price + run.load_price * carrying)
-    limits = step_back(Limits(label.time, label.used, label.combined), leg, node, node.is_station, taxi)
+    leg = Arc(way.minutes, way.kwh + carrying, way.price + task.load_price * carrying)
     cost = label.cost + leg.cost
-    if limits.used < 0:
+    if node.is_start:
+        if joins(setting_out(node.earliest, node.used), leg, limits_of(label), taxi):
+            close(s, index, vertex, cost)
         return
-    if vertex == 0:
-        if cost < run.ceiling and not s.masks[index, 0] & np.uint64(NO_CUSTOMER_YET):
-            if run.rule == SAME_STOPS:
-                _list_route(s, index, cost)
-            else:
-                _record_route(s, index, cost)
+    limits = step_back(limits_of(label), leg, node, taxi)
+    if not possible(limits):
         return
     cuts = label.cuts & node.kept_cuts
     paid = penalty(s.cut_penalties, cuts & node.cuts)
     cost += paid
-    if run.completes:
+    if task.completes:
         cheapest = s.first_prefix[vertex, _bucket(s, limits.time)]
-        if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= run.ceiling:
+        if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= task.ceiling:
             return
     if not _remember(s, index, vertex):
         return
-    new = s.labels[run.labels]
+    new = s.labels[s.run[0].labels]
     new.cost, new.load, new.cuts, new.key = cost, load, cuts ^ node.cuts, label.key + node.key
-    new.time, new.used, new.combined = limits
+    keep_limits(new, limits)
     new.paid = label.paid + paid
     new.vertex, new.parent, new.length = vertex, index, label.length + node.is_counted
-    if not is_dominated(s, run.labels):
-        _push(s)
+    if not is_dominated(s, s.run[0].labels):
+        push(s)
 
 
 @inline
@@ -133,106 +139,22 @@ def _remember(s: Labelling, index: int, vertex: int) -> bool:
 
 @inline
 def _bucket(s: Labelling, time: float) -> int:
-    run = s.run[0]
-    return int(max(0.0, min(TIME_BUCKETS - 1.0, (time - run.first_time) * run.buckets_per_minute)))
+    task = s.task[0]
+    return int(max(0.0, min(TIME_BUCKETS - 1.0, (time - task.first_time) * task.buckets_per_minute)))
 
 
 @inline
 def _can_complete(s: Labelling, index: int) -> bool:
     """Whether some relaxed prefix is in time, shares no remembered customer, and is cheap enough."""
     run, label = s.run[0], s.labels[index]
-    budget, low, high = run.ceiling - label.cost, s.masks[index, 0], s.masks[index, 1]
-    room = s.taxi[0].payload - label.load
-    for position in range(
-        s.first_prefix[label.vertex, _bucket(s, label.time)], s.first_prefix[label.vertex, TIME_BUCKETS]
-    ):
+    budget, low, high = s.task[0].ceiling - label.cost, s.masks[index, 0], s.masks[index, 1]
+    room, by_then = s.taxi[0].payload - label.load, s.first_prefix[label.vertex]
+    for position in range(by_then[_bucket(s, label.time_limit)], by_then[TIME_BUCKETS]):
         prefix = s.prefixes[position]
         run.work += 1
         if prefix.cost >= budget:
             return False
-        if (prefix.start <= label.time) & (prefix.load <= room) & (((prefix.low & low) | (prefix.high & high)) == 0):
+        shared = (prefix.low & low) | (prefix.high & high)
+        if (prefix.start <= label.time_limit) & (prefix.load <= room) & (shared == 0):
             return True
     return False
-
-
-@inline
-def _record_route(s: Labelling, index: int, cost: float) -> None:
-    """Keep the cheapest routes, one for each set of stops. The cheapest of all is never lost."""
-    run, key = s.run[0], s.labels[index].key
-    slot = 0
-    for position in range(run.found):
-        if s.found[position].key == key:
-            slot = position
-            break
-        if s.found[position].cost > s.found[slot].cost:
-            slot = position
-    if run.found == 0 or s.found[slot].key != key:
-        run.closed += 1
-        if run.found < len(s.found):
-            slot = run.found
-            s.found[slot].cost = np.inf
-            run.found += 1
-    if cost < s.found[slot].cost:
-        s.found[slot].cost, s.found[slot].key, s.found[slot].label = cost, key, index
-
-
-@inline
-def _misses(s: Labelling, index: int, at_end: bool) -> bool:
-    """Whether a required customer is unserved, and can no longer be served."""
-    for word in range(len(s.live)):
-        lost = s.required[word] if at_end else s.required[word] & ~s.live[word]
-        if lost & ~s.masks[index, word]:
-            return True
-    return False
-
-
-@inline
-def _list_route(s: Labelling, index: int, cost: float) -> None:
-    """Keep a finished route as a label at the depot, which is settled but never queued."""
-    run, new = s.run[0], s.run[0].labels
-    s.labels[new] = s.labels[index]
-    s.labels[new].cost, s.labels[new].vertex, s.labels[new].parent = cost, 0, index
-    for word in range(len(s.live)):
-        s.masks[new, word] = s.masks[index, word]
-    if not _misses(s, index, True) and not is_dominated(s, new):
-        settle(s, new)
-        run.labels += 1
-        run.closed += 1
-
-
-@inline
-def _before(time: float, length: int, other_time: float, other_length: int) -> bool:
-    return time > other_time or (time == other_time and length < other_length)
-
-
-@inline
-def _push(s: Labelling) -> None:
-    """Queue the label just written. The queue is a binary heap."""
-    run, queue = s.run[0], s.queue
-    label, position = s.labels[run.labels], run.queued
-    while position > 0:
-        parent = queue[(position - 1) // 2]
-        if not _before(label.time, label.length, parent.time, parent.length):
-            break
-        queue[position] = parent
-        position = (position - 1) // 2
-    queue[position].time, queue[position].length, queue[position].label = label.time, label.length, run.labels
-    s.settled[run.labels] = False
-    run.labels += 1
-    run.queued += 1
-
-
-@inline
-def _pop(s: Labelling) -> None:
-    run, queue = s.run[0], s.queue
-    run.queued -= 1
-    last, position = queue[run.queued], 0
-    while 2 * position + 1 < run.queued:
-        child = 2 * position + 1
-        left, right = queue[child], queue[child + 1]
-        child += child + 1 < run.queued and _before(right.time, right.length, left.time, left.length)
-        if not _before(queue[child].time, queue[child].length, last.time, last.length):
-            break
-        queue[position] = queue[child]
-        position = child
-    queue[position] = last

@@ -36,7 +36,7 @@ def finish_by_listing(
         return -math.inf
     customers, everything = len(network.customers), Memory.of_everything(network)
     tours: list[Tour] = []
-    for k, graph in pricing.graphs.items():
+    for graph in pricing.graphs.with_one_end():
         pricing.set_cuts(graph, duals)
         prices = goal.weight, duals.prizes, duals.features, goal.per_route
         if bound_completions(labeller, graph.problem(pricing.memory, *prices), customers) != state.FINISHED:
@@ -47,6 +47,6 @@ def finish_by_listing(
         paths = labeller.list_routes(problem, gap + _SLACK, required, _MOST_ROUTES - len(tours), most_labels)
         if paths is None:
             return -math.inf
-        tours += [Tour(k, tuple(graph.node[path].tolist())) for path in paths]
+        tours += map(graph.tour, paths)
     pool = network.pool(tours)
     return solve_partition(control, pool, np.arange(len(tours)), columns_of(network, pool), most_routes)

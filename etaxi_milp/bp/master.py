@@ -12,7 +12,7 @@ import numpy as np
 from etaxi_core.control import Control
 from etaxi_core.network import UNLIMITED, Tour
 from etaxi_milp.bp.cuts import Cut
-from etaxi_milp.bp.features import FLEET, TYPE, VISIT, Feature, basic_features, features
+from etaxi_milp.bp.features import FLEET, QUOTA, VISIT, Feature, Legend, basic_features, features, legend_of
 from etaxi_milp.highs import OPTIMAL, new_highs, obey
 
 Range = tuple[float, float]
@@ -41,7 +41,7 @@ class Column:
     tour: Tour | None
     """None for an artificial column, which makes up for what its row lacks."""
     cost: float
-    customers: int
+    customers: Legend | int
     is_true: bool = True
 
     @cached_property
@@ -50,13 +50,14 @@ class Column:
 
     @cached_property
     def served(self) -> tuple[int, ...]:
-        return tuple(stop for stop in self.tour.stops if stop <= self.customers) if self.tour else ()
+        customers = legend_of(self.customers).customers
+        return tuple(stop for stop in self.tour.stops if stop in customers) if self.tour else ()
 
 
 class Master:
     def __init__(self, control: Control, goal: Goal) -> None:
         network = self.network = control.network
-        self.goal = goal
+        self.goal, self.legend = goal, Legend(network)
         self.columns: list[Column] = []
         self.objective, self.values = math.inf, np.zeros(0)
         self._known: set[Tour] = set()
@@ -69,8 +70,8 @@ class Master:
         self._basic: dict[Feature, Range] = {(VISIT, customer): (1, 1) for customer in network.customers}
         self._basic |= {(VISIT, s): (-math.inf, network.nodes["max_visits"][s]) for s in network.limited_stations}
         self._basic[FLEET,] = (network.fewest_routes, network.most_routes)
-        for k, count in enumerate(network.taxis["count"].tolist()):
-            self._basic[TYPE, k] = (-math.inf, count if count < UNLIMITED else math.inf)
+        for quota, (least, most) in enumerate(network.quotas.tolist()):
+            self._basic[QUOTA, quota] = (least or -math.inf, most if most < UNLIMITED else math.inf)
         self._add_rows(self._basic, lambda *_: 0)
         self._restricted: dict[Feature, Range] = {}
 
@@ -102,7 +103,7 @@ class Master:
         for column in columns:
             assert column.tour is not None
             self._known.add(column.tour)
-            counted = column.features if branched else Counter(basic_features(column.tour))
+            counted = column.features if branched else Counter(basic_features(column.tour, self.legend))
             entry = {rows[feature]: count for feature, count in counted.items() if feature in rows}
             entry |= {rows[cut]: pairs for cut in cuts if (pairs := cut.coefficient(column.served))}
             new.append(column)
@@ -124,7 +125,7 @@ class Master:
             self._rows[row] = len(self._ranges)
             self._ranges.append(limits)
         needy = [{self._rows[row]: 1} for row in ranges if not isinstance(row, Cut)]
-        self._add_columns([Column(None, 0.0, 0) for _ in needy], needy)
+        self._add_columns([Column(None, 0.0, self.legend) for _ in needy], needy)
 
     def add_cuts(self, cuts: list[Cut]) -> None:
         self._add_rows(dict.fromkeys(cuts, (-math.inf, 1)), lambda cut, column: cut.coefficient(column.served))

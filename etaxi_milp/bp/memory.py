@@ -10,10 +10,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from etaxi_core.network import UNLIMITED, Network, Tour
-from etaxi_milp.bp.state import EXPIRY, NO_CUSTOMER_YET
+from etaxi_core.network.records import CUSTOMER, DEPOT
+from etaxi_milp.bp.records import Expiry
+from etaxi_milp.bp.state import NO_CUSTOMER_YET
 
 _NEIGHBOURS = 6
 _REMEMBER_ALL_UP_TO = 8
+_REMEMBER_ALL_VISITS_UP_TO = 6
+_NEARLY_FULL = 0.9
+_CYCLES_FORBIDDEN_AT_ONCE = 3
+_ROUNDING = 1e-9
+_NO_WAY_OUT = 1e30
 
 
 class Memory:
@@ -23,18 +30,26 @@ class Memory:
         self._demands: list[float] = network.nodes["demand"].tolist()
         self._payloads: list[float] = network.taxis["payload"].tolist()
         n = len(network.customers)
-        self.first_bit = {customer: customer for customer in network.customers}
+        self._types: list[int] = network.taxis["type"].tolist()
+        self.first_bit = {customer: bit for bit, customer in enumerate(network.customers, start=1)}
         self._next_bit = n + 1
-        nearest = 1 + np.argsort(network.km[:, 1 : n + 1], axis=1, kind="stable")
+        customers = np.array(network.customers, int)
+        nearest = np.argsort(network.km_between(np.arange(network.size)[:, None], customers), axis=1, kind="stable")
         kept = n if n <= _REMEMBER_ALL_UP_TO else _NEIGHBOURS
-        self.remembered: list[set[int]] = [set(row) for row in nearest[:, :kept].tolist()]
+        self.remembered: list[set[int]] = [set(row) for row in customers[nearest[:, :kept]].tolist()]
         for customer in network.customers:
             self.remembered[customer].add(customer)
-        if n <= _REMEMBER_ALL_UP_TO and sum(self._limits[s] for s in network.limited_stations) <= 6:
+        if (
+            n <= _REMEMBER_ALL_UP_TO
+            and sum(self._limits[s] for s in network.limited_stations) <= _REMEMBER_ALL_VISITS_UP_TO
+        ):
             for station in network.limited_stations:
                 self._remember(station, range(network.size))
-        nearly_full = any(self._load(tour) > 0.9 * self._payloads[tour.taxi] for tour in plan or [])
-        self.weighs: list[bool] = [bool(nearly_full or factor > 0) for factor in network.taxis["load_factor"]]
+        nearly_full = any(self._load(tour) > _NEARLY_FULL * self._payloads[tour.taxi] for tour in plan or [])
+        self.weighs = {
+            kind: nearly_full or factor > 0 for kind, factor in network.taxis[["type", "load_factor"]].tolist()
+        }
+        """For each vehicle type, whether pricing counts the load."""
 
     @classmethod
     def of_everything(cls, network: Network) -> "Memory":
@@ -42,7 +57,7 @@ class Memory:
         memory = cls(network, None)
         for node in (*network.customers, *network.limited_stations):
             memory._remember(node, range(network.size))
-        memory.weighs = [True] * len(network.taxis)
+        memory.weighs = dict.fromkeys(memory.weighs, True)
         return memory
 
     def _load(self, tour: Tour) -> float:
@@ -58,7 +73,7 @@ class Memory:
         return not repeats and self._load(tour) <= self._payloads[tour.taxi]
 
     def allows(self, tour: Tour) -> bool:
-        if self.weighs[tour.taxi] and self._load(tour) > self._payloads[tour.taxi]:
+        if self.weighs[self._types[tour.taxi]] and self._load(tour) > self._payloads[tour.taxi]:
             return False
         return not any(all(node in self.remembered[stop] for stop in cycle) for node, cycle in self._cycles(tour.stops))
 
@@ -69,10 +84,10 @@ class Memory:
             shortest: dict[int, Sequence[int]] = {}
             for node, cycle in sorted(cycles, key=lambda pair: -len(pair[1])):
                 shortest[node] = cycle
-            for node, cycle in sorted(shortest.items(), key=lambda pair: len(pair[1]))[:3]:
+            for node, cycle in sorted(shortest.items(), key=lambda pair: len(pair[1]))[:_CYCLES_FORBIDDEN_AT_ONCE]:
                 self._remember(node, cycle)
         if self._load(tour) > self._payloads[tour.taxi]:
-            self.weighs[tour.taxi] = True
+            self.weighs[self._types[tour.taxi]] = True
 
     def _remember(self, node: int, where: Sequence[int]) -> None:
         if node not in self.first_bit:
@@ -93,23 +108,24 @@ class Memory:
         return cycles
 
     def words(self) -> np.ndarray:
-        """For each node, the bits that it keeps. The depot's row is what a route starts with."""
+        """For each node, the bits that it keeps. A depot's row is what a label starts with."""
         count = max(2, -(-self._next_bit // 64))
         fields = {node: ((1 << self.bits(node)) - 1) << first for node, first in self.first_bit.items()}
         rows = [sum(fields[node] for node in nodes) for nodes in self.remembered]
-        rows[0] = 0 if self.network.driving_pays else NO_CUSTOMER_YET
+        for depot in np.flatnonzero(self.network.nodes["kind"] == DEPOT).tolist():
+            rows[depot] = 0 if self.network.driving_pays else NO_CUSTOMER_YET
         for station in self.network.stations:
             rows[station] |= NO_CUSTOMER_YET
         packed = b"".join(row.to_bytes(8 * count, "little") for row in rows)
         return np.frombuffer(packed, "<u8").reshape(len(rows), count).astype(np.uint64)
 
 
-def expiries(vertices: np.ndarray, arcs: np.ndarray, customers: int) -> np.ndarray:
+def expiries(vertices: np.ndarray, arcs: np.ndarray, customers: int | None = None) -> np.ndarray:
     """For each customer, the earliest that a taxi can be anywhere else after serving it. Latest first."""
-    served = slice(1, customers + 1)
-    onward = np.where(arcs["price"][:, served] < np.inf, arcs["minutes"][:, served], 1e30).min(axis=0)
-    result = np.empty(customers, EXPIRY)
-    times = vertices["earliest"][served] + vertices["service"][served] + onward - 1e-9
+    served = np.flatnonzero(vertices["kind"] == CUSTOMER)[:customers]
+    onward = np.where(arcs["price"] < np.inf, arcs["minutes"], _NO_WAY_OUT).min(axis=0)[served]
+    result = Expiry.zeros(len(served))
+    times = vertices["earliest"][served] + vertices["service"][served] + onward - _ROUNDING
     order = np.argsort(-times)
     result["time"], result["bit"] = times[order], order + 1
     return result

@@ -33,10 +33,10 @@ class Relaxation:
     def add(self, tours: list[Tour]) -> int:
         """Add the routes that the master lacks, and return how many those were."""
         new = [tour for tour in dict.fromkeys(tours) if tour not in self.master]
-        customers, is_true = len(self.network.customers), self.pricing.memory.is_true
+        legend, is_true = self.master.legend, self.pricing.memory.is_true
         if new:
             costs = self.network.tour_costs(new).tolist()
-            self.master.add_routes(Column(t, c, customers, is_true(t)) for t, c in zip(new, costs, strict=True))
+            self.master.add_routes(Column(t, c, legend, is_true(t)) for t, c in zip(new, costs, strict=True))
         return len(new)
 
     def solve(
@@ -144,7 +144,7 @@ class Relaxation:
         binding = master.duals().cuts
         solution = [(column.tour, value) for column, value in master.in_use() if column.tour]
         room = min(MOST_CUTS - len(binding), 5 + len(self.network.customers) // 5)
-        cuts = [cut for cut in separate(solution, len(self.network.customers), room) if cut not in master.cuts]
+        cuts = [cut for cut in separate(solution, master.legend, room) if cut not in master.cuts]
         if cuts:
             master.drop_rows([cut for cut in master.cuts if cut not in binding])
             master.add_cuts(cuts)

@@ -5,10 +5,8 @@ import math
 from etaxi_core.control import Control, Outcome
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Tour
+from etaxi_milp.bp.groups import graph_bytes
 from etaxi_milp.bp.tree import Tree
-
-_BYTES_PER_ARC = 150
-"""What one type's pricing graph takes, with its working copies."""
 
 
 def branch_and_price(
@@ -23,7 +21,7 @@ def branch_and_price(
         control.offer([])
         return Outcome([], bound=0.0, vehicles_bound=0)
     trees = 2 if network.fleet_first else 1
-    label_bytes = memory_mb * 2**20 / trees - _BYTES_PER_ARC * network.size**2 * len(network.taxis)
+    label_bytes = memory_mb * 2**20 / trees - graph_bytes(network)
     if label_bytes <= 0:
         outcome.notes.append(f"The pricing graph alone needs more than {memory_mb:g} MB; there is no bound.")
         return outcome

@@ -4,12 +4,13 @@ import numpy as np
 
 from etaxi_core.jit import Bundle
 from etaxi_core.network import TAXI
+from etaxi_milp.bp import records
 
 MOST_CUTS = 64
 TIME_BUCKETS = 64
 KEPT_ROUTES = 60
 NO_CUSTOMER_YET = 1
-"""Bit 0 of a label's memory, set while a route that needs a customer has none."""
+"""Bit 0 of a label's memory, set while a route that may need a customer has none. The customers' bits follow."""
 
 EXACT, ROUGH, SPARSE, SAME_STOPS = range(4)
 """Rules of dominance. ROUGH ignores memory and cuts, and SPARSE load too; SAME_STOPS is for listing."""
@@ -17,35 +18,12 @@ EXACT, ROUGH, SPARSE, SAME_STOPS = range(4)
 FINISHED, PAUSED, LABELS_FULL, FRONT_FULL, RUNAWAY, ENOUGH = range(6)
 
 
-def _record(floats: str, others: str) -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [tuple(f.split(":")) for f in others.split()]
-    return np.dtype(fields, align=True)
-
-
-# arcs[b, a] is the drive from a to b, so that the ways into a label's vertex lie side by side.
-ARC = _record("price minutes kwh lift", "")
-# A vertex remembers its visits in `bits` memory bits from `first_bit`, filled from the low end.
-VERTEX = _record(
-    "earliest latest service demand",
-    "key:u8 cuts:u8 kept_cuts:u8 first_bit:i8 bits:i8 front:i8 is_station:? is_counted:?",
-)
-# `paid` is the part of `cost` that is penalties of cuts.
-LABEL = _record("cost paid time used combined load", "cuts:u8 key:u8 vertex:i4 parent:i4 length:i4 next:i4")
-QUEUED = _record("time", "length:i4 label:i4")
-SETTLED = _record("cost used combined load", "cuts:u8 low:u8 high:u8 label:i8")
-PREFIX = _record("cost start load", "low:u8 high:u8")
-FOUND = _record("cost", "key:u8 label:i8")
-EXPIRY = _record("time", "bit:i8")
-RUN = _record(
-    "ceiling load_price first_time buckets_per_minute",
-    "labels:i8 queued:i8 found:i8 closed:i8 enough:i8 longest:i8 expired:i8 culprit:i8 work:i8 rule:i8 completes:?",
-)
-
-
 class Labelling(Bundle):
+    task: np.ndarray
     run: np.ndarray
     taxi: np.ndarray
     arcs: np.ndarray
+    """arcs[b, a] is the drive from a to b, so that the ways into a label's vertex lie side by side."""
     vertices: np.ndarray
     memory: np.ndarray
     """For each vertex, the bits that a label keeps on reaching it."""
@@ -65,7 +43,7 @@ class Labelling(Bundle):
     """In listing, the customers that every route must serve."""
     found: np.ndarray
     prefixes: np.ndarray
-    """Relaxed ways from the depot to each vertex, cheapest first. They bound a label's completion."""
+    """Relaxed ways from a start to each vertex, cheapest first. They bound a label's completion."""
     first_prefix: np.ndarray
     """For each vertex and time bucket, the cheapest prefix that is there by then. Last comes the end."""
 
@@ -73,22 +51,23 @@ class Labelling(Bundle):
 def new_labelling() -> Labelling:
     words = np.zeros((0, 2), np.uint64)
     return Labelling(
-        run=np.zeros(1, RUN),
+        task=records.Task.zeros(1),
+        run=records.Run.zeros(1),
         taxi=np.zeros(1, TAXI),
-        arcs=np.zeros((0, 0), ARC),
-        vertices=np.zeros(0, VERTEX),
+        arcs=records.PricedArc.zeros(0, 0),
+        vertices=records.Vertex.zeros(0),
         memory=words,
         live=np.zeros(2, np.uint64),
-        expiries=np.zeros(0, EXPIRY),
+        expiries=records.Expiry.zeros(0),
         cut_penalties=np.zeros(MOST_CUTS),
-        labels=np.zeros(0, LABEL),
+        labels=records.Label.zeros(0),
         masks=words,
         settled=np.zeros(0, np.bool_),
-        queue=np.zeros(0, QUEUED),
-        fronts=np.zeros((0, 0), SETTLED),
+        queue=records.Queued.zeros(0),
+        fronts=records.Settled.zeros(0, 0),
         chains=np.zeros(0, np.int32),
         required=np.zeros(2, np.uint64),
-        found=np.zeros(KEPT_ROUTES, FOUND),
-        prefixes=np.zeros(0, PREFIX),
+        found=records.Found.zeros(KEPT_ROUTES),
+        prefixes=records.Prefix.zeros(0),
         first_prefix=np.zeros((0, TIME_BUCKETS + 1), np.int64),
     )

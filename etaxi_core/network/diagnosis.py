@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.network import Network
+from etaxi_core.network.network import Network
 
 _MOST_REASONS = 10
 

@@ -1,0 +1,76 @@
+"""The records of a network: its nodes, its taxis, and the quotas on their routes."""
+
+from typing import Annotated
+
+import numpy as np
+
+from etaxi_core.limits import ROUNDING, TOLERANCE
+from etaxi_core.records import Fields, Int32
+
+UNLIMITED = 2**30
+NONE = -1
+SLACK = TOLERANCE - ROUNDING
+"""Added to every limit, so that solvers allow what the checker allows, with a margin for rounding."""
+
+DEPOT, CUSTOMER, STATION = range(3)
+"""The kinds of node."""
+
+QUOTAS_OF_A_ROUTE = 3
+
+
+class NodeRecord(Fields):
+    earliest: float
+    latest: float
+    service: float
+    demand: float
+    max_visits: int
+    """By the whole fleet, as a stop. It is 1 for a customer."""
+    kind: Int32
+    place: Int32
+    """Its row and column in the matrices."""
+
+
+class TaxiRecord(Fields):
+    """One way to drive a route: a taxi, and one of the ends that it may go to. Charge is counted as kWh used."""
+
+    payload: float
+    battery: float
+    """The most kWh that can be used since the battery was full."""
+    charge_time: float
+    per_km: float
+    per_kwh: float
+    per_route: float
+    time_factor: float
+    """An arc's minutes are this times its entry in `time_layer`. So too for its kWh, and its kWh for each kg."""
+    energy_factor: float
+    load_factor: float
+    time_layer: Annotated[int, np.uint64]
+    energy_layer: Annotated[int, np.uint64]
+    load_layer: Annotated[int, np.uint64]
+    type: int
+    count: int
+    """The most routes that its quotas allow."""
+    start: int
+    end: int
+    leaves: float
+    latest: float
+    start_used: float
+    end_used: float
+    """The most that may be used on reaching the end."""
+    quotas: Annotated[np.ndarray, np.int32, QUOTAS_OF_A_ROUTE]
+    """Those that its routes count against: its own first, and NONE to fill up."""
+    partial: bool
+
+
+class Quota(Fields):
+    """Limits on how many routes of a plan have something in common."""
+
+    least: int
+    most: int
+
+
+NODE, TAXI = NodeRecord.dtype, TaxiRecord.dtype
+
+
+def limit(value: int | None) -> int:
+    return UNLIMITED if value is None else min(value, UNLIMITED)

@@ -1,0 +1,136 @@
+"""The records that the labelling kernel works on."""
+
+from etaxi_core.network.travel import HasLimits
+from etaxi_core.records import Bits, Fields, Int32
+
+
+class PricedArc(Fields):
+    price: float
+    """Its cost when empty, less the duals. Infinite if it cannot be used."""
+    minutes: float
+    kwh: float
+    lift: float
+    """The kWh for each kg on board."""
+
+
+class Vertex(Fields):
+    earliest: float
+    latest: float
+    service: float
+    demand: float
+    used: float
+    """The kWh missing on leaving a start, or the most that may be missing at an end."""
+    key: Bits
+    """A random number, for hashing sets of stops."""
+    cuts: Bits
+    """The cuts that it is a member of."""
+    kept_cuts: Bits
+    """The cuts that remember a visit across it."""
+    first_bit: Int32
+    bits: Int32
+    """It remembers its visits in this many memory bits from `first_bit`, filled from the low end."""
+    front: Int32
+    """How many labels stand in its front."""
+    kind: Int32
+    is_start: bool
+    is_end: bool
+    needs_customer: bool
+    """At a start: whether a route that serves nobody is barred."""
+    is_counted: bool
+    """Whether it counts towards a label's `length`."""
+
+
+class Label(HasLimits):
+    """A way from a vertex to an end."""
+
+    cost: float
+    paid: float
+    """The part of `cost` that is penalties of cuts."""
+    load: float
+    cuts: Bits
+    """The cuts that it has served an odd number of members of."""
+    key: Bits
+    vertex: Int32
+    parent: Int32
+    length: Int32
+    next: Int32
+    """In listing, the next label of its chain."""
+
+
+class Queued(Fields):
+    time: float
+    length: Int32
+    label: Int32
+
+
+class Settled(HasLimits):
+    """What dominance needs of a label, side by side with the others of its vertex."""
+
+    cost: float
+    load: float
+    cuts: Bits
+    low: Bits
+    high: Bits
+    """The first two words of its memory."""
+    label: int
+
+
+class Prefix(Fields):
+    """A relaxed way from a start to a vertex."""
+
+    cost: float
+    start: float
+    """The earliest start of service at the vertex."""
+    load: float
+    low: Bits
+    high: Bits
+
+
+class Found(Fields):
+    """A whole route: a start, and the label that follows it."""
+
+    cost: float
+    key: Bits
+    start: Int32
+    label: Int32
+
+
+class Expiry(Fields):
+    """Before this time, the customer of this memory bit cannot have been served."""
+
+    time: float
+    bit: int
+
+
+class Task(Fields):
+    """What one run of the kernel is asked to do."""
+
+    ceiling: float
+    """Only routes that cost less are wanted."""
+    load_price: float
+    """The price of a kWh that the load takes."""
+    rule: int
+    longest: int
+    """A label with more counted stops repeats one too often."""
+    enough: int
+    """The run ends once it has found this many routes."""
+    completes: bool
+    """Whether `Labelling.prefixes` hold bounds for this problem."""
+    first_time: float
+    buckets_per_minute: float
+    """With `first_time`, this maps a time to its bucket of prefixes."""
+
+
+class Run(Fields):
+    """How far the kernel has got."""
+
+    labels: int
+    queued: int
+    found: int
+    closed: int
+    """How many different routes it has met, of which `found` are kept."""
+    expired: int
+    work: int
+    """Steps since it was last resumed."""
+    culprit: int
+    """The label that ended it as a RUNAWAY."""

@@ -1,0 +1,163 @@
+"""The cheapest stations for the customers in `s.prefixes`, by labelling backward from the route's end.
+
+Labels at the customer under work are gathered at the start of `s.labels`, then moved to the end of those in use.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from etaxi_core.jit import inline
+from etaxi_core.network.paths import arc
+from etaxi_core.network.records import NONE, TaxiRecord
+from etaxi_core.network.travel import (
+    Limits,
+    covers,
+    end_limits,
+    joins,
+    keep_limits,
+    limits_of,
+    possible,
+    setting_out,
+    step_back,
+)
+from etaxi_sa.records import Label, Prefix
+from etaxi_sa.shortlists import shortlist
+from etaxi_sa.state import MOST_LABELS_AT_A_STOP, STATION_LABELS_AT_A_STOP, Search
+
+_MOST_STATIONS_TO_TRY_ALL = 200
+
+
+class _Gap(NamedTuple):
+    """The gap after a prefix. A label in it must cost less than `budget`, and be numbered below `room`."""
+
+    prefix: Prefix
+    is_first: bool
+    budget: float
+    room: int
+    thorough: bool
+
+
+class _Way(NamedTuple):
+    """A label that has not been stored yet."""
+
+    cost: float
+    limits: Limits
+    node: int
+    parent: int
+
+
+@inline
+def label_sequence(s: Search, taxi: TaxiRecord, count: int, ceiling: float) -> int:
+    """The cheapest label at the route's start, with the whole route's cost, or NONE."""
+    labels, first = s.labels, MOST_LABELS_AT_A_STOP
+    _store(labels[first], _Way(0.0, end_limits(taxi.latest, taxi.end_used, taxi), taxi.end, NONE), 0)
+    end, thorough = first + 1, count <= 1
+    for position in range(count, -1, -1):
+        prefix, room = s.prefixes[position], len(labels) - MOST_LABELS_AT_A_STOP
+        budget = np.inf if s.traits[0].driving_pays else ceiling - prefix.cost
+        room = room if thorough else min(room, end + STATION_LABELS_AT_A_STOP)
+        gathered, first = _label_gap(s, taxi, _Gap(prefix, position == 0, budget, room, thorough), first, end)
+        if gathered == 0 or first + gathered > len(labels):
+            return NONE
+        end = first + gathered
+        for index in range(gathered):
+            labels[first + index] = labels[index]
+    for index in range(first, end):
+        if labels[index].cost < labels[first].cost:
+            first = index
+    labels[first].cost += s.prefixes[0].cost
+    return first if labels[first].cost < ceiling else NONE
+
+
+@inline
+def _label_gap(s: Search, taxi: TaxiRecord, gap: _Gap, first: int, end: int) -> tuple[int, int]:
+    """Extend labels first to end back over a gap, directly and through stations.
+
+    Returns how many were gathered at its prefix, and the new end.
+    """
+    traits, prefix, node = s.traits[0], gap.prefix, s.nodes[gap.prefix.node]
+    gathered, index, stations_start = 0, first, end
+    while index < end:
+        label = s.labels[index]
+        leg = arc(s, taxi, prefix.node, label.node, prefix.load)
+        limits = step_back(limits_of(label), leg, node, taxi)
+        if gap.is_first:
+            reached = in_time = joins(setting_out(taxi.leaves, taxi.start_used), leg, limits_of(label), taxi)
+        else:
+            reached, in_time = possible(limits), limits.time + node.service >= prefix.time
+        if reached and in_time and label.cost + leg.cost < gap.budget:
+            gathered = _gather(s, gathered, _Way(label.cost + leg.cost, limits, prefix.node, index))
+        # A second station in a row is tried where one will not do, or where that is cheap or likely to pay.
+        if label.depth == 0 or not reached or traits.is_small or traits.directness == 0:
+            end = _add_stations(s, taxi, gap, index, (stations_start, end))
+        index += 1
+    return gathered, end
+
+
+@inline
+def _add_stations(s: Search, taxi: TaxiRecord, gap: _Gap, index: int, at_stations: tuple[int, int]) -> int:
+    """Extend one label back to stations. `at_stations` spans the gap's labels so far; its new end is returned."""
+    traits, prefix, label, (first, end) = s.traits[0], gap.prefix, s.labels[index], at_stations
+    listed = shortlist(s, taxi, prefix.node, label.node)
+    every = gap.thorough and (label.depth > 0 or not traits.alike_stations)
+    every &= len(s.stations) < _MOST_STATIONS_TO_TRY_ALL
+    for choice in range(len(s.stations) if every else listed.size):
+        station = s.stations[choice] if every else listed.stations[choice]
+        leg = arc(s, taxi, station, label.node, prefix.load)
+        approach = arc(s, taxi, prefix.node, station, prefix.load)
+        cost = label.cost + leg.cost
+        if cost + traits.directness * approach.cost >= gap.budget or station == label.node or end >= gap.room:
+            continue
+        way = _Way(cost, step_back(limits_of(label), leg, s.nodes[station], taxi), station, index)
+        if (
+            possible(way.limits)
+            and prefix.time + traits.directness * approach.minutes <= way.limits.time
+            and not _is_dominated(s, first, end, way)
+            and (not traits.limited_stations or _has_visit_left(s, index, station))
+        ):
+            _store(s.labels[end], way, label.depth + 1)
+            end += 1
+    return end
+
+
+@inline
+def _store(label: Label, way: _Way, depth: int) -> None:
+    label.cost, label.node, label.parent, label.depth = way.cost, way.node, way.parent, depth
+    keep_limits(label, way.limits)
+
+
+@inline
+def _is_dominated(s: Search, first: int, end: int, way: _Way) -> bool:
+    for index in range(first, end):
+        other = s.labels[index]
+        if covers(limits_of(other), way.limits) & (other.cost <= way.cost) & (other.node == way.node):
+            return True
+    return False
+
+
+@inline
+def _gather(s: Search, count: int, way: _Way) -> int:
+    """Add a label to the undominated ones; when they are full, it replaces the dearest."""
+    labels = s.labels
+    if _is_dominated(s, 0, count, way):
+        return count
+    kept = dearest = 0
+    for index in range(count):
+        other = labels[index]
+        if (other.cost < way.cost) | (not covers(way.limits, limits_of(other))):
+            labels[kept] = other
+            if labels[kept].cost > labels[dearest].cost:
+                dearest = kept
+            kept += 1
+    _store(labels[kept if kept < MOST_LABELS_AT_A_STOP else dearest], way, 0)
+    return min(kept + 1, MOST_LABELS_AT_A_STOP)
+
+
+@inline
+def _has_visit_left(s: Search, index: int, station: int) -> bool:
+    left = s.nodes[station].max_visits - s.places[station].visits
+    while index != NONE and left > 0:
+        left -= s.labels[index].node == station
+        index = s.labels[index].parent
+    return left > 0

@@ -1,0 +1,74 @@
+"""Start a new route: for one customer, or for a few random stops."""
+
+import numpy as np
+
+from etaxi_core.jit import inline, kernel
+from etaxi_core.network.paths import arc, path_cost
+from etaxi_core.network.records import NONE
+from etaxi_sa.chance import below, chance, uniform
+from etaxi_sa.placement import place_stations
+from etaxi_sa.routes import free_slot, has_visit_left, is_available, set_route
+from etaxi_sa.state import Search
+
+_FEWEST_RANDOM_STOPS, _MOST_RANDOM_STOPS = 2, 7
+_MOST_STATION_SHARE, _MOST_PAID_STATION_SHARE = 0.5, 1.5
+
+
+@kernel
+def open_route(s: Search, customer: int, only_taxi: int, ceiling: float) -> bool:
+    """Give the customer a route of its own, if one costs less than `ceiling`."""
+    r = free_slot(s)
+    if r == NONE:
+        return False
+    best = NONE
+    for k in range(len(s.taxis)) if only_taxi == NONE else range(only_taxi, only_taxi + 1):
+        taxi = s.taxis[k]
+        if not is_available(s, k):
+            continue
+        driving = arc(s, taxi, taxi.start, customer, 0.0).cost + arc(s, taxi, customer, taxi.end, 0.0).cost
+        if taxi.per_route + s.visit_cost[taxi.type, customer] + driving >= ceiling:
+            continue
+        size = _write_alone(s, customer, k, r)
+        cost = path_cost(s, k, s.path, size) if size != NONE else np.inf
+        if cost < ceiling:
+            best, ceiling = k, cost
+    if best == NONE:
+        return False
+    set_route(s, r, best, s.path, _write_alone(s, customer, best, r))
+    return True
+
+
+@kernel
+def _write_alone(s: Search, customer: int, k: int, r: int) -> int:
+    s.path[0] = customer
+    return 1 if path_cost(s, k, s.path, 1) < np.inf else place_stations(s, k, 1, r, np.inf)
+
+
+@inline
+def open_random_route(s: Search) -> None:
+    """Try a few absent customers and stations as one new route.
+
+    Without the triangle inequality a route can be feasible though no part of it is, and single
+    insertions would never build it.
+    """
+    run, path = s.run[0], s.path
+    r, k = free_slot(s), below(s, len(s.taxis))
+    if r == NONE or not is_available(s, k):
+        return
+    station_share = uniform(s) * (_MOST_PAID_STATION_SHARE if s.traits[0].driving_pays else _MOST_STATION_SHARE)
+    wanted = _FEWEST_RANDOM_STOPS + below(s, 1 + _MOST_RANDOM_STOPS - _FEWEST_RANDOM_STOPS)
+    size = served = 0
+    for _ in range(min(wanted, s.stops.shape[1] - 2)):
+        if len(s.stations) and chance(s, station_share):
+            path[size] = station = s.stations[below(s, len(s.stations))]
+            planned = 0
+            for index in range(size):
+                planned += path[index] == station
+            size += has_visit_left(s, station, planned)
+        elif served < run.absent:
+            served += 1
+            path[size] = s.absent[run.absent - served]
+            size += 1
+    if path_cost(s, k, path, size) < (np.inf if served else 0.0):
+        set_route(s, r, k, path, size)
+        run.absent -= served

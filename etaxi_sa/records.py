@@ -1,0 +1,182 @@
+"""The records that a search is made of."""
+
+from typing import Annotated
+
+import numpy as np
+
+from etaxi_core.network.travel import HasLimits, HasState
+from etaxi_core.records import Bits, Fields, Int16, Int32
+
+LISTED_STATIONS = 8
+REMEMBERED_STATIONS = 12
+
+
+class Traits(Fields):
+    """What the search knows of the instance as a whole. Moves never change these."""
+
+    scale: float
+    """About what one move changes the cost by."""
+    directness: float
+    """The least share of a direct arc's cost or time that a way through stations is taken to need."""
+    fewest_routes: int
+    fleet_first: bool
+    driving_pays: bool
+    limited_stations: bool
+    alike_stations: bool
+    """Whether a station on a shorter detour is better in every way."""
+    is_small: bool
+    """Small instances can afford thorough moves."""
+
+
+class Run(Fields):
+    """Where the search stands."""
+
+    random: Bits
+    iterations: int
+    temperature: float
+    recruiting: bool
+    """Whether the only aim is to serve everyone with the routes allowed."""
+    loading: bool
+    """Whether Python has handed in a plan."""
+    most_routes: int
+    cost: float
+    """Of the current routes."""
+    routes: int
+    slots: int
+    """No route has a number as high as this."""
+    absent: int
+    """How many customers wait to be served."""
+    saved_absent: int
+    """The same, before this move."""
+    touched: int
+    """How many routes this move has changed."""
+
+
+class Best(Fields):
+    """The best complete plan so far. `version` counts the improvements."""
+
+    cost: float
+    routes: int
+    version: int
+
+
+class Route(Fields):
+    cost: float
+    taxi: int
+    """NONE if the slot holds no route."""
+    size: int
+    served: int
+    """How many of its stops are customers."""
+    touched: bool
+    saved_taxi: int
+    """Its taxi and size before this move, and in the best plan."""
+    saved_size: int
+    best_taxi: int
+    best_size: int
+
+
+class Stop(HasState, HasLimits):
+    """Position 0 of a route is its start, and position size + 1 its end.
+
+    The state and the load are on leaving, and the limits on arriving.
+    """
+
+    load: float
+    cost: float
+    """Of the arcs from the start to here."""
+    lift: float
+    """The kWh that one more kg takes from the start to here."""
+    leg_lift: float
+    """The same, from the last station."""
+    node: Int32
+    is_station: bool
+
+
+class Place(Fields):
+    """How the current plan uses a node."""
+
+    route: int
+    """A customer's route, or NONE."""
+    position: int
+    visits: int
+    penalty: float
+    """The price of leaving the customer out while annealing."""
+    absences: float
+    """Its weight while recruiting."""
+    order: float
+    """Its turn to be inserted."""
+    key: Bits
+    """A random number, for hashing sets and sequences of nodes."""
+
+
+class Insertion(Fields):
+    """A way to put a customer between positions `before` and `after` of a route.
+
+    If these are two apart, the station between them is given up.
+    """
+
+    delta: float
+    customer: Int32
+    route: Int32
+    before: Int32
+    after: Int32
+    station: Int32
+    """One more station that goes in, or NONE."""
+    station_follows: Int32
+    """The position that it comes after."""
+    station_first: bool
+    """Whether it comes before the customer."""
+
+
+class Label(HasLimits):
+    """A way from a node to the end of a route, in placing its stations."""
+
+    cost: float
+    node: int
+    parent: int
+    depth: int
+    """How many stations in a row lead from here to the next customer."""
+
+
+class Prefix(Fields):
+    """A customer of a fixed sequence: the load on leaving it, and the least cost and time by then."""
+
+    cost: float
+    time: float
+    load: float
+    node: int
+
+
+class Shortlist(Fields):
+    """The stations worth trying on one arc."""
+
+    key: int
+    size: Int16
+    stations: Annotated[np.ndarray, np.int32, LISTED_STATIONS]
+
+
+class Memo(Fields):
+    """The stations that were placed in one sequence. With a size of NONE, nothing costs less than `cost`."""
+
+    cost: float
+    key: Bits
+    size: Int16
+    positions: Annotated[np.ndarray, np.int16, REMEMBERED_STATIONS]
+    stations: Annotated[np.ndarray, np.int32, REMEMBERED_STATIONS]
+
+
+class Pooled(Fields):
+    """A route that has been seen. Its stops begin at `start` of `Search.pool_stops`."""
+
+    cost: float
+    plan_cost: float
+    key: Bits
+    """Zero in a free slot."""
+    start: Int32
+    size: Int32
+    taxi: Int32
+
+
+class PoolUse(Fields):
+    routes: int
+    stops: int
