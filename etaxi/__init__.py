@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from etaxi.studies.tune import main_effects, tune
     from etaxi_core.checker import Verdict, Violation, check, route_is_feasible
     from etaxi_core.clock import Clock
-    from etaxi_core.document import from_dict, to_dict
     from etaxi_core.errors import InputError, SolverError
     from etaxi_core.formats.files import read_plan, write
     from etaxi_core.formats.frames import from_frames, to_frames
     from etaxi_core.generators import generate
     from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType
+    from etaxi_core.instance.document import from_dict, to_dict
     from etaxi_core.plan import Plan, Route
     from etaxi_core.result import Result, Status
 
@@ -37,7 +37,7 @@ _HOMES = {
     "etaxi.studies.tune": "main_effects tune",
     "etaxi_core.checker": "Verdict Violation check route_is_feasible",
     "etaxi_core.clock": "Clock",
-    "etaxi_core.document": "from_dict to_dict",
+    "etaxi_core.instance.document": "from_dict to_dict",
     "etaxi_core.errors": "InputError SolverError",
     "etaxi_core.formats.files": "read_plan write",
     "etaxi_core.formats.frames": "from_frames to_frames",

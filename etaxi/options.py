@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, unknown
+from etaxi_core.instance import validation as valid
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 
 EXACT_METHODS = ("milp-paper", "milp", "bp")

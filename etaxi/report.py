@@ -16,12 +16,12 @@ from etaxi import plots
 from etaxi.plots.canvas import new_axes, quiet_about_glyphs, rows_height
 from etaxi_core import summary
 from etaxi_core.checker import Verdict, check
+from etaxi_core.checker.schedule import Visit
 from etaxi_core.formats.atomic import write_text
 from etaxi_core.formats.endings import PAGE_ENDINGS, check_ending
 from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.result import Milestone, Result
-from etaxi_core.schedule import Visit
 from etaxi_core.version import VERSION
 
 _MOST_PLOTTED_ROUTES = 300

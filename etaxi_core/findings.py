@@ -8,10 +8,10 @@ from dataclasses import asdict, astuple, dataclass, field, fields
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.verdict import Verdict
 from etaxi_core.instance import Instance
 from etaxi_core.plan import Plan, Route
-from etaxi_core.schedule import Visit
-from etaxi_core.verdict import Verdict
 from etaxi_core.version import FORMAT
 
 if TYPE_CHECKING:

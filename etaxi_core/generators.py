@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from etaxi_core import validation as valid
 from etaxi_core.checker import check, route_is_feasible
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType, check_size
+from etaxi_core.instance import validation as valid
 from etaxi_core.plan import Plan, Route
 
 _MOST_DRAWS = 1000

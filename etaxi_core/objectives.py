@@ -3,14 +3,31 @@
 The two are written apart on purpose: every solve compares them on its own plan.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from etaxi_core.instance import Instance, VehicleType
+
+class Prices(Protocol):
+    """What an objective reads of an instance. `Instance` is not named here, as it imports this module."""
+
+    @property
+    def energy_price(self) -> float: ...
+    @property
+    def tax_rate(self) -> float: ...
+    @property
+    def physics(self) -> Any: ...
+
+
+class Tariff(Protocol):
+    """What an objective reads of a vehicle type."""
+
+    @property
+    def revenue_per_km(self) -> float: ...
+    @property
+    def cost_per_km(self) -> float: ...
+    @property
+    def fixed_cost(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -39,16 +56,16 @@ class Rates(NamedTuple):
 
 @dataclass(frozen=True)
 class Objective:
-    parts: Callable[[Instance, Totals], dict[str, float]]
+    parts: Callable[[Prices, Totals], dict[str, float]]
     """Named terms whose sum is the objective."""
-    rates: Callable[[Instance, VehicleType], Rates]
+    rates: Callable[[Prices, Tariff], Rates]
     """The cost to minimise, which is the objective, negated if that is maximised."""
     maximise: bool = False
     fleet_first: bool = False
     pays_for_driving: bool = False
 
 
-def _paper_parts(instance: Instance, totals: Totals) -> dict[str, float]:
+def _paper_parts(instance: Prices, totals: Totals) -> dict[str, float]:
     physics = instance.physics
     drivetrain = physics.motor_factor * physics.discharge_factor
     factor = drivetrain * physics.charge_factor * physics.co2_per_kwh
@@ -57,7 +74,7 @@ def _paper_parts(instance: Instance, totals: Totals) -> dict[str, float]:
     return {"revenue": revenue, "energy cost": -energy, "tax": -(revenue - energy) * instance.tax_rate}
 
 
-def _paper_rates(instance: Instance, taxi: VehicleType) -> Rates:
+def _paper_rates(instance: Prices, taxi: Tariff) -> Rates:
     physics = instance.physics
     kept = physics.charge_factor * physics.co2_per_kwh * (1 - instance.tax_rate)
     return Rates(
@@ -66,7 +83,7 @@ def _paper_rates(instance: Instance, taxi: VehicleType) -> Rates:
     )
 
 
-def _profit_parts(instance: Instance, totals: Totals) -> dict[str, float]:
+def _profit_parts(instance: Prices, totals: Totals) -> dict[str, float]:
     parts = {
         "fares": totals.fares,
         "energy cost": -instance.energy_price * totals.grid_kwh,
@@ -76,7 +93,7 @@ def _profit_parts(instance: Instance, totals: Totals) -> dict[str, float]:
     return parts | {"tax": -sum(parts.values()) * instance.tax_rate}
 
 
-def _profit_rates(instance: Instance, taxi: VehicleType) -> Rates:
+def _profit_rates(instance: Prices, taxi: Tariff) -> Rates:
     kept = 1 - instance.tax_rate
     return Rates(
         per_km=taxi.cost_per_km * kept,

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, nearest, shown, under, unknown
 from etaxi_core.instance import Instance
+from etaxi_core.instance import validation as valid
+from etaxi_core.instance.validation import check_format
 from etaxi_core.version import FORMAT
 
 
@@ -59,14 +60,6 @@ class Plan:
                 if stop not in instance.node_index:
                     cause = unknown("stop", stop, instance.node_index)
                     raise InputError(cause, ("routes", number, "stops", position))
-
-
-def check_format(version: Any) -> None:
-    if version is not None and valid.whole(version, "format", least=1) > FORMAT:
-        raise InputError(
-            f"format {version:g} is newer than this etaxi, which reads format {FORMAT}; upgrade etaxi",
-            ("format",),
-        )
 
 
 def as_plan(source: Any) -> Plan:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from etaxi_core.checker.verdict import route_table
 from etaxi_core.findings import Findings, Milestone, Status, schedule_table, versions
 from etaxi_core.formats.results import write_result
 from etaxi_core.notebook import Table, tables_html
 from etaxi_core.summary import result_facts, result_summary
-from etaxi_core.verdict import route_table
 
 __all__ = ["Milestone", "Result", "Status", "schedule_table", "versions"]
 

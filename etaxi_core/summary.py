@@ -4,10 +4,10 @@ import re
 
 from rich.cells import cell_len
 
+from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.verdict import Verdict, figures, validity
 from etaxi_core.findings import Findings
-from etaxi_core.schedule import Visit
 from etaxi_core.screen import HEIGHT, WIDTH, Paragraph, fitted, height, shortened
-from etaxi_core.verdict import Verdict, figures, validity
 
 __all__ = ["MEANINGS", "bounds", "figures", "result_facts", "result_summary", "verdict_summary"]
 

@@ -63,7 +63,7 @@ def export(
     """Write the MILP for another solver."""
     from etaxi_core.formats.atomic import check_writable
     from etaxi_core.formats.text import warn
-    from etaxi_core.validation import choice
+    from etaxi_core.instance.validation import choice
     from etaxi_milp.layout import copies_of
 
     choice(method, "method", ("milp", "milp-paper"))

@@ -15,10 +15,10 @@ from etaxi.studies.campaign import Campaign
 from etaxi.studies.outside import Command, Function, plan_record
 from etaxi.studies.references import Reference, match_rows, read_best_known, strongest
 from etaxi.studies.runs import Method, Record, Run, Runner, failure
-from etaxi_core import validation as valid
 from etaxi_core.checker import check
 from etaxi_core.errors import InputError, at, shown
 from etaxi_core.instance import Instance
+from etaxi_core.instance import validation as valid
 from etaxi_core.objectives import OBJECTIVES
 
 Source = str | Path | Instance

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from etaxi.studies.runs import Record
-from etaxi_core import validation as valid
 from etaxi_core.checker import Verdict
 from etaxi_core.errors import InputError, at, shown
 from etaxi_core.formats.csv_files import csv_sheet
 from etaxi_core.formats.frames import frame_rows
 from etaxi_core.formats.sheets import Sheet, as_number, as_text, key_of
 from etaxi_core.formats.text import warn
+from etaxi_core.instance import validation as valid
 from etaxi_core.objectives import OBJECTIVES
 
 OPTIMUM, BOUND, BEST_KNOWN, INFEASIBLE, NONE = "optimum", "bound", "best known", "infeasible", "none"

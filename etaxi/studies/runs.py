@@ -11,9 +11,9 @@ from typing import Any, Protocol
 
 from etaxi.options import Options
 from etaxi.solving import solve
-from etaxi_core.document import to_dict
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
+from etaxi_core.instance.document import to_dict
 from etaxi_core.version import FORMAT, VERSION
 
 Record = dict[str, Any]

@@ -11,10 +11,10 @@ from etaxi.examples import load
 from etaxi.options import Options
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.runs import Method, Run
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, at, unknown
 from etaxi_core.formats.text import warn
 from etaxi_core.instance import Instance, Physics
+from etaxi_core.instance import validation as valid
 from etaxi_core.objectives import OBJECTIVES
 
 USUAL = ("demand", "payload", "battery", "energy_price")

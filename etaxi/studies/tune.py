@@ -13,9 +13,9 @@ from etaxi.options import Options
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.runs import Method, Run
 from etaxi.studies.statistics import holm
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
+from etaxi_core.instance import validation as valid
 from etaxi_core.objectives import OBJECTIVES
 
 L9 = ("0000", "0111", "0222", "1012", "1120", "1201", "2021", "2102", "2210")

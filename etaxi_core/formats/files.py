@@ -4,17 +4,17 @@ import re
 from pathlib import Path
 from typing import Any
 
-from etaxi_core.document import from_dict, to_dict
 from etaxi_core.errors import InputError, at
 from etaxi_core.formats import csv_files
 from etaxi_core.formats.atomic import write_folder, write_text
+from etaxi_core.formats.benchmarks.schneider import format_schneider, parse_schneider
+from etaxi_core.formats.benchmarks.verifier import parse_verifier_plan
 from etaxi_core.formats.doubts import warn_of_degrees
 from etaxi_core.formats.json_text import format_json, parse_json, with_line
-from etaxi_core.formats.schneider import format_schneider, parse_schneider
 from etaxi_core.formats.tables import from_sheets, to_tables
 from etaxi_core.formats.text import read_text
-from etaxi_core.formats.verifier import parse_verifier_plan
 from etaxi_core.instance import Instance
+from etaxi_core.instance.document import from_dict, to_dict
 from etaxi_core.plan import Plan, as_plan
 
 _WORKBOOKS = (".xlsx", ".xlsm")

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError, nearest, shown
 from etaxi_core.formats.sheets import MOST_TITLE_ROWS, Row, Sheet, as_number, as_text, converted, key_of
 from etaxi_core.formats.text import Decimals, listed, warn
+from etaxi_core.instance import validation as valid
 from etaxi_core.limits import MAX_NODES
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from etaxi_core.errors import InputError, at
 from etaxi_core.findings import Findings
-from etaxi_core.formats import verifier
 from etaxi_core.formats.atomic import check_writable, replacing, write_text
+from etaxi_core.formats.benchmarks import verifier
 from etaxi_core.formats.endings import check_ending
 from etaxi_core.formats.json_text import format_json
 from etaxi_core.instance import Instance

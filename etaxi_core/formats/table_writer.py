@@ -4,12 +4,12 @@ import datetime
 from typing import Any
 
 from etaxi_core.clock import MINUTES_A_DAY, Clock
-from etaxi_core.document import to_dict
 from etaxi_core.errors import InputError, shown
 from etaxi_core.formats.keys import COLUMNS, FIRST_DAY, MATRICES, SETTING_KEYS, names
 from etaxi_core.formats.times import FIRST_REAL_YEAR, Time
 from etaxi_core.formats.windows import ENDS, Window, days_later
 from etaxi_core.instance import Instance
+from etaxi_core.instance.document import to_dict
 
 Table = list[list[Any]]
 

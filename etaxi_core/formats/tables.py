@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from etaxi_core.document import from_dict, keys_of
 from etaxi_core.errors import InputError, KeyPath, nearest, shown, unknown
 from etaxi_core.formats import keys
 from etaxi_core.formats.doubts import warn_of_degrees
@@ -18,7 +17,8 @@ from etaxi_core.formats.text import Decimals, warn
 from etaxi_core.formats.times import parse_date
 from etaxi_core.formats.windows import settle_windows
 from etaxi_core.instance import Customer, Depot, Instance, Station
-from etaxi_core.plan import check_format
+from etaxi_core.instance.document import from_dict, keys_of
+from etaxi_core.instance.validation import check_format
 
 __all__ = ["NODE_COLUMNS", "SETTINGS", "TYPE_COLUMNS", "Table", "from_sheets", "to_tables"]
 

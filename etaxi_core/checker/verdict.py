@@ -4,11 +4,11 @@ from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from etaxi_core.checker.schedule import Visit
 from etaxi_core.instance import Instance
 from etaxi_core.notebook import MOST_ROWS, Table, tables_html
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan
-from etaxi_core.schedule import Visit
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from etaxi_core.document import from_dict
 from etaxi_core.errors import InputError, KeyPath, at, shown, unknown
 from etaxi_core.formats.text import Decimals
 from etaxi_core.instance import Customer, Instance, Physics, Station, check_size
+from etaxi_core.instance.document import from_dict
 
 _COLUMNS = {
     "StringID": "id",

@@ -9,6 +9,7 @@ import numpy as np
 
 from etaxi_core.errors import InputError, shown, under, unknown
 from etaxi_core.limits import MAX_MAGNITUDE
+from etaxi_core.version import FORMAT
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -75,3 +76,11 @@ def matrix(value: Any, key: str) -> np.ndarray:
         result[index] = row
     result.flags.writeable = False
     return result
+
+
+def check_format(version: Any) -> None:
+    if version is not None and whole(version, "format", least=1) > FORMAT:
+        raise InputError(
+            f"format {version:g} is newer than this etaxi, which reads format {FORMAT}; upgrade etaxi",
+            ("format",),
+        )

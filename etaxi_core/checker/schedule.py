@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from etaxi_core.energy import arc_kwh
+from etaxi_core.checker.energy import arc_kwh
 from etaxi_core.instance import Instance, Station, VehicleType
 from etaxi_core.plan import Route
 

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from etaxi_core import validation as valid
 from etaxi_core.clock import Clock
 from etaxi_core.errors import InputError, shown, under, unknown
-from etaxi_core.instance import LISTS, Depot, Instance, Physics, check_size, check_window
-from etaxi_core.plan import check_format
+from etaxi_core.instance import validation as valid
+from etaxi_core.instance.fleet import Physics
+from etaxi_core.instance.instance import LISTS, Instance, check_size
+from etaxi_core.instance.nodes import Depot, check_window
 from etaxi_core.version import FORMAT
 
 Part = TypeVar("Part")
@@ -24,7 +25,7 @@ def keys_of(kind: type) -> list[str]:
 def from_dict(document: Any, default_name: str = "") -> Instance:
     """Build an instance from a document with the keys of the JSON format. Null means absent."""
     if isinstance(document, Mapping):
-        check_format(document.get("format"))
+        valid.check_format(document.get("format"))
         if "routes" in document and "depot" not in document:
             raise InputError("this is a plan, where an instance was expected")
     values = _values(Instance, document, also=("format",))

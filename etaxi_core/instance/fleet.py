@@ -1,0 +1,82 @@
+"""The vehicle types, and the physics of their energy use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from etaxi_core.errors import InputError, shown
+from etaxi_core.instance import validation as valid
+from etaxi_core.instance.parts import ComparedByValue, store, store_numbers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Physics:
+    gravity: float = 9.81
+    air_density: float = 1.2
+    acceleration: float = 0.0
+    rolling_resistance: float = 0.01
+    motor_factor: float = 1.25
+    discharge_factor: float = 1.11
+    charge_factor: float = 1.25
+    co2_per_kwh: float = 0.69
+
+    def __post_init__(self) -> None:
+        store_numbers(self, "gravity", "air_density", "rolling_resistance", "charge_factor", "co2_per_kwh")
+        store_numbers(self, "acceleration", signed=True)
+        store_numbers(self, "motor_factor", "discharge_factor", positive=True)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VehicleType(ComparedByValue):
+    id: str
+    count: int | None = None
+    payload: float
+    battery: float
+    speed: float | np.ndarray
+    charge_time: float
+    revenue_per_km: float = 0.0
+    cost_per_km: float = 0.0
+    fixed_cost: float = 0.0
+    curb_weight: float | None = None
+    drag_coefficient: float | None = None
+    frontal_area: float | None = None
+    consumption: float | None = None
+    load_consumption: float = 0.0
+
+    def __post_init__(self) -> None:
+        store(self, id=valid.text(self.id, "id"))
+        if self.count is not None:
+            store(self, count=valid.whole(self.count, "count"))
+        store_numbers(self, "payload", "battery", "charge_time", "load_consumption")
+        store_numbers(self, "revenue_per_km", "cost_per_km", "fixed_cost")
+        store_numbers(self, "curb_weight", "drag_coefficient", "frontal_area", "consumption", optional=True)
+        self._check_speed()
+        self._check_energy_model()
+
+    def _check_speed(self) -> None:
+        if not isinstance(self.speed, list | tuple | np.ndarray):
+            store_numbers(self, "speed", positive=True)
+            return
+        speed = valid.matrix(self.speed, "speed")
+        stopped = speed < 1e-15
+        np.fill_diagonal(stopped, False)
+        if stopped.any():
+            raise InputError("must be above zero", ("speed", *map(int, np.argwhere(stopped)[0])))
+        store(self, speed=speed)
+
+    def _check_energy_model(self) -> None:
+        keys = ("curb_weight", "drag_coefficient", "frontal_area")
+        given = [key for key in keys if getattr(self, key) is not None]
+        if self.consumption is not None and given:
+            raise InputError(f"give consumption or {', '.join(keys)}, not both", (given[0],))
+        if self.consumption is None and len(given) < len(keys):
+            missing = ", ".join(key for key in keys if key not in given)
+            raise InputError(f"{shown(self.id)} lacks {missing}; give that, or consumption alone")
+        if self.consumption is None and self.load_consumption:
+            raise InputError("goes with consumption, which is missing", ("load_consumption",))
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    def speed_on(self, origin: int, destination: int) -> float:
+        return float(self.speed[origin, destination]) if isinstance(self.speed, np.ndarray) else self.speed
