@@ -210,7 +210,7 @@ def test_clock_times_are_written_back_exactly(name, given, clock):
         again, _ = (
             heard(etaxi.read, Path(folder) / name) if name else heard(etaxi.from_frames, **etaxi.to_frames(instance))
         )
-    assert (again, again.clock) == (instance, clock)
+    assert (again, again.clock) == (instance, clock if name or clock.first_day else None)
 
 
 def test_a_night_is_written_as_times_and_reads_back_without_a_word(tmp_path):
@@ -220,4 +220,4 @@ def test_a_night_is_written_as_times_and_reads_back_without_a_word(tmp_path):
         assert heard(etaxi.read, tmp_path / name) == (instance, "")
     assert ",0:30 +1 day,1:00 +1 day," in (tmp_path / "i" / "nodes.csv").read_text()
     assert pd.read_excel(tmp_path / "i.xlsx")["earliest"].tolist() == [time(22), "0:30 +1 day"]
-    assert etaxi.to_frames(instance)["nodes"]["earliest"].tolist() == ["22:00", "0:30 +1 day"]
+    assert etaxi.to_frames(instance)["nodes"]["earliest"].tolist() == [22 * 60, 24 * 60 + 30]

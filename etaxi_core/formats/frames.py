@@ -1,6 +1,5 @@
 """An instance as pandas DataFrames, with the tables of the workbook."""
 
-import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,13 +7,10 @@ import numpy as np
 import pandas as pd
 
 from etaxi_core.errors import InputError
+from etaxi_core.formats.keys import FIRST_DAY
 from etaxi_core.formats.sheets import Sheet, key_of
 from etaxi_core.formats.tables import from_sheets, to_tables
-from etaxi_core.formats.times import cell_text
-from etaxi_core.formats.windows import ENDS
 from etaxi_core.instance import Instance
-
-_MOMENTS = (datetime.datetime, datetime.time)
 
 
 def from_frames(
@@ -77,19 +73,12 @@ def _plain(cell: Any) -> Any:
     return cell.item() if hasattr(cell, "item") else cell
 
 
-def _frame(rows: list[list[Any]], is_nodes: bool) -> pd.DataFrame:
-    frame = pd.DataFrame(rows[1:], columns=rows[0])
-    for column, key in enumerate(rows[0]):
-        cells = [row[column] for row in rows[1:]] if key in ENDS and is_nodes else []
-        if any(isinstance(cell, (str, *_MOMENTS)) for cell in cells):
-            # A column of objects takes a number or a time later, whichever the user sets.
-            frame[key] = pd.Series([cell_text(c) if isinstance(c, _MOMENTS) else c for c in cells], dtype=object)
-    return frame
-
-
 def to_frames(instance: Instance) -> dict[str, Any]:
-    """The arguments of `from_frames` that give this instance. If it has a clock, windows are text such as "8:00"."""
-    tables = {name: _frame(rows, name == "nodes") for name, rows in to_tables(instance).items()}
+    """The arguments of `from_frames` that give this instance. Windows are minutes, even if it has a clock."""
+    cells = to_tables(instance if instance.clock is None else instance.replace(clock=None))
+    if instance.clock is not None and instance.clock.first_day is not None:
+        cells["settings"].append([FIRST_DAY.name, instance.clock.first_day.isoformat()])
+    tables = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in cells.items()}
     frames: dict[str, Any] = {name: tables[name] for name in ("nodes", "vehicle_types", "settings")}
 
     def matrix(name: str) -> pd.DataFrame:

@@ -30,7 +30,7 @@ def write_template(path: Path, tables: Mapping[str, Table], backup: bool = False
     """Write an instance's tables. With `backup`, a different file at `path` is kept beside it."""
     with new_workbook(path, backup) as book:
         for name, rows in tables.items():
-            sheet = new_sheet(book, name)
+            sheet = new_sheet(book, name, len(rows[0]))
             if name in COLUMNS:
                 _write_records(sheet, rows, COLUMNS[name])
             elif name == "settings":

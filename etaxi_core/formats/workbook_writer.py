@@ -15,14 +15,15 @@ from openpyxl.utils import get_column_letter
 from etaxi_core.formats.atomic import replacing
 
 TEXT_FORMAT = "@"
-_WIDTH, _WIDENED_COLUMNS = 17, 15
+_WIDTH = 17
 
 
 def write_workbook(path: Path, tables: Mapping[str, Iterable[Iterable[Any]]]) -> None:
     """Write each table as a sheet. A table's first row is its header."""
     with new_workbook(path) as book:
-        for name, rows in tables.items():
-            sheet = new_sheet(book, name)
+        for name, table in tables.items():
+            rows = [list(row) for row in table]
+            sheet = new_sheet(book, name, max(map(len, rows), default=0))
             for number, row in enumerate(rows):
                 sheet.append([new_cell(sheet, value, number == 0) for value in row])
 
@@ -36,10 +37,10 @@ def new_workbook(path: Path, backup: bool = False) -> Iterator[Any]:
         book.save(temporary)
 
 
-def new_sheet(book: Any, name: str) -> Any:
+def new_sheet(book: Any, name: str, columns: int) -> Any:
     sheet = book.create_sheet(name)
     sheet.freeze_panes = "A2"
-    for column in range(1, _WIDENED_COLUMNS + 1):
+    for column in range(1, columns + 1):
         sheet.column_dimensions[get_column_letter(column)].width = _WIDTH
     return sheet
 
