@@ -12,6 +12,8 @@ from pathlib import Path
 
 PLUMBING = ("etaxi_core.bundle", "etaxi_core.compiled", "etaxi_core.linking", "etaxi_core.jit")
 KERNELS = {"kernel", "inline", "entry"}
+KERNEL_VALUES = {"etaxi_core.travel.State"}
+"""What only kernels make and read. It must still import, but its fields are as private as they are."""
 
 
 def parameters(thing):
@@ -45,8 +47,8 @@ def listing(root):
             yield name, exported
         for node in defined:
             thing = getattr(module, node.name)
-            is_enum = hasattr(thing, "__members__")
-            yield name, node.name, *([] if is_enum else parameters(thing))
+            name_only = hasattr(thing, "__members__") or f"{name}.{node.name}" in KERNEL_VALUES
+            yield name, node.name, *([] if name_only else parameters(thing))
             for member in public(node.body if isinstance(node, ast.ClassDef) else ()):
                 yield name, f"{node.name}.{member.name}", *parameters(getattr(thing, member.name))
 
