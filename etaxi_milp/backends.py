@@ -1,30 +1,36 @@
 """Hand a Pyomo model to a solver, and bring every solver's answer to one form."""
 
-import io
 import math
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import highspy
-import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.base import SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from etaxi_core.control import Control
-from etaxi_core.errors import InputError, SolverError, shown
-from etaxi_milp.highs import OPTIMAL, new_highs, obey
+from etaxi_core.errors import InputError, shown
+from etaxi_milp.additions import compile_linear_part
+from etaxi_milp.large_numbers import is_wide, minimise, settle
+from etaxi_milp.linear import LinearForm, NoSolution, NotLinear, compile_model
+from etaxi_milp.solvers import Job, Solution
+from etaxi_milp.solvers.programs import PROGRAMS, solve_with_program
+from etaxi_milp.solvers.with_highs import solve_with_highs
+from etaxi_milp.solvers.with_pyomo import PyomoSolver, quietly, run_on_model, solve_with_pyomo
 
-_GAP = 1e-7
-_ALIASES = {"scip": "scip_direct", "gurobi": "gurobi_direct"}
-_INSTALL = {"scip_direct": "pip install pyscipopt", "gurobi_direct": "pip install gurobipy"}
-# Pyomo 6.11 renamed the option.
-_MIXED_FORM = (
-    {"format": "MIXED_STANDARD_FORM"} if "format" in LinearStandardFormCompiler.CONFIG else {"mixed_form": True}
-)
-_Status = highspy.HighsModelStatus
+_ALIASES = {
+    "scip": "scip_direct",
+    "gurobi": "gurobi_direct",
+    "appsi_cbc": "cbc",
+    "cplex_persistent": "cplex_direct",
+    "glpsol": "glpk",
+}
+_INSTALL = {
+    "scip_direct": "pip install pyscipopt",
+    "gurobi_direct": "pip install gurobipy, and check its licence",
+    "cplex_direct": "pip install cplex",
+}
+_LINEAR_ONLY = {"highs": "HiGHS", "appsi_highs": "HiGHS", "glpk": "GLPK", "cbc": "CBC"}
 
 
 class Answer(NamedTuple):
@@ -34,100 +40,89 @@ class Answer(NamedTuple):
     bound: float
 
 
-def run_solver(model: Any, control: Control, solver: str, threads: int, seed: int) -> Answer:
-    """Minimise the model's active objective, and load any solution into its variables."""
-    if solver.lower() == "highs":
-        return _run_highs(model, control, threads, seed)
-    found = check_available(solver)
-    if isinstance(found, SolverBase):
-        return _run_current(model, control, found, threads)
-    return _run_legacy(model, control, found)
+@dataclass
+class Caveats:
+    """What the caller of `run_solver` must know besides the answer."""
+
+    unsettled: list[Any] | None = None
+    """The integer variables of a solution that was found under conditioning, and must yet pass `settle`."""
+    doubts: set[str] = field(default_factory=set)
+    """Reasons why a proof may be missing."""
+
+
+def run_solver(
+    model: Any, control: Control, solver: str, threads: int, seed: int, caveats: Caveats | None = None
+) -> Answer:
+    """Minimise the model's active objective, and load any solution into its variables.
+
+    A caller that passes `caveats` gets them filled in, and settles the solution itself.
+    """
+    name, found, job = _pyomo_name(solver), check_available(solver), Job(control, threads, seed)
+
+    through_pyomo, told = PyomoSolver(name, found), caveats or Caveats()
+    told.unsettled = None
+    if found is not None and name not in PROGRAMS and not through_pyomo.can_prove:
+        told.doubts.add(f"No proof is taken from {solver}, because etaxi does not know how to set its gap.")
+
+    def solve(form: LinearForm) -> Solution:
+        if control.should_stop():
+            return Solution()
+        if found is None or not form.integer.any():
+            return solve_with_highs(form, job)
+        if name in PROGRAMS:
+            return solve_with_program(name, found.executable(), form, job)
+        return solve_with_pyomo(through_pyomo, form, job)
+
+    try:
+        compiled = compile_model(model)
+        values, bound = minimise(model, compiled, solve, control)
+    except NoSolution:
+        return Answer(False, math.inf)
+    except NotLinear as error:
+        if name in _LINEAR_ONLY:
+            raise InputError(
+                f"{_LINEAR_ONLY[name]} cannot take this model, as it needs a linear model: {error}. "
+                "Rewrite that part, or use the solver scip"
+            ) from None
+        return _run_as_it_stands(model, through_pyomo, job, told)
+    if values is not None:
+        compiled.load(values)
+    if values is not None and is_wide(compiled.form):
+        told.unsettled = [variable for variable in compiled.variables if not variable.is_continuous()]
+        if caveats is None:
+            return Answer(settle(model, told.unsettled, control), bound)
+    return Answer(values is not None, bound)
+
+
+def _run_as_it_stands(model: Any, solver: PyomoSolver, job: Job, caveats: Caveats) -> Answer:
+    """A model that is not linear cannot be conditioned."""
+    try:
+        trusted = not is_wide(compile_linear_part(model).form)
+    except NoSolution:
+        return Answer(False, math.inf)
+    except NotLinear:
+        trusted = False
+    if not trusted:
+        caveats.doubts.add(
+            "No proof is given: the model is not linear, so its numbers could not be brought to a range that the "
+            "solver can be trusted on."
+        )
+    has_values, bound = run_on_model(solver, model, job)
+    return Answer(has_values, bound if trusted else -math.inf)
+
+
+def _pyomo_name(solver: str) -> str:
+    known = solver.lower() in (*_ALIASES, *_LINEAR_ONLY)
+    return _ALIASES.get(solver.lower(), solver.lower()) if known else solver
 
 
 def check_available(solver: str) -> Any:
     """The Pyomo solver of this name, or an error that says what to install. None for HiGHS."""
-    if solver.lower() == "highs":
+    if (name := _pyomo_name(solver)) == "highs":
         return None
-    name = _ALIASES.get(solver.lower(), solver)
-    with LoggingIntercept(io.StringIO(), "pyomo"):
+    with quietly():
         found = SolverFactory(name) if name in SolverFactory else pyo.SolverFactory(name)
         if found.available() if isinstance(found, SolverBase) else found.available(exception_flag=False):
             return found
     advice = _INSTALL.get(name, "install it so that Pyomo can find it, or use highs or scip")
     raise InputError(f"the solver {shown(solver)} is not available; {advice}")
-
-
-def _run_highs(model: Any, control: Control, threads: int, seed: int) -> Answer:
-    try:
-        form = LinearStandardFormCompiler().write(model, **_MIXED_FORM)
-    except ValueError as error:
-        if "infeasible" in str(error):
-            return Answer(False, math.inf)
-        raise InputError(f"HiGHS needs a linear model: {error}") from None
-    if control.should_stop():
-        return Answer(False, -math.inf)
-    highs = new_highs(threads=threads, random_seed=seed % 2**31, mip_rel_gap=_GAP, mip_abs_gap=0.0)
-    highs.setOptionValue("time_limit", max(control.remaining, 1e-3))
-    highs.passModel(_as_highs_model(form))
-    obey(highs, control)
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kInfeasible:
-        return Answer(False, math.inf)
-    if status not in (OPTIMAL, _Status.kTimeLimit, _Status.kInterrupt):
-        raise SolverError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
-    has_values = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    if has_values:
-        for variable, value in zip(form.columns, highs.getSolution().col_value, strict=True):
-            variable.set_value(value, skip_validation=True)
-    if status == OPTIMAL and info.mip_node_count < 0:
-        return Answer(has_values, info.objective_function_value)
-    # Before the first node, the bound that HiGHS reports can be a placeholder.
-    searched = status == OPTIMAL or info.simplex_iteration_count > 0
-    return Answer(has_values, info.mip_dual_bound if info.valid and searched else -math.inf)
-
-
-def _as_highs_model(form: Any) -> Any:
-    lp, matrix = highspy.HighsLp(), form.A.tocsc()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = form.c.toarray()[0], form.c_offset[0]
-    lp.col_lower_ = [-math.inf if v.lb is None else v.lb for v in form.columns]
-    lp.col_upper_ = [math.inf if v.ub is None else v.ub for v in form.columns]
-    lp.integrality_ = [highspy.HighsVarType(int(not v.is_continuous())) for v in form.columns]
-    sides = np.array([row.bound_type for row in form.rows])
-    lp.row_lower_, lp.row_upper_ = (
-        np.where(sides <= 0, form.rhs, -math.inf),
-        np.where(sides >= 0, form.rhs, math.inf),
-    )
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    return lp
-
-
-def _run_current(model: Any, control: Control, solver: Any, threads: int) -> Answer:
-    options = {"rel_gap": _GAP, "abs_gap": 0.0, "threads": threads}
-    if control.remaining < math.inf:
-        options["time_limit"] = max(control.remaining, 1e-3)
-    options = {key: value for key, value in options.items() if key in solver.config}
-    results = solver.solve(model, load_solutions=False, raise_exception_on_nonoptimal_result=False, **options)
-    if results.termination_condition == TerminationCondition.provenInfeasible:
-        return Answer(False, math.inf)
-    has_values = results.solution_status in (SolutionStatus.feasible, SolutionStatus.optimal)
-    if has_values:
-        results.solution_loader.load_vars()
-    return Answer(has_values, _finite_or_unknown(results.objective_bound))
-
-
-def _run_legacy(model: Any, control: Control, solver: Any) -> Answer:
-    """Solvers behind Pyomo's older interface keep their own gap; only a bound that they report counts."""
-    with LoggingIntercept(io.StringIO(), "pyomo"):
-        limit = {"timelimit": math.ceil(control.remaining)} if control.remaining < math.inf else {}
-        results = solver.solve(model, load_solutions=False, **limit)
-        if results.solver.termination_condition == pyo.TerminationCondition.infeasible:
-            return Answer(False, math.inf)
-        if has_values := len(results.solution) > 0:
-            model.solutions.load_from(results)
-        return Answer(has_values, _finite_or_unknown(results.problem.lower_bound))
-
-
-def _finite_or_unknown(bound: Any) -> float:
-    return float(bound) if isinstance(bound, int | float) and abs(bound) < 1e19 else -math.inf

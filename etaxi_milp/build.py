@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 from etaxi_milp.layout import Layout
+from etaxi_milp.needs import vouch_for_rows
 from etaxi_milp.paper_model import add_battery_and_time, paper_model
 from etaxi_milp.strengthen import strengthen
 
@@ -16,12 +17,14 @@ def build_model(instance: Instance, copies: int | None = None, strengthened: boo
     """An ordinary Pyomo ConcreteModel. Add to it as you like, then pass it to `solve_model`.
 
     `copies` is the number of visits that each station gets; it defaults to `max_visits`, or to 2.
+    `strengthened` chooses between the method `milp` and the model as printed, which keeps every arc.
     """
     layout = Layout(instance, copies, prune=strengthened)
     if not strengthened:
         _refuse_what_it_cannot_express(layout)
     model = paper_model(layout)
     (strengthen if strengthened else add_battery_and_time)(model)
+    vouch_for_rows(model)
     return model
 
 

@@ -3,14 +3,17 @@
 import re
 import unicodedata
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pyomo.environ as pyo
 
 from etaxi_core.errors import InputError
 from etaxi_core.formats.atomic import replacing
+from etaxi_core.formats.text import warn
 
 FORMATS = {".lp": "lp", ".mps": "mps", ".gms": "gams"}
+_NEGATED = "MPS files minimise, so the objective is negated: the optimum is minus what a solver reports."
 _LONGEST_NAME = 52
 """GAMS allows 63 characters, and the writers add a few."""
 
@@ -40,7 +43,10 @@ class _Names:
 
 
 def export_model(model: Any, path: str | Path) -> None:
-    """The format follows the file's ending: .lp, .mps or .gms."""
+    """Write a `model` from `build_model`. The format follows the ending of `path`: .lp, .mps or .gms.
+
+    An MPS file always minimises. A maximised objective is negated, which a warning and the file's first line say.
+    """
     path = Path(path)
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"the name must end in one of {', '.join(FORMATS)}", place=str(path))
@@ -48,4 +54,28 @@ def export_model(model: Any, path: str | Path) -> None:
     if (kind := FORMATS[path.suffix.lower()]) == "gams":
         options["mtype"] = "mip"
     with replacing(path) as temporary:
-        pyo.ConcreteModel.write(model, str(temporary), format=kind, io_options=options)
+        if kind == "mps":
+            temporary.write_bytes(_as_mps(model, options))
+        else:
+            pyo.ConcreteModel.write(model, str(temporary), format=kind, io_options=options)
+
+
+def _as_mps(model: Any, options: dict[str, Any]) -> bytes:
+    """With no OBJSENSE section, which CBC ignores and GLPK refuses."""
+    objectives = model.component_data_objects(pyo.Objective, active=True)
+    maximised = [(objective, objective.expr) for objective in objectives if not objective.is_minimizing()]
+    try:
+        for objective, expression in maximised:
+            objective.expr, objective.sense = -expression, pyo.minimize
+        with TemporaryDirectory() as folder:
+            draft = Path(folder, "model.mps")
+            pyo.ConcreteModel.write(model, str(draft), "mps", io_options=options | {"skip_objective_sense": True})
+            text = draft.read_bytes()
+    finally:
+        for objective, expression in maximised:
+            objective.expr, objective.sense = expression, pyo.maximize
+    # Unless told, CBC guesses line by line whether the fields are in fixed columns.
+    text = re.sub(rb"(?m)^NAME .*$", b"NAME etaxi FREE", text, count=1)
+    if maximised:
+        warn(_NEGATED)
+    return (f"* {_NEGATED}\n".encode() if maximised else b"") + text

@@ -10,6 +10,10 @@ from etaxi_milp.layout import ArcKey, Layout
 SKIP = pyo.Constraint.Skip
 
 
+def _never() -> bool:
+    return False
+
+
 def total(variable: Any, arcs: list[ArcKey]) -> Any:
     return pyo.quicksum(variable[arc] for arc in arcs)
 
@@ -40,6 +44,8 @@ def paper_model(layout: Layout) -> Any:
     m.N = pyo.Set(initialize=[layout.start, *layout.inner, layout.end], doc="V' and the depot twice")
     m.A = pyo.Set(initialize=list(layout.drives), dimen=3, doc="(type, origin, destination)")
     m.slack = pyo.Param(initialize=0.0, mutable=True, doc="added to every limit while solve_model runs")
+    # Pyomo's APPSI solvers take any component of that name for a suffix, and ask whether to fill it in.
+    m.slack.import_enabled = _never
     m.x = pyo.Var(m.A, domain=pyo.Binary, doc="(22): the arc is driven")
     m.w = pyo.Var(m.A, domain=pyo.NonNegativeReals, doc="(23): kg on board")
     m.y = pyo.Var(m.K, m.N, domain=pyo.NonNegativeReals, doc="kWh on arrival")

@@ -54,6 +54,8 @@ def _battery(m: Any, layout: Layout) -> None:
 def _time(m: Any, layout: Layout) -> None:
     """One row for each pair of vertices, whatever the type, with the least big M that their windows allow."""
     longest_charge = max(taxi["charge_time"] * (taxi["battery"] + 1e-3) for taxi in layout.taxi.values())
+    # Counted from the first opening, times such as 1.7e9 stay out of the coefficients.
+    origin = min(data["earliest"] for data in layout.data.values())
     for i in m.N:
         m.z[i].bounds = window(m, i)
 
@@ -72,7 +74,8 @@ def _time(m: Any, layout: Layout) -> None:
     @m.Constraint(m.V)
     def earliest_arrival(m: Any, j: str) -> Any:
         arcs = layout.into(j)
-        return m.z[j] >= pyo.quicksum(window(m, arc[1])[0] * m.x[arc] for arc in arcs) + minutes(arcs)
+        opening = pyo.quicksum((window(m, arc[1])[0] - origin) * m.x[arc] for arc in arcs)
+        return m.z[j] >= origin + opening + minutes(arcs)
 
     @m.Constraint(m.C)
     def latest_start(m: Any, i: str) -> Any:

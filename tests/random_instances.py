@@ -1,5 +1,6 @@
 """Small seeded instances that mix every feature. Half lie on a line, so that limits are met exactly."""
 
+import math
 import random
 
 OBJECTIVES = ["paper", "profit", "distance", "energy", "vehicles-then-distance"]
@@ -71,3 +72,57 @@ def random_document(seed, objective=None, recharge=None, customers=None, limited
     if chance(0.25):
         doc["distances"] = matrix(0, 12, 0)
     return doc
+
+
+HUGE_KINDS = ["closed roads", "closed roads in reach", "epoch", "payload", "battery", "closing", "heavy", "fixed cost"]
+
+
+def huge_document(seed, kinds=None):
+    """A random instance with one to three of the huge numbers that people use for "no road" and "no limit"."""
+    r = random.Random(f"huge-{seed}")
+    doc = random_document(seed, limited=True)
+    kinds = kinds or r.sample(HUGE_KINDS, r.choice([1, 1, 2, 3]))
+    nodes, taxis = [doc["depot"], *doc["customers"], *doc["stations"]], doc["vehicle_types"]
+
+    def huge():
+        return r.choice([1e5, 999_999, 1e7, 1e9, 2**31 - 1, 1e12, 1e15])
+
+    def some(items):
+        return r.choice([items, r.sample(items, r.randint(1, len(items)))])
+
+    if "closed roads" in kinds or "closed roads in reach" in kinds:
+        closed, share = huge(), r.choice([0.15, 0.3, 0.6])
+        km = doc.get("distances") or [[math.hypot(a["x"] - b["x"], a["y"] - b["y"]) for b in nodes] for a in nodes]
+        doc["distances"] = [
+            [closed if i != j and r.random() < share else d for j, d in enumerate(row)] for i, row in enumerate(km)
+        ]
+    if "closed roads in reach" in kinds:
+        # Neither the clock nor the battery rules them out.
+        for node in some(nodes[1:] or nodes) + nodes[:1]:
+            node.pop("latest", None)
+        for taxi in taxis:
+            if "consumption" in taxi and r.random() < 0.6:
+                taxi["consumption"] = 0
+            else:
+                taxi["battery"] = min(1e15, 1000 * closed)
+    if "epoch" in kinds:
+        # A depot with no opening time of its own stays open from zero.
+        for node in nodes[r.random() < 0.15 :]:
+            node |= {key: node[key] + 1.7e9 for key in ("earliest", "latest") if key in node}
+        if doc["depot"]["earliest"] < 1e9 and "latest" in doc["depot"]:
+            doc["depot"]["latest"] += 1.7e9
+    if "closing" in kinds:
+        for node in some(nodes):
+            node["latest"] = min(1e15, node.get("earliest", doc["depot"]["earliest"]) + huge())
+    if "heavy" in kinds:
+        # Loads in milligrams, in effect.
+        for taxi in taxis:
+            taxi["payload"] *= 1e6
+            if "consumption" in taxi:
+                taxi["load_consumption"] /= 1e6
+        for customer in doc["customers"]:
+            customer["demand"] *= 1e6
+    for key in ("payload", "battery", "fixed cost"):
+        for taxi in some(taxis) if key in kinds else ():
+            taxi[key.replace(" ", "_")] = huge()
+    return doc | {"name": f"huge-{seed}"}

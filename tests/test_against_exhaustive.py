@@ -1,14 +1,15 @@
-"""Every solver against exhaustive search. `make test-exhaustive` runs bp on 2,000 instances."""
+"""Every solver against exhaustive search. `make test-exhaustive` runs bp and the MILP on 2,000 instances."""
 
 import os
 import random
+from collections import Counter
 from functools import cache
 from itertools import product
 
 import pytest
 from exhaustive import optimum
 from helpers import OPTIMA, case, case_document, on_a_line
-from random_instances import OBJECTIVES, random_document
+from random_instances import OBJECTIVES, huge_document, random_document
 
 import etaxi
 from etaxi_core.certify import certify
@@ -20,6 +21,7 @@ from etaxi_milp.bp.solver import branch_and_price
 
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 240))
 BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)]
+HUGE_COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
 MODES = ["as-is", "large-instance-paths", "branching-only"]
 RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
 
@@ -179,6 +181,36 @@ def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share, mode):
         for result in (bare_bp(instance), solve_model(build_model(instance))):
             if result.status in ("optimal", "infeasible") or expected[0] < 1e8:
                 assert_agrees(result, expected)
+
+
+def assert_claims_nothing_false(result, expected):
+    name = result.instance.name
+    if result.status in ("optimal", "infeasible") or expected is None:
+        assert_agrees(result, expected, proves=result.status != "unknown")
+        return
+    if result.bound is not None:
+        sign = -1 if result.instance.objective in ("paper", "profit") else 1
+        assert sign * (result.bound - expected[0]) <= 1e-6 * abs(expected[0]) + 1e-7, name
+    assert (result.vehicles_bound or 0) <= expected[1], name
+
+
+@pytest.mark.parametrize("first", range(0, HUGE_COUNT, 40))
+def test_milp_with_huge_numbers(first, record_property):
+    statuses = Counter()
+    for seed in range(first, min(HUGE_COUNT, first + 40)):
+        document = huge_document(seed)
+        instance, expected = etaxi.from_dict(document), optimum(document)
+        for strengthened in (True, False):
+            try:
+                model = build_model(instance, strengthened=strengthened)
+            except etaxi.InputError as error:
+                assert "use the method milp" in str(error)
+                continue
+            result = solve_model(model, time_limit=20)
+            assert_claims_nothing_false(result, expected)
+            statuses[result.status.value] += 1
+    record_property("statuses", dict(statuses))
+    assert statuses["optimal"] + statuses["infeasible"] >= 0.9 * statuses.total()
 
 
 def test_a_station_with_a_huge_visit_limit_does_not_stall_bp():

@@ -75,6 +75,7 @@ def test_a_time_out_keeps_a_valid_bound():
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @pytest.mark.parametrize("strengthened", [True, False])
+@pytest.mark.filterwarnings("ignore:MPS files minimise")
 def test_exported_files_give_the_same_optimum(tmp_path, suffix, strengthened):
     document = etaxi.to_dict(case("paper-3"))
     for customer, name in zip(document["customers"], ["a b: <= 1", "a-b: <= 1", "Zoë \\ 東京"], strict=True):
@@ -86,7 +87,8 @@ def test_exported_files_give_the_same_optimum(tmp_path, suffix, strengthened):
     highs.setOptionValue("mip_rel_gap", 1e-8)
     highs.readModel(str(tmp_path / f"m{suffix}"))
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(OPTIMA["paper-3"], abs=1e-4)
+    sign = -1 if suffix == ".mps" else 1
+    assert sign * highs.getObjectiveValue() == pytest.approx(OPTIMA["paper-3"], abs=1e-4)
 
 
 def test_the_gams_file_names_the_equations(cli, tmp_path):

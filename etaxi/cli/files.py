@@ -72,11 +72,14 @@ def export(
     check_writable(output)
     copies_of(instance, copies)
     from etaxi_milp import build_model, export_model
+    from etaxi_milp.large_numbers import export_warning
 
     model = build_model(instance, copies, strengthened=method == "milp")
     export_model(model, output)
     if model.route_weight:
         warn(f"the file's objective is the distance plus {model.route_weight:g} for each route.")
+    if warning := export_warning(model):
+        warn(warning)
 
 
 def report(

@@ -1,0 +1,103 @@
+"""Bound load, charge and time by what routes can need, where a payload, battery or horizon is far larger.
+
+A plan that is feasible stays so with the least loads, the fullest batteries and the earliest times. That argument
+holds for the rows that `vouch_for_rows` saw. Any other row that could object switches its quantity's bound off,
+which costs speed and never a plan.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from etaxi_milp.layout import Drive, Layout
+from etaxi_milp.linear import Compiled, LinearForm, rounding, row_of_entries
+
+
+def vouch_for_rows(model: Any) -> None:
+    """Record the model's present rows as ones that this file's bounds allow for. Add any others afterwards."""
+    model.vouched_rows = [row.expr for row in model.component_data_objects(pyo.Constraint)]
+
+
+def within_needs(model: Any, compiled: Compiled, form: LinearForm) -> LinearForm:
+    """`form` is the compiled one with tighter bounds. Arcs that it rules out add nothing to the needs."""
+    if not hasattr(model, "vouched_rows"):
+        return form
+    layout: Layout = model.layout
+    ranges = _Ranges(model, compiled, form)
+    drives = {arc: drive for arc, drive in layout.drives.items() if ranges.of(model.x[arc])[1] > 0.5}
+
+    def along_any_route(amount: Callable[[Drive], float], kinds: list[str]) -> float:
+        most: dict[str, float] = defaultdict(float)
+        for (kind, origin, _), drive in drives.items():
+            if kind in kinds:
+                most[origin] = max(most[origin], amount(drive))
+        return math.fsum(most.values())
+
+    ranges.keep_low(model.w.values(), math.fsum(layout.data[name]["demand"] for name in layout.customers))
+    load = max((ranges.of(model.w[arc])[1] for arc in drives), default=0.0)
+    # A fuller battery takes less at a station.
+    may_charge_less = ranges.may_fall(model.charged.values() if hasattr(model, "charged") else ())
+    charging = 0.0
+    for kind, taxi in layout.taxi.items():
+        charges = [model.y[kind, vertex] for vertex in model.N]
+        if may_charge_less and load < math.inf:
+            kwh = along_any_route(lambda drive: drive.kwh + drive.kwh_per_kg * load, [kind])
+            ranges.keep_high(charges, kwh, taxi["battery"])
+        lowest = min((ranges.of(model.y[kind, name])[0] for name in layout.stations), default=0.0)
+        charging = max(charging, taxi["charge_time"] * (_widened(taxi["battery"]) - max(lowest, 0.0)))
+    busy = along_any_route(lambda drive: drive.minutes, layout.types) + charging * len(layout.stations)
+    ranges.keep_low(model.z.values(), busy + math.fsum(data["service"] for data in layout.data.values()))
+    return replace(form, lower=ranges.lower, upper=ranges.upper)
+
+
+def _widened(amount: float) -> float:
+    """Clear of the model's slack and of rounding."""
+    return amount + 1 + 8 * float(rounding(np.array(abs(amount))))
+
+
+class _Ranges:
+    """The bounds of a form by Pyomo variable, and which way rows that nobody vouched for may push each."""
+
+    def __init__(self, model: Any, compiled: Compiled, form: LinearForm) -> None:
+        self.lower, self.upper = form.lower.copy(), form.upper.copy()
+        self._column = {id(variable): n for n, variable in enumerate(compiled.variables)}
+        vouched, matrix = set(map(id, model.vouched_rows)), compiled.form.matrix
+        # A row on one variable is a bound, and `form` has it among its bounds.
+        foreign = np.array([id(row.expr) not in vouched for row in compiled.constraints], bool)
+        foreign &= np.diff(matrix.indptr) > 1
+        row, positive = row_of_entries(matrix), matrix.data > 0
+        floored, capped = (foreign & np.isfinite(side) for side in (compiled.form.row_lower, compiled.form.row_upper))
+        self._pushed_up = set(matrix.indices[np.where(positive, floored[row], capped[row])].tolist())
+        self._pushed_down = set(matrix.indices[np.where(positive, capped[row], floored[row])].tolist())
+
+    def of(self, variable: Any) -> tuple[float, float]:
+        if (column := self._column.get(id(variable))) is not None:
+            return self.lower[column], self.upper[column]
+        if variable.fixed:
+            return variable.value, variable.value
+        return -math.inf if variable.lb is None else variable.lb, math.inf if variable.ub is None else variable.ub
+
+    def _columns(self, variables: Iterable[Any]) -> list[int]:
+        return [self._column[id(variable)] for variable in variables if id(variable) in self._column]
+
+    def may_fall(self, variables: Iterable[Any]) -> bool:
+        return self._pushed_up.isdisjoint(self._columns(variables))
+
+    def keep_low(self, variables: Iterable[Any], need: float) -> None:
+        """Hold the variables to within `need` of the highest of their lower bounds."""
+        group = list(variables)
+        if self.may_fall(group):
+            columns, start = self._columns(group), max((self.of(v)[0] for v in group), default=0.0)
+            self.upper[columns] = np.minimum(self.upper[columns], _widened(max(start, 0.0) + need))
+
+    def keep_high(self, variables: list[Any], need: float, full: float) -> None:
+        """Hold the variables to within `need` of the lowest of their upper bounds and `full`."""
+        columns = self._columns(variables)
+        if self._pushed_down.isdisjoint(columns):
+            start = min(full, *(self.of(v)[1] for v in variables))
+            self.lower[columns] = np.maximum(self.lower[columns], start - (_widened(full + need) - full))

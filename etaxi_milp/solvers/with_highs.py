@@ -1,0 +1,47 @@
+"""Solve a linear form with HiGHS, through highspy."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from etaxi_core.errors import SolverError
+from etaxi_milp.highs import OPTIMAL, new_highs, obey
+from etaxi_milp.linear import LinearForm
+from etaxi_milp.solvers import GAP, Job, Solution
+
+_Status = highspy.HighsModelStatus
+
+
+def solve_with_highs(form: LinearForm, job: Job) -> Solution:
+    if not len(form.cost):
+        holds = (form.row_lower <= 1e-6).all() and (form.row_upper >= -1e-6).all()
+        return Solution(np.zeros(0), form.offset) if holds else Solution(None, math.inf)
+    highs = new_highs(threads=job.threads, random_seed=job.seed % 2**31, mip_rel_gap=GAP, mip_abs_gap=0.0)
+    highs.setOptionValue("time_limit", job.seconds)
+    highs.passModel(as_highs_model(form))
+    obey(highs, job.control)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Solution(None, math.inf)
+    if status not in (OPTIMAL, _Status.kTimeLimit, _Status.kInterrupt):
+        raise SolverError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
+    has_values = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if has_values else None
+    if not form.integer.any():
+        return Solution(values, info.objective_function_value if status == OPTIMAL else -math.inf)
+    # Before the first node, the bound that HiGHS reports can be a placeholder.
+    searched = status == OPTIMAL or info.simplex_iteration_count > 0
+    return Solution(values, info.mip_dual_bound if info.valid and searched else -math.inf)
+
+
+def as_highs_model(form: LinearForm) -> Any:
+    lp, matrix = highspy.HighsLp(), form.matrix.tocsc()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = form.cost, form.offset
+    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = form.lower, form.upper, form.row_lower, form.row_upper
+    lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in form.integer]
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    return lp
