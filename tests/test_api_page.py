@@ -1,0 +1,39 @@
+"""docs/api.md has every public name, and says what the docstrings say."""
+
+import inspect
+import runpy
+from importlib import import_module
+
+import pytest
+from helpers import ROOT
+
+SCRIPT = runpy.run_path(str(ROOT / "docs" / "scripts" / "api_page.py"))
+PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+RUN_THIS = f"docs/api.md is out of date. Run this command: {SCRIPT['COMMAND']}"
+WITHOUT_DOCSTRING = {
+    *("etaxi.Customer", "etaxi.Depot", "etaxi.Physics", "etaxi.Station", "etaxi.VehicleType"),
+    *("etaxi.Instance.nodes", "etaxi.Instance.node_index", "etaxi.Instance.type_index", "etaxi.Instance.geographic"),
+    *("etaxi.Verdict.valid", "etaxi.Verdict.objective", "etaxi.Verdict.vehicles"),
+    *("etaxi.VehicleType.speed_on", "etaxi.plots.save_all_forms"),
+}
+"""Known omissions. Remove a name when it gets its docstring, and add none."""
+
+
+@pytest.mark.parametrize("module", ["etaxi", "etaxi.plots", "etaxi_milp"])
+def test_every_public_name_is_on_the_page(module):
+    assert not [name for name in import_module(module).__all__ if f"`{module}.{name}`" not in PAGE], RUN_THIS
+
+
+def test_every_public_name_has_a_docstring():
+    things = dict(SCRIPT["public_names"]())
+    for name, kind in [pair for pair in things.items() if inspect.isclass(pair[1])]:
+        things |= {f"{name}.{key}": member for key, member in SCRIPT["members"](kind).items()}
+    missing = [
+        name for name, thing in things.items() if not SCRIPT["docstring"](thing) and name not in WITHOUT_DOCSTRING
+    ]
+    assert not missing, f"These need a docstring: {', '.join(missing)}"
+
+
+def test_the_page_is_up_to_date():
+    if SCRIPT["page"]() != PAGE:
+        pytest.fail(RUN_THIS, pytrace=False)
