@@ -18,6 +18,8 @@ from etaxi_milp.solvers.with_highs import solve_with_highs
 _UNITS_IN_A_HUGE_COST = 100
 BLUR = 1e-5
 """What a bound may be off by, in units of cost, once ordinary costs are too small for the solver to see."""
+_MAGNIFIED = 64
+"""A loosened row lets in solutions that differ in cost by about the solver's tolerance. This makes it see them."""
 _SMALL_COST = 0.01
 _TOO_LARGE_TO_EXPORT = 1e5
 
@@ -108,7 +110,7 @@ class _BySizeOfCost(NamedTuple):
         capped = ~inner.binary & (inner.lower == 0) & (inner.cost > WIDE * unit)
         left_out = min(left_out, inner.cost[capped].min(initial=math.inf))
         inner = replace(inner, cost=np.where(capped, WIDE * unit, inner.cost))
-        values, bound = _solve_in_units(conditioned._replace(form=inner), unit, self.solve)
+        values, bound = _solve_in_units(conditioned._replace(form=inner), unit / _MAGNIFIED, self.solve)
         return Solution(values, min(with_a_dear_one, bound - (BLUR * unit if unit > 1 else 0))), left_out
 
 

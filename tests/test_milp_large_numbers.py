@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 from exhaustive import optimum
 from helpers import ROOT, on_a_line
-from random_instances import random_document
+from random_instances import huge_document, random_document
 
 import etaxi
 from etaxi_milp import build_model, solve_model
@@ -98,6 +98,13 @@ def test_a_range_too_wide_to_trust_gives_no_proof_and_says_why():
     assert result.status == "feasible"
     assert result.bound >= 12
     assert "too wide a range" in result.notes[0]
+
+
+@pytest.mark.parametrize(("seed", "strengthened"), [(628, False), (820, True)])
+def test_an_optimum_of_zero_beside_huge_loads(seed, strengthened):
+    document = huge_document(seed)
+    result = solve_model(build_model(etaxi.from_dict(document), strengthened=strengthened))
+    assert (result.status, result.objective) == ("optimal", optimum(document)[0])
 
 
 def test_the_export_warns_of_huge_numbers(cli):
