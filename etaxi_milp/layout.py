@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
+from etaxi_core.instance import validation as valid
 from etaxi_core.limits import MAX_MILP_ARCS
 from etaxi_core.network import Network
 from etaxi_milp.usable import usable_arcs
