@@ -9,11 +9,14 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
 
 _MILP_METHODS = ("milp", "milp-paper")
+_PAPER_METHODS = ("milp-paper", "sa-paper")
 _loaded: set[str] = set()
 
 
 def refuse_early(instance: Instance, options: Options) -> None:
-    """Refuse a MILP past the size limit, before anything is imported or built."""
+    """Refuse format 2 under the paper's methods, and a MILP past the size limit, before anything is built."""
+    if options.method in _PAPER_METHODS:
+        instance.refuse_format_2(options.method)
     if options.method in _MILP_METHODS:
         from etaxi_milp.layout import copies_of
 

@@ -22,6 +22,7 @@ from etaxi_core.formats.endings import PAGE_ENDINGS, check_ending
 from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.result import Milestone, Result
+from etaxi_core.rules import other_rules, rules_of
 from etaxi_core.version import VERSION
 
 _MOST_PLOTTED_ROUTES = 300
@@ -31,7 +32,7 @@ def write_report(instance: Instance, plan: Any, path: str | Path) -> Verdict:
     """Check a plan, a result or a result document, and write its page to `path`. Returns the checker's verdict."""
     check_ending(Path(path), PAGE_ENDINGS, "the report is a web page, so use .html")
     if isinstance(plan, Result):
-        instance, plan = instance.with_rules(plan.instance.objective, plan.instance.recharge), plan.to_dict()
+        instance, plan = instance.with_rules(**rules_of(plan.instance)), plan.to_dict()
     verdict, document = check(instance, plan), plan if isinstance(plan, Mapping) else {}
     planless = not verdict.plan.routes and document.get("status") in ("infeasible", "unknown")
     claims = document if planless or _is_as_solved(verdict, document) else {}
@@ -78,8 +79,7 @@ def _is_as_solved(verdict: Verdict, document: Mapping[str, Any]) -> bool:
     if not verdict.valid or stated is None or not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-6):
         return False
     sign = -1 if OBJECTIVES[verdict.instance.objective].maximise else 1
-    rules = settings if isinstance(settings, Mapping) else {}
-    same_rules = all(rules.get(key) in (None, getattr(verdict.instance, key)) for key in ("objective", "recharge"))
+    same_rules = not other_rules(settings, verdict.instance)
     return same_rules and (bound is None or sign * (bound - stated) <= 1e-6 * abs(stated))
 
 

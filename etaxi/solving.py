@@ -28,6 +28,8 @@ def solve(
     threads: int = 1,
     objective: str | None = None,
     recharge: str | None = None,
+    rounding: str | None = None,
+    refusal_cost: float | None = None,
     copies: int | None = None,
     solver: str = "highs",
     start: Any = None,
@@ -49,6 +51,8 @@ def solve(
         threads: How many cores to use.
         objective: Replaces the instance's objective.
         recharge: Replaces the instance's recharge rule, with "full" or "partial".
+        rounding: Replaces the instance's rounding of distances, with "none", "nearest" or "tenth-down".
+        refusal_cost: Makes every customer optional, at this cost in the objective's own unit.
         copies: How often the fleet may visit each station in the MILPs and `sa-paper`. The default is the station's
             `max_visits`, or 2 if it has none.
         solver: The MILP's solver: "highs", "scip" or another that Pyomo knows.
@@ -61,7 +65,7 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")
     options = Options(method, time_limit, iterations, seed, threads, copies, solver, memory_mb, params)
-    instance = instance.with_rules(objective, recharge)
+    instance = instance.with_rules(objective, recharge, rounding, refusal_cost)
     first = None if start is None else check(instance, start)
     if first is not None and not first.valid:
         raise InputError(f"the starting plan is invalid: {first.violations[0]}")
@@ -81,4 +85,6 @@ def solve(
         if outcome.tours is None and not reasons:
             outcome.notes += advice_for_no_plan(control, outcome, options)
         settings = options.to_dict() | ({} if first is None else {"start": first.plan.to_dict()["routes"]})
+        # "none" leaves no trace in the instance, but may have replaced a file's own rounding.
+        settings |= {} if rounding is None else {"rounding": rounding}
         return certify(control, outcome, method, settings)

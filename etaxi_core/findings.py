@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from etaxi_core.checker.schedule import Visit
-from etaxi_core.checker.verdict import Verdict
+from etaxi_core.checker.verdict import Verdict, stated_totals
 from etaxi_core.instance import Instance
 from etaxi_core.plan import Plan, Route
-from etaxi_core.version import FORMAT
+from etaxi_core.rules import recorded_rules
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,6 +67,11 @@ class Findings:
         return () if self.verdict is None else self.verdict.plan.routes
 
     @property
+    def refused(self) -> tuple[str, ...]:
+        """The ids of the optional customers whom the plan does not serve."""
+        return () if self.verdict is None else self.verdict.plan.refused
+
+    @property
     def objective(self) -> float | None:
         """The plan's value as the checker works it out, or None if there is no plan."""
         return None if self.verdict is None else self.verdict.objective
@@ -86,7 +91,7 @@ class Findings:
         return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
 
     def schedule(self) -> pd.DataFrame:
-        """One row a stop, the depot included at both ends.
+        """One row a stop, with the depots at its ends. Then each refused customer has a row, of the kind "refused".
 
         Times are minutes. Where the instance has a clock, the columns that end in `_time` repeat them as clock times.
         """
@@ -96,7 +101,7 @@ class Findings:
         """What `etaxi solve --json` prints."""
         verdict = self.verdict
         return {
-            "format": FORMAT,
+            "format": self.instance.format,
             "instance": self.instance.name,
             "method": self.method,
             "status": self.status.value,
@@ -107,12 +112,13 @@ class Findings:
             "vehicles_bound": self.vehicles_bound,
             "seconds": round(self.seconds, 4),
             "routes": (self.plan or Plan()).to_dict()["routes"],
+            **({"refused": list(self.refused)} if self.instance.format > 1 else {}),
             "parts": None if verdict is None else verdict.parts,
-            "totals": None if verdict is None else asdict(verdict.totals),
+            "totals": None if verdict is None else stated_totals(verdict),
             "iterations": self.iterations,
             "interrupted": self.interrupted,
             "notes": list(self.notes),
-            "settings": {"objective": self.instance.objective, "recharge": self.instance.recharge} | self.settings,
+            "settings": recorded_rules(self.instance) | self.settings,
             "versions": versions(),
             "history": [point._replace(seconds=round(point.seconds, 4))._asdict() for point in self.history],
         }
@@ -126,22 +132,35 @@ def schedule_table(verdict: Verdict | None) -> pd.DataFrame:
 def _schedule_table(instance: Instance | None, verdict: Verdict | None) -> pd.DataFrame:
     import pandas as pd
 
-    coordinates = ("lat", "lon") if instance is not None and instance.geographic else ("x", "y")
+    coordinates: Sequence[str] = ("lat", "lon") if instance is not None and instance.geographic else ("x", "y")
+    if instance is not None and not instance.has_coordinates:
+        coordinates = ()
     times = () if instance is None or instance.clock is None else _TIMES
-    columns = ["route", "vehicle_type", *(column.name for column in fields(Visit)), *coordinates]
+    taxi = () if instance is None or instance.taxis is None else ("taxi",)
+    columns = ["route", *taxi, "vehicle_type", *(column.name for column in fields(Visit)), *coordinates]
     columns += [f"{key}_time" for key in times]
     rows = [] if verdict is None else list(_schedule_rows(verdict, coordinates, times))
-    return pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=columns)
+    # A refused customer has no route, which would otherwise turn every route's number into a float.
+    return table.astype({"route": "Int64"}) if verdict is not None and verdict.plan.refused else table
 
 
-def _schedule_rows(verdict: Verdict, coordinates: Sequence[str], times: Sequence[str]) -> Iterator[list[Any]]:
+def _schedule_rows(verdict: Verdict, coordinates: Sequence[str], times: Sequence[str]) -> Iterator[dict[str, Any]]:
     instance = verdict.instance
+    for row in _stop_rows(verdict):
+        node = instance.nodes[instance.node_index[row["stop"]]]
+        row = (
+            {"earliest": node.earliest, "latest": node.latest} | row | {key: getattr(node, key) for key in coordinates}
+        )
+        minutes = {f"{key}_time": row.get(key, math.nan) for key in times}
+        yield row | {key: instance.time_text(value) if math.isfinite(value) else None for key, value in minutes.items()}
+
+
+def _stop_rows(verdict: Verdict) -> Iterator[dict[str, Any]]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         for visit in visits:
-            node = instance.nodes[instance.node_index[visit.stop]]
-            row = [number, route.vehicle_type, *astuple(visit), *(getattr(node, key) for key in coordinates)]
-            minutes = (getattr(visit, key) for key in times)
-            yield row + [instance.time_text(value) if math.isfinite(value) else None for value in minutes]
+            yield {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type, **vars(visit)}
+    yield from ({"stop": name, "kind": "refused"} for name in verdict.plan.refused)
 
 
 def versions() -> dict[str, str]:

@@ -4,7 +4,10 @@ ROUNDING = 1e-9
 TOLERANCE = 1e-6 + 2 * ROUNDING
 """An excess of exactly 1e-6 is within the limit, however the arithmetic happens to round it."""
 
-MAX_NODES = 6_000
+MAX_NODES = 12_000
+"""Where nodes give a location, it counts the locations, and also the stations and depots."""
+MAX_REQUESTS = 25_000
+MAX_TAXIS = 25_000
 MAX_VEHICLE_TYPES = 100
 MAX_FILE_BYTES = 200 * 2**20
 MAX_NESTING = 20

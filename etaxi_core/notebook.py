@@ -31,9 +31,13 @@ def instance_html(instance: Any) -> str:
     """An instance's settings, fleet and nodes. Its type is not named, as `Instance` imports this module."""
     facts = [(key, _value(key, getattr(instance, key), instance.time_text)) for key in _SETTINGS]
     facts.append(("distances", "from the coordinates" if instance.distances is None else "from a matrix"))
+    facts += [("durations", "from a matrix")] * (instance.durations is not None)
+    facts += [("rounding", instance.rounding)] * (instance.rounding != "none")
     lists = {
         "vehicle types": instance.vehicle_types,
+        "taxis": instance.taxis or (),
         "depot": [instance.depot],
+        "depots": instance.depots,
         "customers": instance.customers,
         "stations": instance.stations,
     }
@@ -42,7 +46,7 @@ def instance_html(instance: Any) -> str:
 
 
 def _parts_table(caption: str, parts: Sequence[Any], time_text: Callable[[float], str]) -> Table:
-    """An instance's nodes or vehicle types, with a column for each field that is not always left at its default."""
+    """One of an instance's lists, with a column for each field that is not always left at its default."""
     keys = [
         field.name
         for field in (fields(parts[0]) if parts else ())
@@ -59,6 +63,10 @@ def _differs(value: Any, default: Any) -> bool:
 def _value(key: str, value: Any, time_text: Callable[[float], str]) -> str:
     if value is None or isinstance(value, str):
         return value or ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return ", ".join(value) or "its last stop"
     if not isinstance(value, int | float):
         return "by arc"
     if math.isinf(value):

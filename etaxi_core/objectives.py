@@ -17,6 +17,8 @@ class Prices(Protocol):
     def tax_rate(self) -> float: ...
     @property
     def physics(self) -> Any: ...
+    @property
+    def allows_refusals(self) -> bool: ...
 
 
 class Tariff(Protocol):
@@ -32,7 +34,10 @@ class Tariff(Protocol):
 
 @dataclass(frozen=True)
 class Totals:
-    """What a plan adds up to, whatever the objective."""
+    """What a plan adds up to, whatever the objective.
+
+    `minutes` run from each route's leaving to its end, less the service at customers.
+    """
 
     km: float = 0.0
     empty_km: float = 0.0
@@ -43,15 +48,22 @@ class Totals:
     km_revenue: float = 0.0
     km_cost: float = 0.0
     fixed_cost: float = 0.0
+    minutes: float = 0.0
+    refusal_cost: float = 0.0
 
 
 class Rates(NamedTuple):
-    """What one vehicle type's route costs. Only `per_km` and `per_fare` may be negative."""
+    """What one vehicle type's route costs. Only `per_km` and `per_fare` may be negative.
+
+    `per_minute` is paid on `Totals.minutes`. `per_refusal` is the cost of one unit of `refusal_cost`, for any type.
+    """
 
     per_km: float = 0.0
     per_kwh: float = 0.0
     per_route: float = 0.0
     per_fare: float = 0.0
+    per_minute: float = 0.0
+    per_refusal: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,9 @@ class Objective:
     maximise: bool = False
     fleet_first: bool = False
     pays_for_driving: bool = False
+    earns_fares: bool = False
+    format: int = 1
+    """The file format that brought it."""
 
 
 def _paper_parts(instance: Prices, totals: Totals) -> dict[str, float]:
@@ -83,35 +98,51 @@ def _paper_rates(instance: Prices, taxi: Tariff) -> Rates:
     )
 
 
+def _refusals(instance: Prices, totals: Totals) -> dict[str, float]:
+    return {"refusal cost": totals.refusal_cost} if instance.allows_refusals else {}
+
+
+def _cost_parts(instance: Prices, totals: Totals) -> dict[str, float]:
+    return {
+        "energy cost": instance.energy_price * totals.grid_kwh,
+        "distance cost": totals.km_cost,
+        "fixed cost": totals.fixed_cost,
+    } | _refusals(instance, totals)
+
+
+def _cost_rates(instance: Prices, taxi: Tariff) -> Rates:
+    per_kwh = instance.energy_price * instance.physics.charge_factor
+    return Rates(per_km=taxi.cost_per_km, per_kwh=per_kwh, per_route=taxi.fixed_cost)
+
+
 def _profit_parts(instance: Prices, totals: Totals) -> dict[str, float]:
-    parts = {
-        "fares": totals.fares,
-        "energy cost": -instance.energy_price * totals.grid_kwh,
-        "distance cost": -totals.km_cost,
-        "fixed cost": -totals.fixed_cost,
-    }
+    parts = {"fares": totals.fares} | {name: -cost for name, cost in _cost_parts(instance, totals).items()}
     return parts | {"tax": -sum(parts.values()) * instance.tax_rate}
 
 
 def _profit_rates(instance: Prices, taxi: Tariff) -> Rates:
     kept = 1 - instance.tax_rate
-    return Rates(
-        per_km=taxi.cost_per_km * kept,
-        per_kwh=instance.energy_price * instance.physics.charge_factor * kept,
-        per_route=taxi.fixed_cost * kept,
-        per_fare=-kept,
-    )
+    return Rates(*(rate * kept for rate in _cost_rates(instance, taxi)._replace(per_fare=-1.0)))
 
 
 OBJECTIVES: dict[str, Objective] = {
     "paper": Objective(_paper_parts, _paper_rates, maximise=True, pays_for_driving=True),
-    "profit": Objective(_profit_parts, _profit_rates, maximise=True),
+    "profit": Objective(_profit_parts, _profit_rates, maximise=True, earns_fares=True),
     "distance": Objective(
-        lambda _, totals: {"distance": totals.km, "fixed cost": totals.fixed_cost},
+        lambda instance, totals: {"distance": totals.km, "fixed cost": totals.fixed_cost} | _refusals(instance, totals),
         lambda _, taxi: Rates(per_km=1.0, per_route=taxi.fixed_cost),
     ),
-    "energy": Objective(lambda _, totals: {"energy": totals.kwh}, lambda _, taxi: Rates(per_kwh=1.0)),
+    "energy": Objective(
+        lambda instance, totals: {"energy": totals.kwh} | _refusals(instance, totals),
+        lambda _, taxi: Rates(per_kwh=1.0),
+    ),
     "vehicles-then-distance": Objective(
         lambda _, totals: {"distance": totals.km}, lambda _, taxi: Rates(per_km=1.0), fleet_first=True
+    ),
+    "cost": Objective(_cost_parts, _cost_rates, format=2),
+    "time": Objective(
+        lambda instance, totals: {"time": totals.minutes} | _refusals(instance, totals),
+        lambda _, taxi: Rates(per_minute=1.0),
+        format=2,
     ),
 }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from etaxi_core.checker.verdict import route_table
+from etaxi_core.checker.verdict import plan_tables
 from etaxi_core.findings import Findings, Milestone, Status, schedule_table, versions
 from etaxi_core.formats.results import write_result
 from etaxi_core.notebook import Table, tables_html
@@ -40,6 +40,6 @@ class Result(Findings):
         return f"<Result {self.status.value}, objective {self.objective}, {self.vehicles} vehicles>"
 
     def _repr_html_(self) -> str:
-        routes = [] if self.verdict is None else [route_table(self.verdict)]
+        routes = () if self.verdict is None else plan_tables(self.verdict)
         notes = Table("notes", (), [(note,) for note in self.notes])
         return tables_html(Table("", (), result_facts(self)), notes, *routes)

@@ -7,6 +7,7 @@ from rich.cells import cell_len
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.verdict import Verdict, figures, validity
 from etaxi_core.findings import Findings
+from etaxi_core.plan import Route
 from etaxi_core.screen import HEIGHT, WIDTH, Paragraph, fitted, height, shortened
 
 __all__ = ["MEANINGS", "bounds", "figures", "result_facts", "result_summary", "verdict_summary"]
@@ -36,10 +37,11 @@ def result_summary(result: Findings, routes: bool = False) -> str:
     facts = _paragraphs(result_facts(result, shortened(result.instance.name, _LONGEST_NAME)))
     lines = fitted(facts, _MOST_LINES_OF_FACTS, "figure")
     room, remarks = HEIGHT - 1 - len(lines), _paragraphs(notes)
-    for_notes = room - (_LINES_KEPT_FOR_ROUTES if result.routes else 0)
+    has_lists = bool(result.routes or result.refused)
+    for_notes = room - (_LINES_KEPT_FOR_ROUTES if has_lists else 0)
     lines += fitted(remarks, for_notes, "note", _LINES_OF_A_SENTENCE)
     whole = height(facts + remarks) == len(lines)
-    if verdict is None or not result.routes:
+    if verdict is None or not has_lists:
         return "\n".join(lines if whole else [*lines, _SEE_ALL])
     if whole and _fits(page := lines + _stop_tables(verdict)):
         return "\n".join(page)
@@ -101,15 +103,29 @@ def _fits(lines: list[str]) -> bool:
 
 def _routes_in_brief(verdict: Verdict, room: int) -> list[str]:
     """Every stop with its time if that fits in `room` lines, and otherwise as many stops as fit."""
-    time, timed, bare = verdict.instance.time_text, [], []
+    instance, timed = verdict.instance, _refused(verdict)
+    time, bare = instance.time_text, list(timed)
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
-        title = f"{number} {shortened(route.vehicle_type, _LONGEST_TYPE)}, {sum(visit.km for visit in visits):.1f} km"
+        driver = shortened(route.taxi or route.vehicle_type, _LONGEST_TYPE)
+        title = f"{number} {driver}, {sum(visit.km for visit in visits):.1f} km"
         stops = [f"{shortened(visit.stop, WIDTH // 2)} at {time(visit.start)}" for visit in visits]
         timed.append(_route(f"{title}: ", stops))
-        back = "" if verdict.instance.clock is None else f", back at {time(visits[-1].arrival)}"
-        bare.append(_route(f"{title}{back}: ", [shortened(stop, _LONGEST_ID) for stop in route.stops]))
+        if route.taxi is not None:
+            title += f", to {shortened(visits[-1].stop, _LONGEST_TYPE)}"
+        if instance.clock is not None:
+            title += f"{'' if route.taxi else ', back'} at {time(visits[-1].departure)}"
+        bare.append(_route(f"{title}: ", [shortened(stop, _LONGEST_ID) for stop in route.stops] or ["no stops"]))
     lines = fitted(timed if height(timed) < room else bare, room - 1, "route")
     return [""] * (len(lines) < room - 1) + [*lines, _SEE_ALL]
+
+
+def _refused(verdict: Verdict) -> list[Paragraph]:
+    names = [shortened(name, _LONGEST_ID) for name in verdict.plan.refused]
+    return [_route("refused: ", names)] if names else []
+
+
+def _driver(route: Route) -> str:
+    return route.vehicle_type if route.taxi is None else f"{route.taxi} ({route.vehicle_type})"
 
 
 def _route(title: str, stops: list[str]) -> Paragraph:
@@ -124,12 +140,12 @@ def _stop_tables(verdict: Verdict | None) -> list[str]:
     widths = [max(map(cell_len, column)) for column in zip(*(row for table in tables for row in table), strict=True)]
     lines = []
     for number, (route, visits, table) in enumerate(zip(verdict.plan.routes, verdict.schedules, tables, strict=True)):
-        lines += ["", f"route {number + 1}: {route.vehicle_type}, {sum(visit.km for visit in visits):.2f} km"]
+        lines += ["", f"route {number + 1}: {_driver(route)}, {sum(visit.km for visit in visits):.2f} km"]
         charged = ["", *(f"  +{visit.charged:.2f}" if visit.kind == "station" else "" for visit in visits)]
         for (stop, *cells), taken in zip(table, charged, strict=True):
             numbers = "".join(cell.rjust(width + 2) for cell, width in zip(cells, widths[1:], strict=True))
             lines.append(f"  {stop}{' ' * (widths[0] - cell_len(stop))}{numbers}{taken}")
-    return lines
+    return lines + (["", f"refused: {', '.join(verdict.plan.refused)}"] if verdict.plan.refused else [])
 
 
 def _stop_cells(verdict: Verdict, visit: Visit) -> tuple[str, ...]:

@@ -98,7 +98,7 @@ def test_a_csv_folder_is_replaced_whole_but_never_over_other_files(tmp_path):
         ('"count": 2', '"count": 2.5', "whole number"),
         ('"speed": 45', '"speed": 0', "above zero"),
         ('"speed": 45', '"speed": [[1, 1], [1, 1]]', "must be 10 by 10"),
-        ('"format": 1', '"format": 2, "new": 1', "format 2 is newer"),
+        ('"format": 1', '"format": 3, "new": 1', "format 3 is newer"),
         ("29.9,", "", "distances[0]: the matrix must be square"),
         ("29.9,", "-1,", "distances[0][1]: must not be negative"),
         ('"tax_rate": 0.2', '"tax_rate": 20', "share from 0 to 1"),
@@ -195,14 +195,14 @@ def test_a_cut_off_file_is_refused(samples, name):
 
 def test_limits(tmp_path):
     (tmp_path / "deep.json").write_text("[" * 100_000)
-    (tmp_path / "many.json").write_text('{"customers": [' + "{}," * 7000)
+    (tmp_path / "many.json").write_text('{"customers": [' + "{}," * 13_000)
     with (tmp_path / "large.json").open("wb") as file:
         file.truncate(201 * 2**20)
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * 5 * 2**20)
     for name, words in {
         "deep.json": "nested",
-        "many.json": "6,000 nodes",
+        "many.json": "12,000 nodes",
         "large.json": "200 MB",
         "packed.xlsx": "unpacks",
     }.items():
@@ -246,8 +246,8 @@ def test_files_of_format_1_still_open():
 def test_a_workbook_with_too_many_nodes_is_refused(tmp_path):
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Nodes")
-    for number in range(6200):
+    for number in range(12_200):
         sheet.append([number])
     book.save(tmp_path / "i.xlsx")
-    with pytest.raises(etaxi.InputError, match="6,000 nodes"):
+    with pytest.raises(etaxi.InputError, match="12,000 nodes"):
         etaxi.read(tmp_path / "i.xlsx")

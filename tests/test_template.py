@@ -14,6 +14,7 @@ from table_helpers import heard, windows
 import etaxi
 from etaxi_core.formats import keys
 
+FORMAT_2_FIELDS = {"location", "optional", "refusal_cost", "reserve", "seats"}
 CITY = etaxi.read("example:city-12")
 
 
@@ -33,6 +34,9 @@ def test_examples_are_read_by_name():
 )
 def test_the_keys_are_those_of_the_classes(table, kinds):
     defaults = {field.name: field.default for kind in kinds for field in dataclasses.fields(kind)}
+    # Tables are of format 1, where a type must give its speed.
+    defaults = {name: dataclasses.MISSING if name == "speed" else default for name, default in defaults.items()}
+    defaults = {name: defaults[name] for name in defaults.keys() - FORMAT_2_FIELDS}
     assert set(keys.names(table)) - {"kind"} == set(defaults)
     for key in (key for key in table if key.name not in ("kind", "earliest", "latest")):
         default = defaults[key.name]
@@ -55,7 +59,7 @@ def test_the_template_explains_itself(cli):
     assert ("demand", "kg", "0") in [row[:3] for row in book["help"].values]
     rules = [rule for sheet in book for rule in sheet.data_validations.dataValidation]
     lists = {rule.promptTitle: (str(rule.sqref), rule.formula1) for rule in rules if rule.type == "list"}
-    assert lists["kind"] == ("B2:B6001", '"depot,customer,station"')
+    assert lists["kind"] == ("B2:B12001", '"depot,customer,station"')
     assert lists["recharge"] == ("B5", '"full,partial"')
     assert book["settings"][lists["objective"][0]].value == "profit"
     assert max(len(rule.prompt) for rule in rules) <= 255  # Excel refuses to open a file with a longer one.

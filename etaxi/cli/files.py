@@ -39,6 +39,8 @@ def convert(
     objective: shared.Objective = None,
     recharge: shared.Recharge = None,
     encoding: shared.Encoding = None,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Write an instance in another format. A converted example is the template to fill in."""
     from etaxi.examples import PREFIX
@@ -46,7 +48,7 @@ def convert(
     from etaxi_core.formats.keys import FILE_NAME
 
     shared.keep_inputs(output, source)
-    instance = shared.load_instance(source, encoding, objective, recharge)
+    instance = shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost)
     is_template = source.startswith(PREFIX) and holds_tables(output)
     write(instance.replace(name=FILE_NAME) if is_template else instance, output, backup=True)
 
@@ -59,6 +61,8 @@ def export(
     objective: shared.Objective = None,
     recharge: shared.Recharge = None,
     encoding: shared.Encoding = None,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Write the MILP for another solver."""
     from etaxi_core.formats.atomic import check_writable
@@ -67,9 +71,11 @@ def export(
     from etaxi_milp.layout import copies_of
 
     choice(method, "method", ("milp", "milp-paper"))
-    instance = shared.load_instance(source, encoding, objective, recharge)
+    instance = shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost)
     shared.keep_inputs(output, source)
     check_writable(output)
+    if method == "milp-paper":
+        instance.refuse_format_2(method)
     copies_of(instance, copies)
     from etaxi_milp import build_model, export_model
     from etaxi_milp.large_numbers import export_warning
@@ -89,19 +95,24 @@ def report(
     objective: shared.Objective = None,
     recharge: shared.Recharge = None,
     encoding: shared.Encoding = None,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Write a plan as one HTML page that opens offline. A result is shown under the rules it was solved with."""
     from etaxi.report import write_report
     from etaxi_core.errors import at
     from etaxi_core.formats.atomic import check_writable
     from etaxi_core.formats.files import read_plan_document
+    from etaxi_core.rules import solved_rules
 
     instance = shared.load_instance(source, encoding, None, None)
     shared.keep_inputs(output, source, plan)
     check_writable(output)
     _, document = read = read_plan_document(plan, instance, encoding)
-    settings = document["settings"] if isinstance(document.get("settings"), dict) else {}
+    given = {"objective": objective, "recharge": recharge, "rounding": rounding, "refusal_cost": refusal_cost}
+    rules = solved_rules(document.get("settings"))
+    rules |= {key: rule for key, rule in given.items() if rule is not None}
     with at(source):
-        instance = instance.with_rules(objective or settings.get("objective"), recharge or settings.get("recharge"))
+        instance = instance.with_rules(**rules)
     verdict = write_report(instance, document or read[0], output)
     raise typer.Exit(0 if verdict.valid else 1)

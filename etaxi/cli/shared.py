@@ -17,6 +17,10 @@ InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=INSTANCE_HEL
 PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON plan or result, or the verifier's text.")]
 Objective = Annotated[str | None, Option(help=f"In place of the instance's: {', '.join(OBJECTIVES)}.")]
 Recharge = Annotated[str | None, Option(help="In place of the instance's: full or partial.")]
+Rounding = Annotated[
+    str | None, Option(help="Of distances from coordinates, in place of the instance's: none, nearest or tenth-down.")
+]
+RefusalCost = Annotated[float | None, Option(help="Let any customer be refused, at this cost in the objective's unit.")]
 Encoding = Annotated[str | None, Option(help="The code page of files that are not Unicode, such as cp1251.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds for a solve: 10, or 60 for an exact method.")]
 Iterations = Annotated[int | None, Option(help="Annealing moves. Given alone, there is no time limit.")]
@@ -25,12 +29,19 @@ Copies = Annotated[int | None, Option(help="Visits a station in the MILP and sa-
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
-def load_instance(source: str, encoding: str | None, objective: str | None, recharge: str | None) -> "Instance":
+def load_instance(
+    source: str,
+    encoding: str | None,
+    objective: str | None,
+    recharge: str | None,
+    rounding: str | None = None,
+    refusal_cost: float | None = None,
+) -> "Instance":
     from etaxi.examples import load
 
     instance = load(source, encoding)
     with at(source):
-        return instance.with_rules(objective, recharge)
+        return instance.with_rules(objective, recharge, rounding, refusal_cost)
 
 
 def keep_inputs(output: Path, *inputs: str | Path) -> None:

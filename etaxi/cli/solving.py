@@ -40,6 +40,8 @@ def solve(
         ),
     ] = None,
     routes: Routes = False,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Find a plan, and say what is proven about it. Ctrl-C keeps the best so far."""
     from etaxi import solving
@@ -47,7 +49,7 @@ def solve(
     from etaxi.progress import solve_progress
     from etaxi_core.formats.files import read_plan
 
-    instance = shared.load_instance(source, encoding, objective, recharge)
+    instance = shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost)
     for output in outputs or []:
         shared.keep_inputs(output, source)
         check_output(output, instance)
@@ -62,6 +64,7 @@ def solve(
             seed,
             iterations=iterations,
             threads=threads,
+            rounding=rounding,
             copies=copies,
             solver=solver,
             start=None if start is None else read_plan(start, instance, encoding),
@@ -84,13 +87,15 @@ def check(
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,
     routes: Routes = False,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Check a plan against every rule, and list the violations."""
     from etaxi_core import checker
     from etaxi_core.formats.files import read_plan_document
     from etaxi_core.summary import verdict_summary
 
-    instance = shared.load_instance(source, encoding, objective, recharge)
+    instance = shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost)
     parsed, document = read_plan_document(plan, instance, encoding)
     _warn_of_other_rules(document.get("settings"), instance, plan)
     verdict = checker.check(instance, parsed)
@@ -100,7 +105,9 @@ def check(
 
 def _warn_of_other_rules(settings: Any, instance: Any, plan: Path) -> None:
     from etaxi_core.formats.text import warn
+    from etaxi_core.rules import other_rules
 
-    for key in ("objective", "recharge") if isinstance(settings, dict) else ():
-        if settings.get(key) not in (None, getattr(instance, key)):
-            warn(f"{plan} was solved with --{key} {settings[key]}, and is checked with {getattr(instance, key)}.")
+    for key, (then, now) in other_rules(settings, instance).items():
+        option = "--" + key.replace("_", "-")
+        solved = f"without {option}" if then is None else f"with {option} {then}"
+        warn(f"{plan} was solved {solved}, and is checked {'without it' if now is None else f'with {now}'}.")

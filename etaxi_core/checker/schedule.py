@@ -1,11 +1,10 @@
 """Drive one route, stop by stop, in plain Python. The checker judges the schedule that comes out."""
 
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
 
-from etaxi_core.checker.energy import arc_kwh
-from etaxi_core.instance import Instance, Station, VehicleType
+from etaxi_core.checker.charging import partial_amounts
+from etaxi_core.checker.course import OPEN_END, Course, lay_out
+from etaxi_core.instance import Instance
 from etaxi_core.plan import Route
 
 
@@ -27,87 +26,34 @@ class Visit:
     kwh: float
 
 
-class _Arc(NamedTuple):
-    destination: int
-    km: float
-    minutes: float
-    kwh: float
-
-
 def drive(instance: Instance, route: Route, overdraft: float = 0.0) -> tuple[Visit, ...]:
-    """The route's schedule, from the depot to the depot.
+    """The route's schedule, from its start to its end. The route ends at the last visit's `departure`.
 
-    Under partial recharge it takes the amounts of `_partial_amounts`, which may plan on
-    running `overdraft` kWh below zero and `overdraft` minutes late.
+    Under partial recharge it may plan on running `overdraft` kWh short and `overdraft` minutes late.
     """
-    taxi = instance.vehicle_types[instance.type_index[route.vehicle_type]]
-    path = [0, *(instance.node_index[stop] for stop in route.stops), 0]
-    loads = [0.0] * len(path)
-    for position in reversed(range(len(path) - 1)):
-        loads[position] = loads[position + 1] + getattr(instance.nodes[path[position + 1]], "demand", 0.0)
-    arcs = []
-    for (origin, destination), load in zip(pairwise(path), loads, strict=False):
-        km = instance.distance(origin, destination)
-        minutes = 60 * km / taxi.speed_on(origin, destination) if km else 0.0
-        arcs.append(_Arc(destination, km, minutes, arc_kwh(instance, taxi, origin, destination, load)))
-    amounts = _partial_amounts(instance, taxi, arcs, overdraft) if instance.recharge == "partial" else None
+    return without_open_end(follow(lay_out(instance, route.completed(instance)), instance.recharge, overdraft))
 
-    depot = instance.depot
-    time, charge = depot.earliest, taxi.battery
-    visits = [Visit(depot.id, "depot", time, time, time, time, depot.latest, loads[0], charge, 0, 0, 0)]
-    for index, arc in enumerate(arcs):
-        node = instance.nodes[arc.destination]
-        arrival = time + arc.minutes
-        start = max(arrival, node.earliest)
-        charge -= arc.kwh
+
+def follow(course: Course, recharge: str, overdraft: float = 0.0) -> tuple[Visit, ...]:
+    """A visit for the start, and then one for each step."""
+    shift, taxi = course.shift, course.taxi
+    amounts = partial_amounts(course, overdraft) if recharge == "partial" else None
+    time, charge = shift.leaves, shift.start_charge
+    visits = [Visit(course.start, "depot", time, time, time, time, shift.latest, course.load, charge, 0, 0, 0)]
+    for index, step in enumerate(course.steps):
+        arrival = time + step.minutes
+        start = max(arrival, step.earliest)
+        charge -= step.kwh
         charged = 0.0
-        if isinstance(node, Station):
+        if step.kind == "station":
             charged = taxi.battery - charge if amounts is None else amounts[index]
-        time = start + getattr(node, "service", 0.0) + taxi.charge_time * charged
-        kind = "depot" if node is depot else "station" if isinstance(node, Station) else "customer"
-        times = (arrival, start, time, node.earliest, node.latest)
-        visits.append(Visit(node.id, kind, *times, loads[index + 1], charge, charged, arc.km, arc.kwh))
+        time = start + step.service + taxi.charge_time * charged
+        times = (arrival, start, time, step.earliest, step.latest)
+        visits.append(Visit(step.stop, step.kind, *times, step.load, charge, charged, step.km, step.kwh))
         charge += charged
     return tuple(visits)
 
 
-def _partial_amounts(instance: Instance, taxi: VehicleType, arcs: list[_Arc], overdraft: float) -> list[float]:
-    """The kWh to take at the end of each arc. If any amounts make the route feasible, these do.
-
-    Each station gives what the next leg needs, and then as much more as costs nothing: as much as
-    makes no stop of the leg late and does not delay the start of service at the leg's end.
-    Charge beyond that would delay that start by exactly the time it takes there, so it can wait.
-    """
-    amounts = [0.0] * len(arcs)
-    ends = [i for i, arc in enumerate(arcs) if isinstance(instance.nodes[arc.destination], Station)]
-    next_end = dict(pairwise([*ends, len(arcs) - 1]))
-    time, charge = instance.depot.earliest, taxi.battery
-    to_go = sum(arc.kwh for arc in arcs)
-    for index, arc in enumerate(arcs):
-        node = instance.nodes[arc.destination]
-        time = max(time + arc.minutes, node.earliest) + getattr(node, "service", 0.0)
-        charge -= arc.kwh
-        to_go -= arc.kwh
-        if isinstance(node, Station):
-            leg = arcs[index + 1 : next_end[index] + 1]
-            needed = max(0.0, sum(step.kwh for step in leg) - charge - overdraft)
-            spare = float("inf")
-            if taxi.charge_time:
-                leaves = time + taxi.charge_time * needed
-                spare = _free_minutes(instance, leg, leaves, overdraft) / taxi.charge_time
-            amounts[index] = max(0.0, min(needed + spare, taxi.battery - charge, to_go - charge))
-            charge += amounts[index]
-            time += taxi.charge_time * amounts[index]
-    return amounts
-
-
-def _free_minutes(instance: Instance, leg: list[_Arc], time: float, overdraft: float) -> float:
-    """How much later than `time` the leg can begin, with no stop late and its last start unchanged."""
-    waited, free = 0.0, float("inf")
-    for arc in leg:
-        node = instance.nodes[arc.destination]
-        start = max(time + arc.minutes, node.earliest)
-        waited += start - (time + arc.minutes)
-        free = min(free, waited + max(0.0, node.latest + overdraft - start))
-        time = start + getattr(node, "service", 0.0)
-    return min(free, waited)
+def without_open_end(visits: tuple[Visit, ...]) -> tuple[Visit, ...]:
+    """The visits that people see. An open end is no place."""
+    return visits[:-1] if visits[-1].kind == OPEN_END else visits

@@ -10,6 +10,8 @@ from etaxi_core.notebook import MOST_ROWS, Table, tables_html
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan
 
+_FORMAT_2_TOTALS = ("minutes", "refusal_cost")
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -63,12 +65,18 @@ class Verdict:
             "vehicles": self.vehicles,
             "violations": [asdict(violation) for violation in self.violations],
             "parts": self.parts,
-            "totals": asdict(self.totals),
-        }
+            "totals": stated_totals(self),
+        } | ({"refused": list(self.plan.refused)} if self.instance.format > 1 else {})
 
     def _repr_html_(self) -> str:
         violations = Table("violations", (), [(str(violation),) for violation in self.violations])
-        return tables_html(Table("", (), [validity(self), *figures(self)]), violations, route_table(self))
+        return tables_html(Table("", (), [validity(self), *figures(self)]), violations, *plan_tables(self))
+
+
+def stated_totals(verdict: Verdict) -> dict[str, float]:
+    """The totals as JSON gives them, which for a format 1 instance are those of format 1."""
+    totals = asdict(verdict.totals)
+    return {key: total for key, total in totals.items() if verdict.instance.format > 1 or key not in _FORMAT_2_TOTALS}
 
 
 def validity(verdict: Verdict) -> tuple[str, str]:
@@ -88,28 +96,43 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
     rows = [("objective", f"{verdict.objective:.6f} ({name}, {sense})")]
     if len(verdict.parts) > 1:
         rows.append(("parts", ", ".join(f"{part} {value:.2f}" for part, value in verdict.parts.items())))
+    rows.append(("vehicles", str(verdict.vehicles)))
+    if verdict.instance.allows_refusals:
+        refused = f"{len(verdict.plan.refused)} of {len(verdict.instance.customers)} customers"
+        rows.append(("refused", f"{refused}, at a cost of {totals.refusal_cost:.2f}"))
     return [
         *rows,
-        ("vehicles", str(verdict.vehicles)),
         ("distance", f"{totals.km:.2f} km, of which {totals.empty_km:.2f} {paid}km carry no load"),
         ("energy", f"{totals.kwh:.2f} kWh from batteries, {totals.grid_kwh:.2f} kWh from the grid"),
         ("CO2", f"{totals.co2_kg:.2f} kg"),
     ]
 
 
+def plan_tables(verdict: Verdict) -> tuple[Table, Table]:
+    """The routes and the refusals, for a notebook."""
+    costs = {customer.id: customer.refusal_cost for customer in verdict.instance.customers}
+    refused = [(name, f"{costs[name]:.10g}") for name in verdict.plan.refused[:MOST_ROWS]]
+    return route_table(verdict), Table("refused", ("id", "refusal_cost"), refused, len(verdict.plan.refused))
+
+
 def route_table(verdict: Verdict) -> Table:
     """One row a route, for a notebook."""
-    time = verdict.instance.time_text
-    rows = [
-        (
-            str(number),
-            route.vehicle_type,
-            time(visits[0].departure),
-            time(visits[-1].arrival),
-            f"{sum(visit.km for visit in visits):.2f}",
-            f"{sum(visit.kwh for visit in visits):.2f}",
-            ", ".join(route.stops),
-        )
-        for number, route, visits in zip(range(1, MOST_ROWS + 1), verdict.plan.routes, verdict.schedules, strict=False)
-    ]
-    return Table("routes", ("route", "type", "leaves", "returns", "km", "kWh", "stops"), rows, verdict.vehicles)
+    time, rows = verdict.instance.time_text, []
+    header: tuple[str, ...] = ("route", "type", "leaves", "returns", "km", "kWh", "stops")
+    if verdict.instance.taxis is not None:
+        header = ("route", "taxi", "type", "from", "leaves", "to", "ends", "km", "kWh", "stops")
+    for number, route, visits in zip(range(1, MOST_ROWS + 1), verdict.plan.routes, verdict.schedules, strict=False):
+        cells = {
+            "route": str(number),
+            "taxi": route.taxi or "",
+            "type": route.vehicle_type,
+            "from": visits[0].stop,
+            "leaves": time(visits[0].departure),
+            "to": visits[-1].stop,
+            **dict.fromkeys(("returns", "ends"), time(visits[-1].departure)),
+            "km": f"{sum(visit.km for visit in visits):.2f}",
+            "kWh": f"{sum(visit.kwh for visit in visits):.2f}",
+            "stops": ", ".join(route.stops),
+        }
+        rows.append([cells[column] for column in header])
+    return Table("routes", header, rows, verdict.vehicles)

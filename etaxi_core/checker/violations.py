@@ -1,61 +1,120 @@
 """The rules that a route, or the fleet as a whole, can break."""
 
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
+from etaxi_core.checker.course import OPEN_END, Course, Step
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.verdict import Violation
-from etaxi_core.instance import Instance, VehicleType
+from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.plan import Plan
 
 
-def route_violations(
-    instance: Instance, taxi: VehicleType, visits: tuple[Visit, ...], number: int
-) -> Iterator[Violation]:
-    depot = visits[0].stop
-    if len(visits) == 2:
-        yield Violation("empty-route", number, None, 1, "has no stops")
-    if passes := sum(visit.kind == "depot" for visit in visits[1:-1]):
-        yield Violation("depot", number, depot, passes, f"lists the depot {depot} among its stops")
-    if (excess := visits[0].load - taxi.payload) > TOLERANCE:
-        message = f"leaves with {visits[0].load:g} kg, {excess:.6g} kg over the payload of {taxi.id}"
-        yield Violation("payload", number, depot, excess, message)
-    for visit in visits[1:]:
+def route_violations(instance: Instance, course: Course, visits: tuple[Visit, ...], number: int) -> Iterator[Violation]:
+    """What route `number` breaks on its own. `visits` are those of `follow`."""
+    yield from _wrong_places(instance, course, number)
+    if (excess := course.load - course.taxi.payload) > TOLERANCE:
+        message = f"leaves with {course.load:g} kg, {excess:.6g} kg over the payload of {course.taxi.id}"
+        yield Violation("payload", number, course.start, excess, message)
+    for step, (before, visit) in zip(course.steps, pairwise(visits), strict=True):
+        if step.closed:
+            message = f"drives from {before.stop} to {visit.stop}, where {course.taxi.id} has no road"
+            yield Violation("no-road", number, visit.stop, 1, message)
         if (late := visit.start - visit.latest) > TOLERANCE:
             yield Violation("time-window", number, visit.stop, late, _lateness(instance, visit))
-        if (short := -visit.charge_on_arrival) > TOLERANCE:
-            message = f"reaches {visit.stop} with the battery {short:.6g} kWh below zero"
-            yield Violation("battery", number, visit.stop, short, message)
+        if step.least_charge - visit.charge_on_arrival > TOLERANCE:
+            yield from _shortage(course, step, visit, number)
+
+
+def _wrong_places(instance: Instance, course: Course, number: int) -> Iterator[Violation]:
+    shift, (*stops, end) = course.shift, course.steps
+    if not stops and not shift.on_duty:
+        yield Violation("empty-route", number, None, 1, "has no stops")
+    for depot, passes in Counter(step.stop for step in stops if step.kind == "depot").items():
+        yield Violation("depot", number, depot, passes, f"lists the depot {depot} among its stops")
+    if end.kind != OPEN_END and instance.node_index[end.stop] not in shift.ends:
+        allowed = " or ".join(instance.nodes[node].id for node in shift.ends) or "its last stop"
+        message = f"ends at {end.stop}, but {shift.taxi or course.taxi.id} must end at {allowed}"
+        yield Violation("end", number, end.stop, 1, message)
 
 
 def _lateness(instance: Instance, visit: Visit) -> str:
-    late = f"{visit.start - visit.latest:.6g} min after it closes"
+    is_shift = visit.kind == OPEN_END or visit.latest < instance.nodes[instance.node_index[visit.stop]].latest
+    event = f"{'finishes at' if visit.kind == OPEN_END else 'reaches'} {visit.stop}"
+    late = f"{visit.start - visit.latest:.6g} min after {'its shift ends' if is_shift else 'it closes'}"
     if instance.clock is None:
-        return f"reaches {visit.stop} {late} at {instance.time_text(visit.latest, seconds=True)}"
+        return f"{event} {late} at {instance.time_text(visit.latest, seconds=True)}"
     close = instance.time_text(visit.start) == instance.time_text(visit.latest)
     start, latest = (instance.time_text(minutes, seconds=close) for minutes in (visit.start, visit.latest))
-    return f"reaches {visit.stop} at {start}, {late} at {latest}"
+    return f"{event} at {start}, {late} at {latest}"
+
+
+def _shortage(course: Course, step: Step, visit: Visit, number: int) -> Iterator[Violation]:
+    short, reserve = step.least_charge - visit.charge_on_arrival, course.taxi.reserve
+    if step.least_charge > reserve:
+        message = f"ends at {visit.stop} with the battery {short:.6g} kWh below its end_charge of {step.least_charge:g}"
+        yield Violation("end-charge", number, visit.stop, short, message)
+    elif step.kind != OPEN_END:  # There, the last stop has reported this shortage already.
+        floor = f"the reserve of {reserve:g}" if reserve else "zero"
+        message = f"reaches {visit.stop} with the battery {short:.6g} kWh below {floor}"
+        yield Violation("battery", number, visit.stop, short, message)
 
 
 def fleet_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
-    visitors: dict[str, list[int]] = {node.id: [] for node in instance.nodes}
-    for number, route in enumerate(plan.routes, start=1):
-        for stop in route.stops:
-            visitors[stop].append(number)
-    for customer in instance.customers:
-        routes = visitors[customer.id]
-        if not routes:
-            yield Violation("unserved", None, customer.id, 1, f"customer {customer.id} is not served")
-        for number in routes[1:]:
-            message = f"serves {customer.id} again, after route {routes[0]}"
-            yield Violation("served-twice", number, customer.id, 1, message)
+    """What the routes of a completed plan break together."""
+    visitors = _routes_by(route.stops for route in plan.routes)
+    yield from _service_violations(instance, plan, visitors)
     for station in instance.stations:
         routes, limit = visitors[station.id], station.max_visits
         if limit is not None and len(routes) > limit:
             message = f"station {station.id} has {len(routes)} visits in all, and max_visits is {limit}"
             yield Violation("max-visits", routes[limit], station.id, len(routes) - limit, message)
-    for taxi in instance.vehicle_types:
-        routes = [n for n, route in enumerate(plan.routes, start=1) if route.vehicle_type == taxi.id]
-        if taxi.count is not None and len(routes) > taxi.count:
-            message = f"type {taxi.id} drives {len(routes)} routes in all, and its count is {taxi.count}"
-            yield Violation("count", routes[taxi.count], None, len(routes) - taxi.count, message)
+    ending = _routes_by([route.end] for route in plan.routes)
+    for depot in (instance.depot, *instance.depots):
+        routes, limit = ending[depot.id], depot.max_visits
+        if limit is not None and len(routes) > limit:
+            message = f"depot {depot.id} is the end of {len(routes)} routes in all, and max_visits is {limit}"
+            yield Violation("max-visits", routes[limit], depot.id, len(routes) - limit, message)
+    by_type = _routes_by([route.vehicle_type] for route in plan.routes)
+    for kind in instance.vehicle_types:
+        yield from _over_count(f"type {kind.id}", by_type[kind.id], kind.count)
+    by_taxi = _routes_by([route.taxi] for route in plan.routes)
+    for taxi in instance.taxis or ():
+        routes = by_taxi[taxi.id]
+        yield from _over_count(f"taxi {taxi.id}", routes, taxi.count)
+        if taxi.on_duty and len(routes) < taxi.count:
+            message = f"taxi {taxi.id} is on duty, but drives {len(routes)} of its {taxi.count} routes"
+            yield Violation("on-duty", None, None, taxi.count - len(routes), message)
+
+
+def _routes_by(names: Iterable[Iterable[str | None]]) -> dict[str | None, list[int]]:
+    """From each route's names, the numbers of the routes that have each name, once for each time."""
+    routes = defaultdict(list)
+    for number, own in enumerate(names, start=1):
+        for name in own:
+            routes[name].append(number)
+    return routes
+
+
+def _service_violations(instance: Instance, plan: Plan, visitors: dict[str | None, list[int]]) -> Iterator[Violation]:
+    for customer in instance.customers:
+        routes = visitors[customer.id]
+        if not routes and not customer.optional:
+            yield Violation("unserved", None, customer.id, 1, f"customer {customer.id} is not served")
+        for number in routes[1:]:
+            message = f"serves {customer.id} again, after route {routes[0]}"
+            yield Violation("served-twice", number, customer.id, 1, message)
+    optional = {customer.id for customer in instance.customers if customer.optional}
+    for name in dict.fromkeys(plan.refused):
+        if name not in optional:
+            yield Violation("refused", None, name, 1, f"{name} is listed as refused, but is not an optional customer")
+        elif visitors[name]:
+            yield Violation("refused", visitors[name][0], name, 1, f"serves {name}, who is listed as refused")
+
+
+def _over_count(who: str, routes: list[int], count: int | None) -> Iterator[Violation]:
+    if count is not None and len(routes) > count:
+        message = f"{who} drives {len(routes)} routes in all, and its count is {count}"
+        yield Violation("count", routes[count], None, len(routes) - count, message)

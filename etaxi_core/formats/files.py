@@ -70,7 +70,7 @@ def read_plan_document(path: str | Path, instance: Instance, encoding: str | Non
             return parse_verifier_plan(text, instance, str(path)), {}
         document = parse_json(text)
         try:
-            plan = as_plan(document)
+            plan = as_plan(document, instance)
             plan.check_names(instance)
         except InputError as error:
             raise with_line(error, text) from None

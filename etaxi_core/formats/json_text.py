@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from etaxi_core.errors import InputError, KeyPath, shown
-from etaxi_core.instance import check_size
+from etaxi_core.instance import NODE_LISTS
+from etaxi_core.instance.sizes import check_nodes
 from etaxi_core.limits import MAX_NESTING
 
 _TOKEN = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[\[\]{}]')
@@ -45,7 +46,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check_limits(text: str) -> None:
     """Refuse deep nesting or too many nodes, before the parser builds anything."""
-    depth, nodes, section = 0, 1, ""
+    depth, requests, others, section = 0, 0, 1, ""
+    located = '"location"' in text
     for count, match in enumerate(_TOKEN.finditer(text)):
         token = match[0]
         if token in "[{":
@@ -53,13 +55,13 @@ def _check_limits(text: str) -> None:
             if depth > MAX_NESTING:
                 cause = f"is nested deeper than the limit of {MAX_NESTING} levels"
                 raise InputError(cause, place=_line(text, match.start()))
-            if depth == 3 and section in ('"customers"', '"stations"'):
-                nodes += 1
-                check_size(nodes)
+            if depth == 3 and section in NODE_LISTS:
+                requests, others = requests + (section == "customers"), others + (section != "customers")
+                check_nodes(requests, others, located)
         elif token in "]}":
             depth -= 1
         elif depth == 1:
-            section = token
+            section = token.strip('"')
         if count > _MOST_TOKENS:
             raise InputError(f"has more than the limit of {_MOST_TOKENS:,} texts and brackets")
 
@@ -99,10 +101,10 @@ def with_line(error: InputError, text: str) -> InputError:
 
 
 def format_json(document: Any, indent: str = "") -> str:
-    """One line for each node, route or matrix row."""
+    """One line for each node, taxi, route or matrix row."""
     items = document.values() if isinstance(document, dict) else document
     nested = isinstance(document, dict | list) and any(isinstance(item, dict | list) for item in items)
-    if not nested or (isinstance(document, dict) and "stops" in document):
+    if not nested or (isinstance(document, dict) and not document.keys().isdisjoint(("stops", "ends"))):
         return json.dumps(document, ensure_ascii=False, allow_nan=False)
     inner = indent + "  "
     if isinstance(document, dict):

@@ -22,6 +22,7 @@ def to_tables(instance: Instance) -> dict[str, Table]:
 
     Where the instance has a clock, its windows are times, datetimes, or text such as "0:30 +1 day".
     """
+    instance.refuse_format_2("a table")
     document, ids = to_dict(instance), [node.id for node in instance.nodes]
     for name in (instance.name, *ids, *instance.type_index):
         if name != name.strip():

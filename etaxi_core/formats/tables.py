@@ -169,7 +169,9 @@ def _list_of_node(record: Record) -> str:
     if word not in _KINDS:
         raise InputError(unknown("kind", word, _KINDS), place=record.place("kind"))
     key, kind = _KINDS[word]
-    for foreign in sorted(node.keys() - keys_of(kind)):
+    # A depot's max_visits is of format 2, which these tables are not.
+    own = set(keys_of(kind)) - ({"max_visits"} if kind is Depot else set())
+    for foreign in sorted(node.keys() - own):
         # A table is often filled with zeros where a column does not apply.
         if node.pop(foreign) != 0:
             raise InputError(f"a {word} has no {foreign}", place=record.place(foreign))

@@ -11,11 +11,14 @@ from etaxi_core.clock import Clock
 from etaxi_core.errors import InputError, shown, under, unknown
 from etaxi_core.instance import validation as valid
 from etaxi_core.instance.fleet import Physics
-from etaxi_core.instance.instance import LISTS, Instance, check_size
-from etaxi_core.instance.nodes import Depot, check_window
-from etaxi_core.version import FORMAT
+from etaxi_core.instance.instance import LISTS, Instance
+from etaxi_core.instance.nodes import Depot
+from etaxi_core.instance.sizes import check_nodes, check_size
+from etaxi_core.instance.windows import check_window
 
 Part = TypeVar("Part")
+_FORMAT_2_LISTS = ("depots", "taxis")
+"""They are left out when empty, so that a format 1 file has none of them."""
 
 
 def keys_of(kind: type) -> list[str]:
@@ -30,15 +33,23 @@ def from_dict(document: Any, default_name: str = "") -> Instance:
             raise InputError("this is a plan, where an instance was expected")
     values = _values(Instance, document, also=("format",))
     for key in LISTS:
-        if not isinstance(values.setdefault(key, ()), list | tuple):
+        if not isinstance(values.get(key, ()), list | tuple):
             raise InputError(f"expected a list, found {shown(values[key])}", (key,))
-    check_size(1 + len(values["customers"]) + len(values["stations"]), len(values["vehicle_types"]))
+    _check_sizes(values)
     values["physics"] = _build(Physics, values.get("physics", {}), "physics")
     clock = values["clock"] = _build(Clock, values["clock"], "clock") if "clock" in values else None
     values["depot"] = _build(Depot, values["depot"], "depot", clock=clock)
     for key, kind in LISTS.items():
-        values[key] = tuple(_build(kind, item, key, index, clock=clock) for index, item in enumerate(values[key]))
+        if key in values:
+            values[key] = tuple(_build(kind, item, key, index, clock=clock) for index, item in enumerate(values[key]))
     return Instance(**{"name": default_name, **values})
+
+
+def _check_sizes(values: dict[str, Any]) -> None:
+    count = {key: len(values.get(key, ())) for key in LISTS}
+    located = isinstance(values["depot"], Mapping) and values["depot"].get("location") is not None
+    check_nodes(count["customers"], 1 + count["stations"] + count["depots"], located)
+    check_size(0, count["vehicle_types"], count["taxis"])
 
 
 def _build(kind: type[Part], document: Any, *path: str | int, clock: Clock | None = None) -> Part:
@@ -67,9 +78,11 @@ def _values(kind: type, document: Any, also: tuple[str, ...] = ()) -> dict[str, 
 
 def to_dict(instance: Instance) -> dict[str, Any]:
     """The instance as a document. Values that are at their defaults are left out of nodes and types."""
-    document: dict[str, Any] = {"format": FORMAT}
+    document: dict[str, Any] = {"format": instance.format}
     for key in ("name", "objective", "recharge", "energy_price", "tax_rate"):
         document[key] = getattr(instance, key)
+    if instance.rounding != "none":
+        document["rounding"] = instance.rounding
     if instance.clock is not None:
         day = instance.clock.first_day
         document["clock"] = {"first_day": day and day.isoformat()}
@@ -77,10 +90,19 @@ def to_dict(instance: Instance) -> dict[str, Any]:
     document["depot"] = _stated(instance.depot, {})
     window = {"earliest": instance.depot.earliest, "latest": instance.depot.latest}
     for key in LISTS:
-        document[key] = [_stated(part, window) for part in getattr(instance, key)]
-    if instance.distances is not None:
-        document["distances"] = instance.distances.tolist()
+        if (parts := getattr(instance, key)) or key not in _FORMAT_2_LISTS:
+            document[key] = [_stated(part, window) for part in parts]
+    for key in ("distances", "durations"):
+        if (matrix := getattr(instance, key)) is not None:
+            document[key] = _rows(matrix)
     return document
+
+
+def _rows(matrix: np.ndarray) -> list[list[float | None]]:
+    """A matrix with null where there is no road."""
+    return [
+        (np.where(row == math.inf, np.array(None), row) if row.max() == math.inf else row).tolist() for row in matrix
+    ]
 
 
 def _stated(part: Any, defaults: dict[str, float]) -> dict[str, Any]:
@@ -88,7 +110,9 @@ def _stated(part: Any, defaults: dict[str, float]) -> dict[str, Any]:
     for field in dataclasses.fields(part):
         value = getattr(part, field.name)
         if isinstance(value, np.ndarray):
-            values[field.name] = value.tolist()
+            values[field.name] = _rows(value)
+        elif isinstance(value, tuple):
+            values[field.name] = list(value)
         elif value not in (defaults.get(field.name, field.default), math.inf):
             values[field.name] = value
     return values

@@ -6,7 +6,7 @@ import numpy as np
 
 from etaxi_core.errors import InputError, shown
 from etaxi_core.instance import validation as valid
-from etaxi_core.instance.parts import ComparedByValue, store, store_numbers
+from etaxi_core.instance.parts import ComparedByValue, store, store_numbers, store_wholes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,11 +28,20 @@ class Physics:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VehicleType(ComparedByValue):
+    """One model of taxi. It gives `consumption`, or else `curb_weight`, `drag_coefficient` and `frontal_area`.
+
+    Attributes:
+        count: The most routes that taxis of this type drive, or None for no limit.
+        speed: In km/h, as a number or a matrix. With None, the type drives at the instance's `durations`.
+        reserve: The kWh below which its battery never falls.
+        seats: The most passengers on board, or None for no limit. Customers take no seats.
+    """
+
     id: str
     count: int | None = None
     payload: float
     battery: float
-    speed: float | np.ndarray
+    speed: float | np.ndarray | None = None
     charge_time: float
     revenue_per_km: float = 0.0
     cost_per_km: float = 0.0
@@ -42,12 +51,14 @@ class VehicleType(ComparedByValue):
     frontal_area: float | None = None
     consumption: float | None = None
     load_consumption: float = 0.0
+    reserve: float = 0.0
+    seats: int | None = None
 
     def __post_init__(self) -> None:
         store(self, id=valid.text(self.id, "id"))
-        if self.count is not None:
-            store(self, count=valid.whole(self.count, "count"))
-        store_numbers(self, "payload", "battery", "charge_time", "load_consumption")
+        store_wholes(self, "count", "seats")
+        store_numbers(self, "payload", "battery", "charge_time", "load_consumption", "reserve")
+        self.check_holds(self.reserve, "reserve")
         store_numbers(self, "revenue_per_km", "cost_per_km", "fixed_cost")
         store_numbers(self, "curb_weight", "drag_coefficient", "frontal_area", "consumption", optional=True)
         self._check_speed()
@@ -55,7 +66,7 @@ class VehicleType(ComparedByValue):
 
     def _check_speed(self) -> None:
         if not isinstance(self.speed, list | tuple | np.ndarray):
-            store_numbers(self, "speed", positive=True)
+            store_numbers(self, "speed", optional=True, positive=True)
             return
         speed = valid.matrix(self.speed, "speed")
         stopped = speed < 1e-15
@@ -78,5 +89,14 @@ class VehicleType(ComparedByValue):
     def __hash__(self) -> int:
         return hash(self.id)
 
+    def check_holds(self, kwh: float, key: str) -> None:
+        """Raise InputError about `key` if the battery is smaller than `kwh`."""
+        if kwh > self.battery:
+            cause = f"{kwh:.10g} kWh is more than the battery of {shown(self.id)}, which holds {self.battery:.10g} kWh"
+            raise InputError(cause, (key,))
+
     def speed_on(self, origin: int, destination: int) -> float:
+        """The km/h between two locations, for a type that has a `speed`. It is infinite where the type has no road."""
+        if self.speed is None:
+            raise InputError(f"{shown(self.id)} has no speed; it drives at the instance's durations")
         return float(self.speed[origin, destination]) if isinstance(self.speed, np.ndarray) else self.speed

@@ -2,33 +2,53 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from etaxi_core.clock import Clock, time_text
 from etaxi_core.errors import InputError, KeyPath, shown, under
+from etaxi_core.instance import roads, sizes
 from etaxi_core.instance import validation as valid
 from etaxi_core.instance.fleet import Physics, VehicleType
-from etaxi_core.instance.nodes import Customer, Depot, Node, Station, check_window
+from etaxi_core.instance.nodes import Customer, Depot, Node, NodesByPath, Station
 from etaxi_core.instance.parts import ComparedByValue, check_kind, check_unique, store, store_numbers
-from etaxi_core.instance.roads import great_circle
-from etaxi_core.limits import MAX_NODES, MAX_VEHICLE_TYPES
+from etaxi_core.instance.taxis import Shift, Taxi, shifts_of
+from etaxi_core.instance.versions import format_2_keys
+from etaxi_core.instance.windows import with_window
 from etaxi_core.notebook import instance_html
 from etaxi_core.objectives import OBJECTIVES
 
 RECHARGE_RULES = ("full", "partial")
-LISTS: dict[str, type] = {"customers": Customer, "stations": Station, "vehicle_types": VehicleType}
+LISTS: dict[str, type] = {
+    "customers": Customer,
+    "stations": Station,
+    "vehicle_types": VehicleType,
+    "depots": Depot,
+    "taxis": Taxi,
+}
 """The instance's lists, and what each holds."""
-_Stop = TypeVar("_Stop", bound=Node)
+NODE_LISTS = ("customers", "stations", "depots")
+"""The lists of nodes, in the order in which they are numbered after the depot."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Instance(ComparedByValue):
-    """One routing problem. Nodes are numbered depot, customers, stations, as in its matrices."""
+    """One routing problem. Nodes are numbered depot, customers, stations, depots.
+
+    A matrix has that order too, unless the nodes give a `location`. None in a matrix means that there is no road.
+    The instance holds it as infinity, which a NumPy array may also give.
+
+    Attributes:
+        depots: Further places where routes start or end.
+        taxis: The whole fleet. With None, every taxi of each type starts full at `depot`, and returns there.
+        distances: A matrix of km. With None, distances are worked out from the coordinates.
+        durations: A matrix of minutes, for the vehicle types that have no `speed`.
+        rounding: Of distances from coordinates: "none", "nearest" or "tenth-down".
+    """
 
     name: str = ""
     objective: str = "profit"
@@ -42,26 +62,24 @@ class Instance(ComparedByValue):
     vehicle_types: tuple[VehicleType, ...]
     distances: np.ndarray | None = None
     clock: Clock | None = field(default=None, compare=False)
+    depots: tuple[Depot, ...] = ()
+    taxis: tuple[Taxi, ...] | None = None
+    durations: np.ndarray | None = None
+    rounding: str = "none"
 
     def __post_init__(self) -> None:
         self._check_parts()
-        valid.text(self.name, "name", empty=True)
-        valid.choice(self.objective, "objective", tuple(OBJECTIVES))
-        valid.choice(self.recharge, "recharge", RECHARGE_RULES)
-        store_numbers(self, "energy_price", "tax_rate")
-        if self.tax_rate > 1:
-            raise InputError(f"is a share from 0 to 1, found {self.tax_rate:g}", ("tax_rate",))
-        check_size(1 + len(self.customers) + len(self.stations), len(self.vehicle_types))
-        store(
-            self,
-            customers=self._with_windows("customers", self.customers),
-            stations=self._with_windows("stations", self.stations),
-        )
-        if not self.vehicle_types:
-            raise InputError("needs at least one vehicle type", ("vehicle_types",))
-        self._check_nodes()
-        check_unique([(("vehicle_types", k), taxi.id) for k, taxi in enumerate(self.vehicle_types)])
-        self._check_matrices()
+        self._check_settings()
+        others, located = 1 + len(self.stations) + len(self.depots), self.depot.location is not None
+        sizes.check_nodes(len(self.customers), others, located)
+        sizes.check_size(0, len(self.vehicle_types), len(self.taxis or ()))
+        self._fill_windows()
+        nodes: NodesByPath = {("depot",): self.depot}
+        nodes |= {(key, index): node for key in NODE_LISTS for index, node in enumerate(getattr(self, key))}
+        check_unique([(path, node.id) for path, node in nodes.items()])
+        self._check_roads(nodes)
+        self._check_fleet()
+        self._check_objective()
 
     def _check_parts(self) -> None:
         check_kind(self.physics, Physics, "physics")
@@ -70,66 +88,87 @@ class Instance(ComparedByValue):
             check_kind(self.clock, Clock, "clock")
         for key, kind in LISTS.items():
             parts = getattr(self, key)
+            if parts is None and key == "taxis":
+                continue
             if isinstance(parts, str | Mapping) or not isinstance(parts, Iterable):
                 raise InputError(f"expected a list of {kind.__name__} objects, found {shown(parts)}", (key,))
             store(self, **{key: tuple(parts)})
             for index, part in enumerate(getattr(self, key)):
                 check_kind(part, kind, key, index)
 
-    def _with_windows(self, key: str, nodes: Sequence[_Stop]) -> tuple[_Stop, ...]:
-        filled = []
-        for index, node in enumerate(nodes):
-            absent = [end for end in ("earliest", "latest") if math.isnan(getattr(node, end))]
-            with under(key, index):
-                ends = {end: getattr(self.depot, end) for end in absent}
-                check_window(node.id, ends.get("earliest", node.earliest), ends.get("latest", node.latest), self.clock)
-                filled.append(dataclasses.replace(node, **ends) if ends else node)
-        return tuple(filled)
+    def _check_settings(self) -> None:
+        valid.text(self.name, "name", empty=True)
+        valid.choice(self.objective, "objective", tuple(OBJECTIVES))
+        valid.choice(self.recharge, "recharge", RECHARGE_RULES)
+        valid.choice(self.rounding, "rounding", roads.ROUNDINGS)
+        store_numbers(self, "energy_price", "tax_rate")
+        if self.tax_rate > 1:
+            raise InputError(f"is a share from 0 to 1, found {self.tax_rate:g}", ("tax_rate",))
 
-    def _check_nodes(self) -> None:
-        paths: list[KeyPath] = [("depot",)]
-        paths += [("customers", index) for index in range(len(self.customers))]
-        paths += [("stations", index) for index in range(len(self.stations))]
-        check_unique([(path, node.id) for path, node in zip(paths, self.nodes, strict=True)])
-        for path, node in zip(paths, self.nodes, strict=True):
-            if (node.lat is not None) != self.geographic:
-                raise InputError("all nodes must give x and y, or all lat and lon", path)
-            if node.latest == math.inf != self.depot.latest:
-                raise InputError("must be finite, or left out to take the depot's", (*path, "latest"))
-            unlimited = isinstance(node, Station) and node.max_visits is None
-            if unlimited and OBJECTIVES[self.objective].pays_for_driving:
-                raise InputError(
-                    f"station {shown(node.id)} needs max_visits: the objective {self.objective!r} "
-                    "pays for every kilometre, so trips between stations must be limited",
-                    path,
-                )
+    def _fill_windows(self) -> None:
+        depot = with_window(self.depot, 0.0, math.inf, self.clock)
+        store(self, depot=depot)
+        for key in (key for key in (*NODE_LISTS, "taxis") if getattr(self, key)):
+            filled = []
+            for index, part in enumerate(getattr(self, key)):
+                with under(key, index):
+                    filled.append(with_window(part, depot.earliest, depot.latest, self.clock))
+            store(self, **{key: tuple(filled)})
 
-    def _check_matrices(self) -> None:
-        matrices: dict[KeyPath, np.ndarray] = {
-            ("vehicle_types", k, "speed"): taxi.speed
-            for k, taxi in enumerate(self.vehicle_types)
-            if isinstance(taxi.speed, np.ndarray)
-        }
+    def _check_roads(self, nodes: NodesByPath) -> None:
+        roads.check_coordinates(nodes, needed=self.distances is None)
+        matrices: dict[KeyPath, Any] = {}
         if self.distances is not None:
-            distances = matrices[("distances",)] = valid.matrix(self.distances, "distances")
-            store(self, distances=distances)
-            for index in np.flatnonzero(distances.diagonal()).tolist():
-                raise InputError("the diagonal must be zero", ("distances", index, index))
-        size = len(self.nodes)
-        for path, values in matrices.items():
-            if len(values) != size:
-                raise InputError(
-                    f"the matrix is {len(values)} by {len(values)}, but must be {size} by {size}: "
-                    "depot, customers, stations",
-                    path,
-                )
+            if self.rounding != "none":
+                cause = "applies to distances from coordinates, but this instance gives its distances; round those"
+                raise InputError(cause, ("rounding",))
+            store(self, distances=roads.road_matrix(self.distances, "distances"))
+            matrices["distances",] = self.distances
+        if self.durations is not None:
+            store(self, durations=roads.duration_matrix(self.durations))
+            matrices["durations",] = self.durations
+        for k, kind in enumerate(self.vehicle_types):
+            if isinstance(kind.speed, np.ndarray):
+                matrices["vehicle_types", k, "speed"] = kind.speed
+        roads.check_matrices(nodes, matrices)
+        sizes.check_locations(len(set(self.locations)))
+
+    def _check_fleet(self) -> None:
+        if not self.vehicle_types:
+            raise InputError("needs at least one vehicle type", ("vehicle_types",))
+        if self.taxis == ():
+            raise InputError("needs at least one taxi; leave it out to use the vehicle types alone", ("taxis",))
+        for key in ("vehicle_types", "taxis"):
+            check_unique([((key, index), part.id) for index, part in enumerate(getattr(self, key) or ())])
+        for k, kind in enumerate(self.vehicle_types):
+            if kind.speed is None and self.durations is None:
+                raise InputError("is missing; give it, or give the instance durations", ("vehicle_types", k, "speed"))
+        _ = self.shifts  # Resolving the taxis checks their names and charges.
+
+    def _check_objective(self) -> None:
+        objective, name = OBJECTIVES[self.objective], f"the objective {self.objective!r}"
+        if objective.pays_for_driving:
+            with under("objective"):
+                self.refuse_format_2(name)
+        for index, station in enumerate(self.stations):
+            if objective.pays_for_driving and station.max_visits is None:
+                cause = f"{name} pays for every kilometre, so trips between stations must be limited"
+                raise InputError(f"station {shown(station.id)} needs max_visits: {cause}", ("stations", index))
+        for index, customer in enumerate(self.customers):
+            if objective.fleet_first and customer.optional:
+                cause = f"no customer can be optional under {name}, as the best plan would serve no one"
+                raise InputError(f"{cause}; choose another objective", ("customers", index, "optional"))
+            if objective.earns_fares and customer.fare is None and self.distance(0, customer.id) == math.inf:
+                cause = f"{shown(customer.id)} needs a fare under {name}, as it has no road from {shown(self.depot.id)}"
+                raise InputError(cause, ("customers", index))
 
     def __hash__(self) -> int:
         return hash((self.name, self.nodes))
 
     def __repr__(self) -> str:
+        taxis = "" if self.taxis is None else f"{sum(taxi.count for taxi in self.taxis)} taxis, "
         return (
-            f"<Instance {self.name!r}: {len(self.customers)} customers, {len(self.stations)} stations, "
+            f"<Instance {self.name!r}: {len(self.customers)} customers, {len(self.stations)} stations, {taxis}"
             f"{len(self.vehicle_types)} vehicle types, {self.objective}, {self.recharge} recharge>"
         )
 
@@ -138,7 +177,7 @@ class Instance(ComparedByValue):
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
-        return (self.depot, *self.customers, *self.stations)
+        return (self.depot, *self.customers, *self.stations, *self.depots)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -148,9 +187,49 @@ class Instance(ComparedByValue):
     def type_index(self) -> dict[str, int]:
         return {taxi.id: index for index, taxi in enumerate(self.vehicle_types)}
 
+    @cached_property
+    def taxi_index(self) -> dict[str, int]:
+        """Each taxi's place in `taxis` and in `shifts`."""
+        return {taxi.id: index for index, taxi in enumerate(self.taxis or ())}
+
+    @cached_property
+    def shifts(self) -> tuple[Shift, ...]:
+        """One for each taxi, or one for each vehicle type where there are no `taxis`."""
+        return shifts_of(self.taxis, self.vehicle_types, self.nodes)
+
+    @cached_property
+    def locations(self) -> tuple[int, ...]:
+        """Each node's row and column in the matrices."""
+        return tuple(index if node.location is None else node.location for index, node in enumerate(self.nodes))
+
+    @cached_property
+    def has_coordinates(self) -> bool:
+        """Whether every node has coordinates, so that there can be a map."""
+        return all(node.has_coordinates for node in self.nodes)
+
     @property
     def geographic(self) -> bool:
-        return self.depot.lat is not None
+        return self.has_coordinates and self.depot.lat is not None
+
+    @cached_property
+    def allows_refusals(self) -> bool:
+        """Whether any customer is optional."""
+        return any(customer.optional for customer in self.customers)
+
+    @cached_property
+    def format_2_keys(self) -> tuple[str, ...]:
+        """The names of all that it uses of format 2."""
+        return format_2_keys(self)
+
+    @property
+    def format(self) -> int:
+        """The oldest file format that can hold it: 1 or 2."""
+        return 2 if self.format_2_keys else 1
+
+    def refuse_format_2(self, who: str) -> None:
+        """Raise InputError, naming `who` and the keys, if the instance uses anything of format 2."""
+        if self.format_2_keys:
+            raise InputError(f"{who} cannot take what this instance uses of format 2: {', '.join(self.format_2_keys)}")
 
     def time_text(self, minutes: float, seconds: bool = False) -> str:
         """A time in the terms that were given: a clock time if there is a clock, and otherwise minutes.
@@ -163,27 +242,29 @@ class Instance(ComparedByValue):
         """A validated copy with some fields changed."""
         return dataclasses.replace(self, **changes)
 
-    def with_rules(self, objective: str | None = None, recharge: str | None = None) -> "Instance":
-        """This instance under another objective or recharge rule; None keeps its own."""
-        if objective is None and recharge is None:
-            return self
-        return self.replace(
-            objective=self.objective if objective is None else objective,
-            recharge=self.recharge if recharge is None else recharge,
-        )
+    def with_rules(
+        self,
+        objective: str | None = None,
+        recharge: str | None = None,
+        rounding: str | None = None,
+        refusal_cost: float | None = None,
+    ) -> "Instance":
+        """This instance under other rules; None keeps its own. `refusal_cost` makes all optional, at that cost."""
+        given = {"objective": objective, "recharge": recharge, "rounding": rounding}
+        changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+        if refusal_cost is not None:
+            cost = valid.number(refusal_cost, "refusal_cost")
+            changes["customers"] = [dataclasses.replace(c, optional=True, refusal_cost=cost) for c in self.customers]
+        return self.replace(**changes) if changes else self
 
     def distance(self, origin: int | str, destination: int | str) -> float:
-        """Kilometres between two nodes, given by id or by number."""
+        """Kilometres between two nodes, given by id or by number. It is infinite where there is no road."""
         i = self.node_index[origin] if isinstance(origin, str) else origin
         j = self.node_index[destination] if isinstance(destination, str) else destination
+        if self.durations is not None and self.durations[self.locations[i], self.locations[j]] == math.inf:
+            return math.inf
         if self.distances is not None:
-            return float(self.distances[i, j])
+            return float(self.distances[self.locations[i], self.locations[j]])
         a, b = self.nodes[i].position, self.nodes[j].position
-        return great_circle(a, b) if self.geographic else math.dist(a, b)
-
-
-def check_size(nodes: int, vehicle_types: int = 1) -> None:
-    if nodes > MAX_NODES:
-        raise InputError(f"has more than the limit of {MAX_NODES:,} nodes")
-    if vehicle_types > MAX_VEHICLE_TYPES:
-        raise InputError(f"has more than the limit of {MAX_VEHICLE_TYPES} vehicle types")
+        km = roads.great_circle(a, b) if self.geographic else math.dist(a, b)
+        return km if self.rounding == "none" else roads.rounded(km, self.rounding)

@@ -1,20 +1,19 @@
 """The places of an instance: depots, customers and stations."""
 
-import math
 from dataclasses import dataclass
 
-from etaxi_core.clock import Clock, time_text
-from etaxi_core.errors import InputError, shown
+from etaxi_core.errors import InputError, KeyPath, shown
 from etaxi_core.instance import validation as valid
-from etaxi_core.instance.parts import store, store_numbers
+from etaxi_core.instance.parts import store, store_numbers, store_wholes
+from etaxi_core.instance.windows import ALWAYS, AS_DEPOT, NEVER, store_window
 
 DEFAULT_COPIES = 2
-AS_DEPOT = math.nan
-"""The default of a window's ends, which the instance replaces with the depot's."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
+    """What every place has."""
+
     id: str
     x: float | None = None
     y: float | None = None
@@ -23,23 +22,25 @@ class Node:
     elevation: float = 0.0
     earliest: float = AS_DEPOT
     latest: float = AS_DEPOT
+    location: int | None = None
 
     def __post_init__(self) -> None:
         store(self, id=valid.text(self.id, "id"))
         store_numbers(self, "x", "y", "lat", "lon", optional=True, signed=True)
         store_numbers(self, "elevation", signed=True)
+        store_wholes(self, "location")
         given = [key for key in ("x", "y", "lat", "lon") if getattr(self, key) is not None]
-        if given not in (["x", "y"], ["lat", "lon"]):
-            has = " and ".join(given) or "none of them"
-            raise InputError(f"{shown(self.id)} needs x and y, or else lat and lon; it has {has}")
+        if given not in (["x", "y"], ["lat", "lon"], []):
+            raise InputError(f"{shown(self.id)} needs x and y, or else lat and lon; it has {' and '.join(given)}")
         for key, limit in (("lat", 90), ("lon", 360)):
             if abs(getattr(self, key) or 0) > limit:
                 raise InputError(f"must lie between -{limit} and {limit} degrees", (key,))
-        if self.earliest is not AS_DEPOT:
-            store_numbers(self, "earliest")
-        if self.latest is not AS_DEPOT and self.latest != math.inf:
-            store_numbers(self, "latest")
-        check_window(self.id, self.earliest, self.latest)
+        store_window(self)
+
+    @property
+    def has_coordinates(self) -> bool:
+        """Whether it gives x and y, or lat and lon."""
+        return self.x is not None or self.lat is not None
 
     @property
     def position(self) -> tuple[float, float]:
@@ -48,43 +49,77 @@ class Node:
         return east or 0.0, north or 0.0
 
 
+NodesByPath = dict[KeyPath, Node]
+"""An instance's nodes, each under the key path that an error about it names."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Depot(Node):
-    earliest: float = 0.0
-    latest: float = math.inf
+    """A place where routes start or end. It is never a stop.
+
+    Attributes:
+        earliest: No route leaves it sooner. In an instance's `depots`, the default is that of its `depot`.
+        latest: No route ends at it later. In an instance's `depots`, the default is that of its `depot`.
+        location: Its row and column in the matrices, from 0.
+        max_visits: The most routes that may end here, or None for no limit.
+    """
+
+    earliest: float = ALWAYS
+    latest: float = NEVER
+    max_visits: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        store_wholes(self, "max_visits")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Node):
+    """Someone who is on board from the start of a route, and is dropped here.
+
+    Attributes:
+        location: Its row and column in the matrices, from 0.
+        demand: The kg on board.
+        service: The minutes that the stop takes.
+        fare: What the customer pays. None means the type's `revenue_per_km` times the km from the instance's `depot`.
+        optional: Whether a plan may leave the customer unserved.
+        refusal_cost: What that costs, in the objective's own unit.
+    """
+
     demand: float = 0.0
     service: float = 0.0
     fare: float | None = None
+    optional: bool = False
+    refusal_cost: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store_numbers(self, "demand", "service")
+        store_numbers(self, "demand", "service", "refusal_cost")
         store_numbers(self, "fare", optional=True)
+        store(self, optional=valid.flag(self.optional, "optional"))
+        if self.refusal_cost and not self.optional:
+            cause = f"{shown(self.id)} cannot be refused; set optional to true, or leave refusal_cost out"
+            raise InputError(cause, ("refusal_cost",))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Station(Node):
+    """A place to charge.
+
+    Attributes:
+        location: Its row and column in the matrices, from 0.
+        service: The minutes that a stop takes, apart from charging.
+        max_visits: The most visits by the whole fleet, or None for no limit.
+    """
+
     service: float = 0.0
     max_visits: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         store_numbers(self, "service")
-        if self.max_visits is not None:
-            store(self, max_visits=valid.whole(self.max_visits, "max_visits"))
+        store_wholes(self, "max_visits")
 
     def copies(self, wanted: int | None) -> int:
         """The visits that a method with station copies gives it: as wanted, and never above `max_visits`."""
         return min((count for count in (wanted, self.max_visits) if count is not None), default=DEFAULT_COPIES)
-
-
-def check_window(name: object, earliest: float, latest: float, clock: Clock | None = None) -> None:
-    """Refuse a window that closes before it opens, in the terms of `clock`."""
-    if latest < earliest:
-        close = time_text(earliest, clock) == time_text(latest, clock)
-        opens, closes = time_text(earliest, clock, close), time_text(latest, clock, close)
-        raise InputError(f"the window of {shown(name)} closes at {closes}, before it opens at {opens}", ("latest",))

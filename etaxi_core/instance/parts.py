@@ -22,6 +22,13 @@ def store_numbers(part: object, *keys: str, optional: bool = False, **rules: boo
             object.__setattr__(part, key, valid.number(value, key, **rules))
 
 
+def store_wholes(part: object, *keys: str) -> None:
+    """Check whole numbers that may be None."""
+    for key in keys:
+        if (value := getattr(part, key)) is not None:
+            object.__setattr__(part, key, valid.whole(value, key))
+
+
 class ComparedByValue:
     """Equality for dataclasses that hold matrices."""
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -9,7 +11,7 @@ import numpy as np
 
 from etaxi_core.errors import InputError, shown, under, unknown
 from etaxi_core.limits import MAX_MAGNITUDE
-from etaxi_core.version import FORMAT
+from etaxi_core.version import NEWEST_FORMAT
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -47,6 +49,19 @@ def text(value: Any, key: str | int, *, empty: bool = False) -> str:
     return str(value)
 
 
+def flag(value: Any, key: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"expected true or false, found {shown(value)}", (key,))
+    return bool(value)
+
+
+def ids(value: Any, key: str) -> tuple[str, ...]:
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"expected a list of ids, found {shown(value)}", (key,))
+    with under(key):
+        return tuple(text(name, index) for index, name in enumerate(value))
+
+
 def choice(value: Any, key: str, options: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(unknown(key, value, options), (key,))
@@ -54,7 +69,10 @@ def choice(value: Any, key: str, options: tuple[str, ...]) -> str:
 
 
 def matrix(value: Any, key: str) -> np.ndarray:
-    """A read-only square matrix of finite numbers, none negative."""
+    """A read-only square matrix of numbers, none negative.
+
+    None, or infinity in an array, means no road. It is held as infinity, and as zero on the diagonal.
+    """
     if isinstance(value, np.ndarray) and (value.ndim != 2 or value.dtype.kind not in "fiu"):
         value = value.tolist()
     if not isinstance(value, list | tuple | np.ndarray):
@@ -69,18 +87,37 @@ def matrix(value: Any, key: str) -> np.ndarray:
             )
     result = np.empty((len(value), len(value)))
     for index, row in enumerate(value):
-        plain = isinstance(row, np.ndarray) or set(map(type, row)) <= {int, float}
-        if not (plain and np.min(row) >= 0 and np.max(row) <= MAX_MAGNITUDE):
-            with under(key, index):
-                row = [number(cell, column) for column, cell in enumerate(row)]
-        result[index] = row
+        with under(key, index):
+            result[index] = _row(row)
+        if result[index, index] == math.inf:
+            result[index, index] = 0.0
     result.flags.writeable = False
     return result
 
 
+def _row(row: Any) -> Any:
+    """A matrix row as numbers. Cells are looked at one by one only if some are unusual."""
+    if isinstance(row, np.ndarray) and row.ndim == 1 and row.dtype.kind in "fiu":
+        if np.all((row >= 0) & ((row <= MAX_MAGNITUDE) | (row == math.inf))):
+            return row
+        row = [None if cell == math.inf else cell for cell in row.tolist()]
+    elif not isinstance(row, np.ndarray) and (kinds := set(map(type, row))) <= {int, float, type(None)}:
+        with suppress(OverflowError):
+            cells, nulls = np.array(row, float), row.count(None) if type(None) in kinds else 0
+            if np.count_nonzero((cells >= 0) & (cells <= MAX_MAGNITUDE)) + nulls == len(row):
+                return np.where(np.isnan(cells), math.inf, cells) if nulls else cells
+    return [_cell(cell, column) for column, cell in enumerate(row)]
+
+
+def _cell(cell: Any, column: int) -> float:
+    if isinstance(cell, float) and not math.isfinite(cell):
+        raise InputError(f"must be a finite number, found {cell}; null, or None in Python, means no road", (column,))
+    return math.inf if cell is None else number(cell, column)
+
+
 def check_format(version: Any) -> None:
-    if version is not None and whole(version, "format", least=1) > FORMAT:
+    if version is not None and whole(version, "format", least=1) > NEWEST_FORMAT:
         raise InputError(
-            f"format {version:g} is newer than this etaxi, which reads format {FORMAT}; upgrade etaxi",
+            f"format {version:g} is newer than this etaxi, which reads format {NEWEST_FORMAT}; upgrade etaxi",
             ("format",),
         )

@@ -151,6 +151,7 @@ def _add_node(document: dict[str, Any], columns: list[str], row: list[str], deci
 
 
 def format_schneider(instance: Instance) -> str:
+    instance.refuse_format_2("Schneider's text")
     if misfits := list(_misfits(instance)):
         raise InputError(f"Schneider's text cannot hold this instance, which has {'; '.join(misfits)}")
     out = io.StringIO()

@@ -10,9 +10,12 @@ from etaxi_core.plan import Plan, Route
 
 _DISTANCE = re.compile(r"\d+([.,]\d*)?([eE][+-]?\d+)?")
 _ONE_TYPE = "the verifier's text form names no vehicle types, so it needs an instance with one; use JSON"
+_NO_TAXIS = "the verifier's text form names no taxis and no ends, but this instance has taxis; use JSON"
 
 
 def parse_verifier_plan(text: str, instance: Instance, source: str) -> Plan:
+    if instance.taxis is not None:
+        raise InputError(f"is not JSON, and {_NO_TAXIS}")
     if len(instance.vehicle_types) > 1:
         raise InputError(f"is not JSON, and {_ONE_TYPE}")
     stated = None
@@ -50,6 +53,8 @@ def _route(stops: list[str], instance: Instance) -> Route:
 
 
 def check_fits(instance: Instance) -> None:
+    if instance.taxis is not None:
+        raise InputError(_NO_TAXIS)
     if len(instance.vehicle_types) > 1:
         raise InputError(_ONE_TYPE)
     for node in instance.nodes:
