@@ -135,7 +135,7 @@ def _city(stream: random.Random, name: str, customers: int, stations: int) -> In
             VehicleType(
                 id=kind,
                 count=max(1, math.ceil(customers / counts[kind])),
-                **dict(zip(keys, row, strict=True)),
+                **dict[str, Any](zip(keys, row, strict=True)),
             )
             for kind, row in _CITY_TAXIS.items()
         ),
