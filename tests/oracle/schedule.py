@@ -1,0 +1,152 @@
+"""The best times and amounts of charge for one path: by driving it where there is no choice, else by linear programs.
+
+A schedule's cost is the part of the objective that it decides: the minutes from leaving to the end under `time`,
+and otherwise `detour_cost` for each minute that a ride is on board.
+"""
+
+import math
+from functools import cache
+from itertools import product
+
+import highspy
+
+from .problem import ROUNDOFF, TOL, minutes_from_empty, pieces
+
+# Limits may be passed by TOL, but at a price that no objective repays, so only where nothing else is feasible.
+SLACK_PRICE = 1e4
+
+
+def schedule_cost(problem, taxi, path, legs):
+    """The least cost of a schedule, or None. `legs` has the (minutes, kWh) of each arc of the path."""
+    rides = [node.request for node in path if node.kind == "pickup"]
+    chooses_times = any(problem.detour_cost or ride.max_ride_time < math.inf for ride in rides)
+    chooses_amounts = problem.top.recharge == "partial" and any(node.kind == "station" for node in path)
+    if not chooses_times and not chooses_amounts:
+        return drive(problem, taxi, path, legs)
+    best = None
+    for lines in product(*arrival_lines(problem, taxi, path, legs)):
+        cost = program(problem, taxi, path, legs, lines).solve()
+        if cost == 0:
+            return 0
+        if cost is not None and (best is None or cost < best):
+            best = cost
+    return best
+
+
+def drive(problem, taxi, path, legs):
+    kind, time, charge = taxi.type, taxi.leaves, taxi.start_charge
+    for node, (minutes, kwh) in zip(path[1:], legs, strict=True):
+        time, charge = time + minutes, charge - kwh
+        if node.kind != "depot":
+            time = max(time, node.earliest)
+        if time > node.latest + TOL or charge < kind.reserve - TOL:
+            return None
+        time += node.service
+        if node.kind == "station":
+            curve = pieces(kind, node)
+            time += minutes_from_empty(curve, kind.battery) - minutes_from_empty(curve, charge)
+            charge = kind.battery
+    if time > taxi.latest + TOL or charge < taxi.end_charge - TOL:
+        return None
+    return time - taxi.leaves if problem.top.objective == "time" else 0
+
+
+def arrival_lines(problem, taxi, path, legs):
+    """For each visit to a station, the pieces of its curve on which the charge at arrival can lie.
+
+    T(b) - T(a) is not convex in a, so each piece is tried. Off its own piece a line lies below T, and so overstates
+    the charging time: every program is safe, and the one with the right pieces is exact.
+    """
+    kind, least, most = taxi.type, taxi.start_charge, taxi.start_charge
+    for node, (_, kwh) in zip(path[1:], legs, strict=True):
+        least, most = least - kwh, most - kwh
+        if node.kind == "station":
+            yield [p for p in pieces(kind, node) if p[0] - TOL <= most and max(least, kind.reserve) <= p[1] + TOL]
+            least, most = kind.battery if problem.top.recharge == "full" else least, kind.battery
+
+
+def program(problem, taxi, path, legs, lines):
+    """Each node has a start of service, in minutes since leaving, and a charge on leaving."""
+    kind, lp, lines = taxi.type, Program(), iter(lines)
+    start, charge = [lp.variable(0, 0)], [lp.variable(taxi.start_charge, taxi.start_charge)]
+    free = start[0]
+    for node, (minutes, kwh) in zip(path[1:], legs, strict=True):
+        before, time = charge[-1], lp.variable(0 if node.kind == "depot" else node.earliest - taxi.leaves)
+        lp.require({time: 1, free: -1}, minutes)
+        lp.limit({time: -1}, taxi.leaves - node.latest)
+        lp.limit({before: 1}, kind.reserve + kwh)
+        free = lp.variable()
+        fills = node.kind == "station" and problem.top.recharge == "full"
+        after = lp.variable(kind.battery if fills else -math.inf, kind.battery)
+        if node.kind == "station":
+            lp.require({after: 1, before: -1}, -kwh)
+            _, _, rate_in, offset_in = next(lines)
+            for _, _, rate, offset in pieces(kind, node):
+                least = node.service + offset - offset_in + rate_in * kwh
+                lp.require({free: 1, time: -1, after: -rate, before: rate_in}, least)
+        else:
+            lp.require({after: 1, before: -1}, -kwh, -kwh)
+            lp.require({free: 1, time: -1}, node.service)
+        if node.kind == "dropoff":
+            ride = node.request
+            picked_up = start[path.index(ride.pickup)]
+            riding = lp.variable(cost=problem.detour_cost)
+            lp.require({riding: 1, time: -1, picked_up: 1}, -ride.pickup.service, -ride.pickup.service)
+            lp.limit({riding: -1}, -ride.max_ride_time)
+        start.append(time)
+        charge.append(after)
+    lp.limit({start[-1]: -1}, taxi.leaves - taxi.latest)
+    lp.limit({charge[-1]: 1}, taxi.end_charge)
+    lp.costs[start[-1]] = float(problem.top.objective == "time")
+    return lp
+
+
+class Program:
+    """A linear program to minimise."""
+
+    def __init__(self):
+        self.costs, self.lows, self.highs, self.rows = [], [], [], []
+        self.slack = self.variable(0, TOL, SLACK_PRICE)
+
+    def variable(self, low=-math.inf, high=math.inf, cost=0):
+        self.costs.append(cost)
+        self.lows.append(low)
+        self.highs.append(high)
+        return len(self.costs) - 1
+
+    def require(self, terms, low, high=math.inf):
+        self.rows.append((terms, low, high))
+
+    def limit(self, terms, low):
+        """The terms add up to at least `low`, within the tolerance."""
+        if low > -math.inf:
+            self.require(terms | {self.slack: 1}, low)
+
+    def solve(self):
+        lp, starts = highspy.HighsLp(), [0]
+        terms, lp.row_lower_, lp.row_upper_ = zip(*self.rows, strict=True)
+        for row in terms:
+            starts.append(starts[-1] + len(row))
+        lp.num_col_, lp.num_row_ = len(self.costs), len(terms)
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = self.costs, self.lows, self.highs
+        matrix = lp.a_matrix_
+        matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, starts
+        matrix.index_ = [column for row in terms for column in row]
+        matrix.value_ = [value for row in terms for value in row.values()]
+        highs = solver()
+        assert highs.passModel(lp) != highspy.HighsStatus.kError
+        highs.run()
+        status = highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        assert status == highspy.HighsModelStatus.kOptimal, status
+        values = highs.getSolution().col_value
+        return sum(cost * value for cost, value in zip(self.costs[1:], values[1:], strict=True))
+
+
+@cache
+def solver():
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, "presolve": "off", "primal_feasibility_tolerance": ROUNDOFF}.items():
+        highs.setOptionValue(option, value)
+    return highs
