@@ -19,6 +19,7 @@ def build_model(instance: Instance, copies: int | None = None, strengthened: boo
     `copies` is the number of visits that each station gets; it defaults to `max_visits`, or to 2.
     `strengthened` chooses between the method `milp` and the model as printed, which keeps every arc.
     """
+    instance.refuse_format_2("milp" if strengthened else "milp-paper")
     layout = Layout(instance, copies, prune=strengthened)
     if not strengthened:
         _refuse_what_it_cannot_express(layout)
