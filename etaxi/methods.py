@@ -18,7 +18,7 @@ def refuse_early(instance: Instance, options: Options) -> None:
     if options.method in _PAPER_METHODS:
         instance.refuse_format_2(options.method)
     if options.method in _MILP_METHODS:
-        from etaxi_milp.layout import copies_of
+        from etaxi_milp.model.layout import copies_of
 
         copies_of(instance, options.copies)
 

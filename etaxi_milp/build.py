@@ -7,10 +7,10 @@ from scipy.sparse.csgraph import connected_components
 
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
-from etaxi_milp.layout import Layout
+from etaxi_milp.model.layout import Layout
+from etaxi_milp.model.paper import add_battery_and_time, paper_model
+from etaxi_milp.model.strengthened import strengthen
 from etaxi_milp.needs import vouch_for_rows
-from etaxi_milp.paper_model import add_battery_and_time, paper_model
-from etaxi_milp.strengthen import strengthen
 
 
 def build_model(instance: Instance, copies: int | None = None, strengthened: bool = True) -> Any:

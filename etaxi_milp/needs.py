@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from etaxi_milp.layout import Drive, Layout
 from etaxi_milp.linear import Compiled, LinearForm, rounding, row_of_entries
+from etaxi_milp.model.layout import Drive, Layout
 
 
 def vouch_for_rows(model: Any) -> None:

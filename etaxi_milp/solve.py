@@ -16,9 +16,9 @@ from etaxi_core.result import Result
 from etaxi_milp.additions import sets_as_rows, without_piecewise_functions
 from etaxi_milp.backends import Caveats, run_solver
 from etaxi_milp.large_numbers import BLUR, settle
-from etaxi_milp.layout import ArcKey, Layout
 from etaxi_milp.linear import WIDE
-from etaxi_milp.paper_model import total
+from etaxi_milp.model.layout import ArcKey, Layout
+from etaxi_milp.model.paper import total
 from etaxi_milp.solvers import Job
 
 _SLACK = 1e-4

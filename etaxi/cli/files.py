@@ -68,7 +68,7 @@ def export(
     from etaxi_core.formats.atomic import check_writable
     from etaxi_core.formats.text import warn
     from etaxi_core.instance.validation import choice
-    from etaxi_milp.layout import copies_of
+    from etaxi_milp.model.layout import copies_of
 
     choice(method, "method", ("milp", "milp-paper"))
     instance = shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost)

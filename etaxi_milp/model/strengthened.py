@@ -8,8 +8,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from etaxi_milp.layout import ArcKey, Layout
-from etaxi_milp.paper_model import SKIP, drain, limit, total, window
+from etaxi_milp.model.layout import ArcKey, Layout
+from etaxi_milp.model.paper import SKIP, drain, limit, total, window
 
 _TOO_SMALL_TO_BREAK_A_CYCLE = 1e-2
 

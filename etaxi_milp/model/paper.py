@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from etaxi_core.network import UNLIMITED
-from etaxi_milp.layout import ArcKey, Layout
+from etaxi_milp.model.layout import ArcKey, Layout
 
 SKIP = pyo.Constraint.Skip
 

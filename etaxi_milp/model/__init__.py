@@ -1,0 +1,1 @@
+"""The Pyomo model: the paper's equations, and then each extension in a file of its own."""
