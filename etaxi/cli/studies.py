@@ -45,6 +45,8 @@ def gap(
     encoding: shared.Encoding = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Measure methods, your heuristic or your plans against optima, bounds or best known values."""
     from etaxi import plots
@@ -66,6 +68,8 @@ def gap(
         reference_time=reference_time,
         objective=objective,
         recharge=recharge,
+        rounding=rounding,
+        refusal_cost=refusal_cost,
         copies=copies,
         encoding=encoding,
         folder=output,
@@ -98,7 +102,7 @@ def sensitivity(
     output: Folder = Path("etaxi-sensitivity"),
     parameter: Annotated[
         list[str] | None,
-        Option(help="What to scale. Repeatable. Default: demand, payload, battery, energy_price."),
+        Option(help="A key to scale, or taxis. Repeatable. Default: demand, payload, battery, energy_price."),
     ] = None,
     span: Annotated[str, Option("--range", help="The changes in percent, as FROM,TO,STEP.")] = "-20,20,10",
     method: Annotated[str, Option(help="The method for each point.")] = "auto",
@@ -110,6 +114,8 @@ def sensitivity(
     encoding: shared.Encoding = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Scale parameters one at a time, and plot the objective."""
     from etaxi import plots
@@ -117,7 +123,7 @@ def sensitivity(
     from etaxi.studies.tables import to_text, write_all_forms
 
     table = study.sensitivity(
-        shared.load_instance(source, encoding, objective, recharge),
+        shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost),
         [name.replace("-", "_") for name in parameter] if parameter else study.USUAL,
         _steps(span),
         method=method,
@@ -150,7 +156,7 @@ def _steps(span: str) -> list[float]:
 def tune(
     source: shared.InstanceArgument,
     output: Folder = Path("etaxi-tune"),
-    method: Annotated[str, Option(help="sa-paper or sa.")] = "sa-paper",
+    method: Annotated[str | None, Option(help="sa-paper or sa. Default: sa-paper, or sa for format 2.")] = None,
     level: Annotated[list[str] | None, Option(help="A setting's levels, as NAME=A,B,C. Default: Table 3's.")] = None,
     replications: Annotated[int, Option(help="Seeds for each of the nine trials.")] = 10,
     time_limit: shared.TimeLimit = None,
@@ -161,6 +167,8 @@ def tune(
     encoding: shared.Encoding = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
 ) -> None:
     """Run Taguchi's L9 design over an annealer's settings, and say whether they matter."""
     from etaxi import plots
@@ -168,7 +176,7 @@ def tune(
     from etaxi.studies.tables import to_text, write_all_forms
 
     runs = study.tune(
-        shared.load_instance(source, encoding, objective, recharge),
+        shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost),
         method,
         levels=shared.named_numbers("--level", level or []),
         replications=replications,

@@ -50,6 +50,8 @@ def gap(
     folder: str | Path | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    rounding: str | None = None,
+    refusal_cost: float | None = None,
 ) -> pd.DataFrame:
     """Run methods on instances, check every plan, and measure its gap to an optimum, a bound or a best known value.
 
@@ -76,9 +78,11 @@ def gap(
         folder: Where runs are saved. A later call with the same folder repeats none of them.
         jobs: How many runs go side by side on this machine.
         scheduler: The address of a Dask scheduler to send the runs to.
+        rounding: Replaces each instance's rounding of distances.
+        refusal_cost: Makes every request of each instance optional, at this cost.
     """
     sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
-    named = _named(sources, encoding, objective, recharge)
+    named = _named(sources, encoding, (objective, recharge, rounding, refusal_cost))
     own = [methods] if isinstance(methods, str) else list(methods)
     budget = 10.0 if time_limit is None else valid.number(time_limit, "time_limit", positive=True)
     limits = budget, 1.1 * budget + 5 if timeout is None else valid.number(timeout, "timeout", positive=True)
@@ -141,9 +145,8 @@ def _judged(instance: Instance, record: Record, reference: Reference) -> dict[st
     return row | {"objective": verdict.objective, "vehicles": verdict.vehicles} | reference.judge(verdict)
 
 
-def _named(
-    sources: list[Source], encoding: str | None, objective: str | None, recharge: str | None
-) -> dict[str, Instance]:
+def _named(sources: list[Source], encoding: str | None, rules: tuple[Any, ...]) -> dict[str, Instance]:
+    """The instances under `rules`, which are the arguments of `with_rules`, by names that differ."""
     if not sources:
         raise InputError("there are no instances")
     named: dict[str, Instance] = {}
@@ -153,7 +156,7 @@ def _named(
         while name in named:
             name = f"{stem} ({len(named) + 1})" if name == stem else f"{name}'"
         with at(name):
-            named[name] = instance.with_rules(objective, recharge)
+            named[name] = instance.with_rules(*rules)
     return named
 
 

@@ -43,7 +43,7 @@ def main(folder: Path) -> None:
     (folder / "seconds").write_text(repr(time.perf_counter() - began))
     try:
         has_plan = getattr(answer, "plan", answer) is not None
-        document = as_plan(answer).to_dict() if has_plan else {"routes": [], "objective": None}
+        document = as_plan(answer, instance).to_dict() if has_plan else {"routes": [], "objective": None}
         (folder / "plan").write_text(json.dumps(document))
     except InputError as error:
         (folder / "refusal").write_text(f"it returned no usable plan: {error}", encoding="utf-8")

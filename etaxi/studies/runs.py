@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Protocol
 
+from etaxi.methods import refuse_early
 from etaxi.options import Options
 from etaxi.solving import solve
 from etaxi_core.errors import InputError
@@ -39,6 +40,11 @@ class Method:
 
     def fingerprint(self) -> Any:
         return VERSION, self.options.to_dict()
+
+    def check_takes(self, instance: Instance) -> None:
+        """Raise InputError if the method would refuse every run on an instance of format 2."""
+        if instance.format > 1:
+            refuse_early(instance, self.options)
 
     def __call__(self, instance: Instance, seed: int) -> Record:
         result = solve(instance, **replace(self.options, seed=seed).to_dict())

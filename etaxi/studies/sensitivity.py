@@ -1,7 +1,6 @@
 """Scale one parameter at a time and solve again, as in section 6.2 of the paper."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +9,18 @@ import pandas as pd
 from etaxi.examples import load
 from etaxi.options import Options
 from etaxi.studies.campaign import Campaign
-from etaxi.studies.runs import Method, Run
-from etaxi_core.errors import InputError, at, unknown
+from etaxi.studies.fleet_size import fleet_size
+from etaxi.studies.runs import Method, Record, Run
+from etaxi.studies.scaling import FLEET_SIZE, OF_REQUESTS, OF_TAXIS, OF_TYPES, PARAMETERS, scaled
+from etaxi_core.errors import InputError, at
 from etaxi_core.formats.text import warn
-from etaxi_core.instance import Instance, Physics
+from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
 from etaxi_core.objectives import OBJECTIVES
 
+__all__ = ["PARAMETERS", "USUAL", "scaled", "sensitivity"]
+
 USUAL = ("demand", "payload", "battery", "energy_price")
-_OF_CUSTOMERS = ("demand", "service", "fare")
-_OF_TYPES = (
-    *("payload", "battery", "speed", "charge_time", "revenue_per_km", "cost_per_km", "fixed_cost"),
-    *("curb_weight", "drag_coefficient", "frontal_area", "consumption", "load_consumption"),
-)
-PARAMETERS = (*_OF_CUSTOMERS, *_OF_TYPES, "energy_price", "tax_rate", *asdict(Physics()))
 _OF_PHYSICAL_TYPES = ("gravity", "air_density", "acceleration", "rolling_resistance")
 _DRIVETRAIN = ("motor_factor", "discharge_factor")
 _ONLY_PRICED = (
@@ -34,28 +31,17 @@ _ONLY_PRICED = (
 _MARKS = {"optimal": "proven", "feasible": "heuristic", "optimal-within-copies": "heuristic"}
 
 
-def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
-    """The instance with one parameter multiplied, wherever it is given."""
-
-    def changed(part: Any) -> Any:
-        value = getattr(part, parameter)
-        return part if value is None else replace(part, **{parameter: value * factor})
-
-    if parameter not in PARAMETERS:
-        raise InputError(unknown("parameter", parameter, PARAMETERS))
-    if parameter in _OF_CUSTOMERS:
-        return instance.replace(customers=tuple(map(changed, instance.customers)))
-    if parameter in _OF_TYPES:
-        return instance.replace(vehicle_types=tuple(map(changed, instance.vehicle_types)))
-    return changed(instance) if hasattr(instance, parameter) else instance.replace(physics=changed(instance.physics))
-
-
 def _nothing_to_scale(instance: Instance, parameter: str) -> str | None:
     """Why the parameter has no value to scale in this instance, if it has none."""
+    if parameter == FLEET_SIZE:
+        return None if fleet_size(instance) else "there are no `taxis` to scale, and no vehicle type has a `count`"
+    if parameter == "start_charge":
+        return None if instance.taxis else "there are no `taxis`, so none has a `start_charge` to scale"
     if scaled(instance, parameter, 0.5) == instance:
-        if parameter in _OF_CUSTOMERS or parameter in _OF_TYPES:
-            owner = "customer" if parameter in _OF_CUSTOMERS else "vehicle type"
-            return f"no {owner} has a `{parameter}` to scale (it is absent or 0)"
+        owners = {OF_REQUESTS: "customer", OF_TYPES: "vehicle type", OF_TAXIS: "taxi"}
+        if owner := next((owner for keys, owner in owners.items() if parameter in keys), None):
+            article = "an" if parameter[0] in "aeiou" else "a"
+            return f"no {owner} has {article} `{parameter}` to scale (it is absent or 0)"
         return f"`{parameter}` is 0, so there is nothing to scale"
     physical = parameter in _OF_PHYSICAL_TYPES or (parameter in _DRIVETRAIN and not _is_priced(instance, parameter))
     if physical and all(taxi.consumption is not None for taxi in instance.vehicle_types):
@@ -102,15 +88,20 @@ def sensitivity(
     folder: str | Path | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    objective: str | None = None,
+    recharge: str | None = None,
+    rounding: str | None = None,
+    refusal_cost: float | None = None,
 ) -> pd.DataFrame:
     """Scale one parameter at a time and solve again, with one row for each parameter and change.
 
-    The column `mark` says whether a point is proven, heuristic, infeasible or unknown.
+    The column `mark` says whether a point is proven, heuristic, infeasible or unknown. Where requests are optional,
+    `refused` counts those that the plan leaves out. Where "taxis" is scaled, `taxis` gives the size of each fleet.
 
     Args:
         instance: An Instance, a path, or "example:NAME".
-        parameters: The keys to scale, such as "battery". One that is absent or 0 throughout the instance is an
-            InputError. In the default list, such a key is left out with a warning.
+        parameters: The keys to scale, such as "battery", or "taxis" for the size of the fleet. One that is absent or 0
+            throughout the instance is an InputError. In the default list, such a key is left out with a warning.
         changes: The changes to try, in percent.
         method: The method that solves each point, as in `solve`.
         seed: The seed of every solve.
@@ -119,19 +110,34 @@ def sensitivity(
         folder: Where runs are saved. A later call with the same folder repeats none of them.
         jobs: How many runs go side by side on this machine.
         scheduler: The address of a Dask scheduler to send the runs to.
+        objective: Replaces the instance's objective.
+        recharge: Replaces the instance's recharge rule.
+        rounding: Replaces the instance's rounding of distances.
+        refusal_cost: Makes every request optional, at this cost.
     """
-    problem, runner = load(instance), Method(Options(method, time_limit, iterations))
-    rows: list[dict[str, Any]] = []
-    runs = []
-    for parameter in _worth_scaling(problem, parameters):
+    problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
+    runner = Method(Options(method, time_limit, iterations))
+    runner.check_takes(problem)
+    names, rows, runs = _worth_scaling(problem, parameters), [], []
+    for parameter in names:
         for change in changes:
             with at(f"{parameter} at {valid.number(change, 'changes', signed=True):+g}%"):
                 runs.append(Run(scaled(problem, parameter, 1 + change / 100), runner, valid.whole(seed, "seed")))
-            rows.append({"parameter": parameter, "change_pct": change})
+            size = {FLEET_SIZE: fleet_size(runs[-1].instance)} if FLEET_SIZE in names else {}
+            rows.append({"parameter": parameter, "change_pct": change, **size})
     if not runs:
         raise InputError("there are no parameters or no changes to try")
-    for row, record in zip(rows, Campaign(folder, jobs, scheduler).run("sensitivity", runs), strict=True):
-        row["mark"] = _MARKS.get(record["status"], record["status"])
-        row |= {key: record.get(key) for key in ("objective", "vehicles", "bound", "seconds")}
-        row["reason"] = record.get("reason") or " ".join(record.get("notes", []))
-    return pd.DataFrame(rows).astype({"objective": float, "bound": float, "vehicles": "Int64"})
+    records = Campaign(folder, jobs, scheduler).run("sensitivity", runs)
+    table = pd.DataFrame([row | _outcome(record) for row, record in zip(rows, records, strict=True)])
+    table = table.astype({"objective": float, "bound": float, "vehicles": "Int64", "refused": "Int64"})
+    return table if problem.allows_refusals else table.drop(columns="refused")
+
+
+def _outcome(record: Record) -> dict[str, Any]:
+    return {
+        "mark": _MARKS.get(record["status"], record["status"]),
+        **{key: record.get(key) for key in ("objective", "vehicles")},
+        "refused": None if record.get("objective") is None else len(record.get("refused", ())),
+        **{key: record.get(key) for key in ("bound", "seconds")},
+        "reason": record.get("reason") or " ".join(record.get("notes", [])),
+    }

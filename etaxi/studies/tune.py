@@ -40,7 +40,7 @@ _LEAST_RPD = 1e-4
 
 def tune(
     instance: str | Path | Instance,
-    method: str = "sa-paper",
+    method: str | None = None,
     *,
     levels: Mapping[str, Sequence[float]] | None = None,
     replications: int = 10,
@@ -50,6 +50,10 @@ def tune(
     folder: str | Path | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    objective: str | None = None,
+    recharge: str | None = None,
+    rounding: str | None = None,
+    refusal_cost: float | None = None,
 ) -> pd.DataFrame:
     """Try three levels of up to four settings of an annealer, in Taguchi's L9 design of nine trials.
 
@@ -58,7 +62,7 @@ def tune(
 
     Args:
         instance: An Instance, a path, or "example:NAME".
-        method: "sa-paper" or "sa".
+        method: "sa-paper" or "sa". The default is "sa-paper", or "sa" for an instance of format 2.
         levels: Three values for each setting, by its name. For `sa-paper` the default is the paper's Table 3.
         replications: The runs in each trial.
         seed: The first run's seed. Each later run takes the next one.
@@ -67,8 +71,15 @@ def tune(
         folder: Where runs are saved. A later call with the same folder repeats none of them.
         jobs: How many runs go side by side on this machine.
         scheduler: The address of a Dask scheduler to send the runs to.
+        objective: Replaces the instance's objective.
+        recharge: Replaces the instance's recharge rule.
+        rounding: Replaces the instance's rounding of distances.
+        refusal_cost: Makes every request optional, at this cost.
     """
-    problem, usual = load(instance), LEVELS[valid.choice(method, "method", tuple(LEVELS))]
+    problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
+    if method is None:
+        method = "sa-paper" if problem.format == 1 else "sa"
+    usual = LEVELS[valid.choice(method, "method", tuple(LEVELS))]
     levels = dict(levels or usual)
     if len(levels) > 4 or any(len(set(three)) != 3 or len(three) != 3 for three in levels.values()):
         raise InputError("the L9 design takes up to four settings, with three different levels each")
@@ -81,16 +92,17 @@ def tune(
     for trial, design in enumerate(L9, start=1):
         params = {name: three[int(level)] for (name, three), level in zip(levels.items(), design, strict=False)}
         runner = Method(Options(method, time_limit, iterations, params=params))
+        runner.check_takes(problem)
         for _ in range(valid.whole(replications, "replications", least=1)):
             runs.append(Run(problem, runner, valid.whole(seed, "seed") + len(runs)))
             rows.append({"trial": trial, **params, "seed": runs[-1].seed})
     for row, record in zip(rows, Campaign(folder, jobs, scheduler).run("tune", runs), strict=True):
         row |= {key: record.get(key) for key in ("status", "objective", "vehicles", "seconds", "reason")}
     table = pd.DataFrame(rows).astype({"objective": float})
-    objective, values = OBJECTIVES[problem.objective], table["objective"]
-    if objective.fleet_first:
+    goal, values = OBJECTIVES[problem.objective], table["objective"]
+    if goal.fleet_first:
         values = values.where(table["vehicles"] == table["vehicles"][values.notna()].min())
-    best = values.max() if objective.maximise else values.min()
+    best = values.max() if goal.maximise else values.min()
     return table.assign(rpd_pct=(100 * (values - best).abs() / (abs(best) or 1.0)).fillna(_FAILED_RPD))
 
 

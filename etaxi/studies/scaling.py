@@ -1,0 +1,75 @@
+"""An instance with one parameter scaled, together with whatever has to follow it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+from etaxi.studies.fleet_size import with_fleet_scaled
+from etaxi_core.errors import InputError, unknown
+from etaxi_core.instance import Instance, Physics
+from etaxi_core.instance import validation as valid
+
+OF_REQUESTS = ("demand", "service", "fare", "refusal_cost")
+OF_TYPES = (
+    *("payload", "battery", "speed", "charge_time", "revenue_per_km", "cost_per_km", "fixed_cost"),
+    *("curb_weight", "drag_coefficient", "frontal_area", "consumption", "load_consumption", "reserve"),
+)
+OF_TAXIS = ("start_charge", "end_charge")
+FLEET_SIZE = "taxis"
+PARAMETERS = (*OF_REQUESTS, *OF_TYPES, *OF_TAXIS, FLEET_SIZE, "energy_price", "tax_rate", *asdict(Physics()))
+
+
+def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
+    """The instance with one parameter multiplied by `factor`, wherever it is given.
+
+    Every amount of charge follows `battery`, and `durations` follow `speed`. "taxis" is the size of the fleet.
+    """
+    if parameter not in PARAMETERS:
+        raise InputError(unknown("parameter", parameter, PARAMETERS))
+    if parameter in _WITH_FOLLOWERS:
+        return _WITH_FOLLOWERS[parameter](instance, factor)
+    if parameter in OF_REQUESTS:
+        return instance.replace(customers=[_times(part, factor, parameter) for part in instance.customers])
+    if parameter in OF_TYPES:
+        return instance.replace(vehicle_types=[_times(kind, factor, parameter) for kind in instance.vehicle_types])
+    if parameter in OF_TAXIS:
+        return _with_charges_scaled(instance, parameter, factor)
+    if hasattr(instance, parameter):
+        return _times(instance, factor, parameter)
+    return instance.replace(physics=_times(instance.physics, factor, parameter))
+
+
+def _times(part: Any, factor: float, *keys: str) -> Any:
+    """A part with those of its `keys` multiplied that it gives."""
+    changes = {key: value * factor for key in keys if (value := getattr(part, key)) is not None}
+    return replace(part, **changes) if changes else part
+
+
+def _with_batteries_scaled(instance: Instance, factor: float) -> Instance:
+    types = [_times(kind, factor, "battery", "reserve") for kind in instance.vehicle_types]
+    taxis = instance.taxis and [_times(taxi, factor, *OF_TAXIS) for taxi in instance.taxis]
+    return instance.replace(vehicle_types=types, taxis=taxis)
+
+
+def _with_speeds_scaled(instance: Instance, factor: float) -> Instance:
+    valid.number(factor, "speed", positive=True)
+    types, durations = instance.vehicle_types, instance.durations
+    if durations is not None and any(kind.speed is None for kind in types):
+        durations = durations / factor
+    return instance.replace(vehicle_types=[_times(kind, factor, "speed") for kind in types], durations=durations)
+
+
+def _with_charges_scaled(instance: Instance, key: str, factor: float) -> Instance:
+    """A taxi that gives no `start_charge` starts full. No battery can be more than full."""
+    taxis = []
+    for taxi, shift in zip(instance.taxis or (), instance.shifts, strict=False):
+        kwh = min(getattr(shift, key) * factor, instance.vehicle_types[shift.type].battery)
+        taxis.append(taxi if kwh == getattr(shift, key) else replace(taxi, **{key: kwh}))
+    return instance.replace(taxis=taxis or None)
+
+
+_WITH_FOLLOWERS: dict[str, Callable[[Instance, float], Instance]] = {
+    "battery": _with_batteries_scaled,
+    "speed": _with_speeds_scaled,
+    FLEET_SIZE: with_fleet_scaled,
+}
