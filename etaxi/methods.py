@@ -6,6 +6,7 @@ from importlib import import_module
 
 from etaxi.options import Options
 from etaxi_core.control import Control, Outcome
+from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 
 _MILP_METHODS = ("milp", "milp-paper")
@@ -17,6 +18,10 @@ def refuse_early(instance: Instance, options: Options) -> None:
     """Refuse format 2 under the paper's methods, and a MILP past the size limit, before anything is built."""
     if options.method in _PAPER_METHODS:
         instance.refuse_format_2(options.method)
+    if instance.rides:
+        raise InputError(f"{options.method} cannot take rides yet")
+    if instance.has_chargers:
+        raise InputError(f"{options.method} cannot take a station's power or charger yet")
     if options.method in _MILP_METHODS:
         from etaxi_milp.model.layout import copies_of
 

@@ -57,6 +57,8 @@ def _parts_table(caption: str, parts: Sequence[Any], time_text: Callable[[float]
 
 
 def _differs(value: Any, default: Any) -> bool:
+    if isinstance(value, dict):
+        return bool(value)
     return not isinstance(value, str | int | float | None) or value != default
 
 
@@ -65,6 +67,8 @@ def _value(key: str, value: Any, time_text: Callable[[float], str]) -> str:
         return value or ""
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, dict):
+        return ", ".join(value)
     if isinstance(value, tuple):
         return ", ".join(value) or "its last stop"
     if not isinstance(value, int | float):

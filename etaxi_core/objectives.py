@@ -16,6 +16,10 @@ class Prices(Protocol):
     @property
     def tax_rate(self) -> float: ...
     @property
+    def detour_cost(self) -> float: ...
+    @property
+    def rides(self) -> tuple[Any, ...]: ...
+    @property
     def physics(self) -> Any: ...
     @property
     def allows_refusals(self) -> bool: ...
@@ -36,7 +40,8 @@ class Tariff(Protocol):
 class Totals:
     """What a plan adds up to, whatever the objective.
 
-    `minutes` run from each route's leaving to its end, less the service at customers.
+    `minutes` run from each route's leaving to its end, less the service at customers and rides.
+    `detours` are the minutes of all rides' detours, and may be negative.
     """
 
     km: float = 0.0
@@ -50,12 +55,14 @@ class Totals:
     fixed_cost: float = 0.0
     minutes: float = 0.0
     refusal_cost: float = 0.0
+    detours: float = 0.0
 
 
 class Rates(NamedTuple):
     """What one vehicle type's route costs. Only `per_km` and `per_fare` may be negative.
 
     `per_minute` is paid on `Totals.minutes`. `per_refusal` is the cost of one unit of `refusal_cost`, for any type.
+    `per_detour` is paid on each minute of each ride's detour.
     """
 
     per_km: float = 0.0
@@ -64,6 +71,7 @@ class Rates(NamedTuple):
     per_fare: float = 0.0
     per_minute: float = 0.0
     per_refusal: float = 1.0
+    per_detour: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -107,12 +115,13 @@ def _cost_parts(instance: Prices, totals: Totals) -> dict[str, float]:
         "energy cost": instance.energy_price * totals.grid_kwh,
         "distance cost": totals.km_cost,
         "fixed cost": totals.fixed_cost,
+        **({"detour cost": instance.detour_cost * totals.detours} if instance.rides else {}),
     } | _refusals(instance, totals)
 
 
 def _cost_rates(instance: Prices, taxi: Tariff) -> Rates:
     per_kwh = instance.energy_price * instance.physics.charge_factor
-    return Rates(per_km=taxi.cost_per_km, per_kwh=per_kwh, per_route=taxi.fixed_cost)
+    return Rates(per_km=taxi.cost_per_km, per_kwh=per_kwh, per_route=taxi.fixed_cost, per_detour=instance.detour_cost)
 
 
 def _profit_parts(instance: Prices, totals: Totals) -> dict[str, float]:

@@ -10,8 +10,8 @@ _BEFORE_FORMAT_2 = {"rounding": "none", "refusal_cost": None}
 
 
 def rules_of(instance: Instance) -> dict[str, Any]:
-    """The instance's rules. It has a `refusal_cost` only if all its customers are optional at the same cost."""
-    costs = {customer.refusal_cost if customer.optional else None for customer in instance.customers}
+    """The instance's rules. It has a `refusal_cost` only if all its requests are optional at the same cost."""
+    costs = {request.refusal_cost if request.optional else None for request in instance.requests}
     return {
         "objective": instance.objective,
         "recharge": instance.recharge,

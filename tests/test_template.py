@@ -14,7 +14,7 @@ from table_helpers import heard, windows
 import etaxi
 from etaxi_core.formats import keys
 
-FORMAT_2_FIELDS = {"location", "optional", "refusal_cost", "reserve", "seats"}
+FORMAT_2_FIELDS = {"location", "optional", "refusal_cost", "reserve", "seats", "power", "charger", "curves"}
 CITY = etaxi.read("example:city-12")
 
 

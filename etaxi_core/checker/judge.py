@@ -9,6 +9,7 @@ from etaxi_core.checker.course import lay_out
 from etaxi_core.checker.schedule import Visit, follow, without_open_end
 from etaxi_core.checker.verdict import Verdict, Violation
 from etaxi_core.checker.violations import fleet_violations, route_violations
+from etaxi_core.errors import InputError
 from etaxi_core.instance import Customer, Instance, VehicleType
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
@@ -20,6 +21,8 @@ def check(instance: Instance, plan: Any) -> Verdict:
 
     The verdict's plan is complete: each route has its type and its end, and `refused` has all who are refused.
     """
+    if instance.rides or instance.has_chargers:
+        raise InputError("check cannot take rides, power or charger yet")
     plan = as_plan(plan, instance).completed(instance)
     schedules, violations = [], []
     for number, route in enumerate(plan.routes, start=1):

@@ -10,7 +10,7 @@ from etaxi_core.notebook import MOST_ROWS, Table, tables_html
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan
 
-_FORMAT_2_TOTALS = ("minutes", "refusal_cost")
+_FORMAT_2_TOTALS = ("minutes", "refusal_cost", "detours")
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,10 @@ class Verdict:
 
 
 def stated_totals(verdict: Verdict) -> dict[str, float]:
-    """The totals as JSON gives them, which for a format 1 instance are those of format 1."""
-    totals = asdict(verdict.totals)
-    return {key: total for key, total in totals.items() if verdict.instance.format > 1 or key not in _FORMAT_2_TOTALS}
+    """The totals as JSON gives them, without those that the instance's format or its lack of rides rules out."""
+    instance = verdict.instance
+    left_out = () if instance.rides else ("detours",) if instance.format > 1 else _FORMAT_2_TOTALS
+    return {key: total for key, total in asdict(verdict.totals).items() if key not in left_out}
 
 
 def validity(verdict: Verdict) -> tuple[str, str]:

@@ -46,7 +46,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check_limits(text: str) -> None:
     """Refuse deep nesting or too many nodes, before the parser builds anything."""
-    depth, requests, others, section = 0, 0, 1, ""
+    depth, section, seen = 0, "", dict.fromkeys((*NODE_LISTS, "rides"), 0)
     located = '"location"' in text
     for count, match in enumerate(_TOKEN.finditer(text)):
         token = match[0]
@@ -55,9 +55,9 @@ def _check_limits(text: str) -> None:
             if depth > MAX_NESTING:
                 cause = f"is nested deeper than the limit of {MAX_NESTING} levels"
                 raise InputError(cause, place=_line(text, match.start()))
-            if depth == 3 and section in NODE_LISTS:
-                requests, others = requests + (section == "customers"), others + (section != "customers")
-                check_nodes(requests, others, located)
+            if depth == 3 and section in seen:
+                seen[section] += 1
+                check_nodes(seen["customers"], 1 + seen["stations"] + seen["depots"], located, seen["rides"])
         elif token in "]}":
             depth -= 1
         elif depth == 1:
@@ -101,10 +101,10 @@ def with_line(error: InputError, text: str) -> InputError:
 
 
 def format_json(document: Any, indent: str = "") -> str:
-    """One line for each node, taxi, route or matrix row."""
+    """One line for each node, ride, taxi, route or matrix row."""
     items = document.values() if isinstance(document, dict) else document
     nested = isinstance(document, dict | list) and any(isinstance(item, dict | list) for item in items)
-    if not nested or (isinstance(document, dict) and not document.keys().isdisjoint(("stops", "ends"))):
+    if not nested or (isinstance(document, dict) and not document.keys().isdisjoint(("stops", "ends", "pickup"))):
         return json.dumps(document, ensure_ascii=False, allow_nan=False)
     inner = indent + "  "
     if isinstance(document, dict):

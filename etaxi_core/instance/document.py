@@ -13,16 +13,17 @@ from etaxi_core.instance import validation as valid
 from etaxi_core.instance.fleet import Physics
 from etaxi_core.instance.instance import LISTS, Instance
 from etaxi_core.instance.nodes import Depot
+from etaxi_core.instance.rides import ENDS, Ride, RideEnd
 from etaxi_core.instance.sizes import check_nodes, check_size
 from etaxi_core.instance.windows import check_window
 
 Part = TypeVar("Part")
-_FORMAT_2_LISTS = ("depots", "taxis")
+_FORMAT_2_LISTS = ("depots", "taxis", "rides")
 """They are left out when empty, so that a format 1 file has none of them."""
 
 
 def keys_of(kind: type) -> list[str]:
-    return [field.name for field in dataclasses.fields(kind)]
+    return [field.name for field in dataclasses.fields(kind) if field.init]
 
 
 def from_dict(document: Any, default_name: str = "") -> Instance:
@@ -32,6 +33,8 @@ def from_dict(document: Any, default_name: str = "") -> Instance:
         if "routes" in document and "depot" not in document:
             raise InputError("this is a plan, where an instance was expected")
     values = _values(Instance, document, also=("format",))
+    if "customers" not in values and "rides" not in values:
+        raise InputError("is missing", ("customers",))
     for key in LISTS:
         if not isinstance(values.get(key, ()), list | tuple):
             raise InputError(f"expected a list, found {shown(values[key])}", (key,))
@@ -48,7 +51,7 @@ def from_dict(document: Any, default_name: str = "") -> Instance:
 def _check_sizes(values: dict[str, Any]) -> None:
     count = {key: len(values.get(key, ())) for key in LISTS}
     located = isinstance(values["depot"], Mapping) and values["depot"].get("location") is not None
-    check_nodes(count["customers"], 1 + count["stations"] + count["depots"], located)
+    check_nodes(count["customers"], 1 + count["stations"] + count["depots"], located, count["rides"])
     check_size(0, count["vehicle_types"], count["taxis"])
 
 
@@ -57,7 +60,9 @@ def _build(kind: type[Part], document: Any, *path: str | int, clock: Clock | Non
         values = _values(kind, document)
         window = [valid.number(values[end], end) for end in ("earliest", "latest") if end in values]
         if len(window) == 2:
-            check_window(values["id"], window[0], window[1], clock)
+            check_window(values.get("id"), window[0], window[1], clock)
+        if kind is Ride:
+            values |= {end: _build(RideEnd, values[end], end, clock=clock) for end in ENDS}
         return kind(**values)
 
 
@@ -83,6 +88,8 @@ def to_dict(instance: Instance) -> dict[str, Any]:
         document[key] = getattr(instance, key)
     if instance.rounding != "none":
         document["rounding"] = instance.rounding
+    if instance.detour_cost:
+        document["detour_cost"] = instance.detour_cost
     if instance.clock is not None:
         day = instance.clock.first_day
         document["clock"] = {"first_day": day and day.isoformat()}
@@ -92,6 +99,8 @@ def to_dict(instance: Instance) -> dict[str, Any]:
     for key in LISTS:
         if (parts := getattr(instance, key)) or key not in _FORMAT_2_LISTS:
             document[key] = [_stated(part, window) for part in parts]
+    if instance.rides:
+        del document["customers"]
     for key in ("distances", "durations"):
         if (matrix := getattr(instance, key)) is not None:
             document[key] = _rows(matrix)
@@ -109,7 +118,14 @@ def _stated(part: Any, defaults: dict[str, float]) -> dict[str, Any]:
     values = {}
     for field in dataclasses.fields(part):
         value = getattr(part, field.name)
-        if isinstance(value, np.ndarray):
+        if not field.init:
+            continue
+        if isinstance(value, RideEnd):
+            values[field.name] = _stated(value, defaults)
+        elif isinstance(value, dict):
+            if value:
+                values[field.name] = {name: [list(point) for point in curve] for name, curve in value.items()}
+        elif isinstance(value, np.ndarray):
             values[field.name] = _rows(value)
         elif isinstance(value, tuple):
             values[field.name] = list(value)

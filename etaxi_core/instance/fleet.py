@@ -1,11 +1,13 @@
 """The vehicle types, and the physics of their energy use."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from etaxi_core.errors import InputError, shown
 from etaxi_core.instance import validation as valid
+from etaxi_core.instance.curves import Curve, checked_curves
 from etaxi_core.instance.parts import ComparedByValue, store, store_numbers, store_wholes
 
 
@@ -35,6 +37,7 @@ class VehicleType(ComparedByValue):
         speed: In km/h, as a number or a matrix. With None, the type drives at the instance's `durations`.
         reserve: The kWh below which its battery never falls.
         seats: The most passengers on board, or None for no limit. Customers take no seats.
+        curves: For each charger's name, the (kWh, minutes) points of charging from empty to at least the battery.
     """
 
     id: str
@@ -53,6 +56,7 @@ class VehicleType(ComparedByValue):
     load_consumption: float = 0.0
     reserve: float = 0.0
     seats: int | None = None
+    curves: Mapping[str, Curve] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         store(self, id=valid.text(self.id, "id"))
@@ -63,6 +67,7 @@ class VehicleType(ComparedByValue):
         store_numbers(self, "curb_weight", "drag_coefficient", "frontal_area", "consumption", optional=True)
         self._check_speed()
         self._check_energy_model()
+        store(self, curves=checked_curves(self.curves, self.id, self.battery))
 
     def _check_speed(self) -> None:
         if not isinstance(self.speed, list | tuple | np.ndarray):

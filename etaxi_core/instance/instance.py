@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.clock import Clock, time_text
-from etaxi_core.errors import InputError, KeyPath, shown, under
+from etaxi_core.errors import InputError, KeyPath, shown, under, unknown
 from etaxi_core.instance import roads, sizes
 from etaxi_core.instance import validation as valid
+from etaxi_core.instance.curves import Curve
 from etaxi_core.instance.fleet import Physics, VehicleType
 from etaxi_core.instance.nodes import Customer, Depot, Node, NodesByPath, Station
-from etaxi_core.instance.parts import ComparedByValue, check_kind, check_unique, store, store_numbers
+from etaxi_core.instance.parts import ComparedByValue, check_kind, check_unique, copied, store, store_numbers
+from etaxi_core.instance.rides import ENDS, Ride
 from etaxi_core.instance.taxis import Shift, Taxi, shifts_of
 from etaxi_core.instance.versions import format_2_keys
 from etaxi_core.instance.windows import with_window
@@ -29,15 +31,16 @@ LISTS: dict[str, type] = {
     "vehicle_types": VehicleType,
     "depots": Depot,
     "taxis": Taxi,
+    "rides": Ride,
 }
 """The instance's lists, and what each holds."""
 NODE_LISTS = ("customers", "stations", "depots")
-"""The lists of nodes, in the order in which they are numbered after the depot."""
+"""The lists of nodes, in the order in which they are numbered after the depot. The ends of the rides follow."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Instance(ComparedByValue):
-    """One routing problem. Nodes are numbered depot, customers, stations, depots.
+    """One routing problem. Nodes are numbered depot, customers, stations, depots, then each ride's two ends.
 
     A matrix has that order too, unless the nodes give a `location`. None in a matrix means that there is no road.
     The instance holds it as infinity, which a NumPy array may also give.
@@ -48,6 +51,8 @@ class Instance(ComparedByValue):
         distances: A matrix of km. With None, distances are worked out from the coordinates.
         durations: A matrix of minutes, for the vehicle types that have no `speed`.
         rounding: Of distances from coordinates: "none", "nearest" or "tenth-down".
+        rides: Requests with a pickup and a drop-off. An instance has `customers` or `rides`, not both.
+        detour_cost: The cost of one minute of one ride's detour, under the objectives "cost" and "profit".
     """
 
     name: str = ""
@@ -57,7 +62,7 @@ class Instance(ComparedByValue):
     tax_rate: float = 0.0
     physics: Physics = field(default_factory=Physics)
     depot: Depot
-    customers: tuple[Customer, ...]
+    customers: tuple[Customer, ...] = ()
     stations: tuple[Station, ...] = ()
     vehicle_types: tuple[VehicleType, ...]
     distances: np.ndarray | None = None
@@ -66,19 +71,24 @@ class Instance(ComparedByValue):
     taxis: tuple[Taxi, ...] | None = None
     durations: np.ndarray | None = None
     rounding: str = "none"
+    rides: tuple[Ride, ...] = ()
+    detour_cost: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_parts()
         self._check_settings()
         others, located = 1 + len(self.stations) + len(self.depots), self.depot.location is not None
-        sizes.check_nodes(len(self.customers), others, located)
+        sizes.check_nodes(len(self.customers), others, located, len(self.rides))
         sizes.check_size(0, len(self.vehicle_types), len(self.taxis or ()))
         self._fill_windows()
         nodes: NodesByPath = {("depot",): self.depot}
         nodes |= {(key, index): node for key in NODE_LISTS for index, node in enumerate(getattr(self, key))}
-        check_unique([(path, node.id) for path, node in nodes.items()])
+        rides = {("rides", index): ride for index, ride in enumerate(self.rides)}
+        check_unique([(path, part.id) for path, part in (*nodes.items(), *rides.items())])
+        nodes |= {(*path, end): getattr(ride, end) for path, ride in rides.items() for end in ENDS}
         self._check_roads(nodes)
         self._check_fleet()
+        self._check_chargers()
         self._check_objective()
 
     def _check_parts(self) -> None:
@@ -95,25 +105,35 @@ class Instance(ComparedByValue):
             store(self, **{key: tuple(parts)})
             for index, part in enumerate(getattr(self, key)):
                 check_kind(part, kind, key, index)
+        if self.customers and self.rides:
+            raise InputError("an instance has customers or rides, not both", ("rides",))
 
     def _check_settings(self) -> None:
         valid.text(self.name, "name", empty=True)
         valid.choice(self.objective, "objective", tuple(OBJECTIVES))
         valid.choice(self.recharge, "recharge", RECHARGE_RULES)
         valid.choice(self.rounding, "rounding", roads.ROUNDINGS)
-        store_numbers(self, "energy_price", "tax_rate")
+        store_numbers(self, "energy_price", "tax_rate", "detour_cost")
         if self.tax_rate > 1:
             raise InputError(f"is a share from 0 to 1, found {self.tax_rate:g}", ("tax_rate",))
 
     def _fill_windows(self) -> None:
-        depot = with_window(self.depot, 0.0, math.inf, self.clock)
-        store(self, depot=depot)
-        for key in (key for key in (*NODE_LISTS, "taxis") if getattr(self, key)):
+        store(self, depot=with_window(self.depot, 0.0, math.inf, self.clock))
+        for key in (key for key in (*NODE_LISTS, "taxis", "rides") if getattr(self, key)):
             filled = []
             for index, part in enumerate(getattr(self, key)):
                 with under(key, index):
-                    filled.append(with_window(part, depot.earliest, depot.latest, self.clock))
+                    filled.append(self._with_windows(part))
             store(self, **{key: tuple(filled)})
+
+    def _with_windows(self, part: Node | Taxi | Ride) -> Any:
+        if not isinstance(part, Ride):
+            return with_window(part, self.depot.earliest, self.depot.latest, self.clock)
+        ends = {}
+        for end in ENDS:
+            with under(end):
+                ends[end] = self._with_windows(getattr(part, end))
+        return copied(part, **ends)
 
     def _check_roads(self, nodes: NodesByPath) -> None:
         roads.check_coordinates(nodes, needed=self.distances is None)
@@ -145,6 +165,13 @@ class Instance(ComparedByValue):
                 raise InputError("is missing; give it, or give the instance durations", ("vehicle_types", k, "speed"))
         _ = self.shifts  # Resolving the taxis checks their names and charges.
 
+    def _check_chargers(self) -> None:
+        known = {charger: None for kind in self.vehicle_types for charger in kind.curves}
+        for index, station in enumerate(self.stations):
+            if station.charger is not None and station.charger not in known:
+                cause = f"no vehicle type has a curve for it: {unknown('charger', station.charger, known)}"
+                raise InputError(cause, ("stations", index, "charger"))
+
     def _check_objective(self) -> None:
         objective, name = OBJECTIVES[self.objective], f"the objective {self.objective!r}"
         if objective.pays_for_driving:
@@ -154,10 +181,11 @@ class Instance(ComparedByValue):
             if objective.pays_for_driving and station.max_visits is None:
                 cause = f"{name} pays for every kilometre, so trips between stations must be limited"
                 raise InputError(f"station {shown(station.id)} needs max_visits: {cause}", ("stations", index))
+        for index, request in enumerate(self.requests):
+            if objective.fleet_first and request.optional:
+                cause = f"no {self.request_kind} can be optional under {name}, as the best plan would serve no one"
+                raise InputError(f"{cause}; choose another objective", (f"{self.request_kind}s", index, "optional"))
         for index, customer in enumerate(self.customers):
-            if objective.fleet_first and customer.optional:
-                cause = f"no customer can be optional under {name}, as the best plan would serve no one"
-                raise InputError(f"{cause}; choose another objective", ("customers", index, "optional"))
             if objective.earns_fares and customer.fare is None and self.distance(0, customer.id) == math.inf:
                 cause = f"{shown(customer.id)} needs a fare under {name}, as it has no road from {shown(self.depot.id)}"
                 raise InputError(cause, ("customers", index))
@@ -168,8 +196,8 @@ class Instance(ComparedByValue):
     def __repr__(self) -> str:
         taxis = "" if self.taxis is None else f"{sum(taxi.count for taxi in self.taxis)} taxis, "
         return (
-            f"<Instance {self.name!r}: {len(self.customers)} customers, {len(self.stations)} stations, {taxis}"
-            f"{len(self.vehicle_types)} vehicle types, {self.objective}, {self.recharge} recharge>"
+            f"<Instance {self.name!r}: {len(self.requests)} {self.request_kind}s, {len(self.stations)} stations, "
+            f"{taxis}{len(self.vehicle_types)} vehicle types, {self.objective}, {self.recharge} recharge>"
         )
 
     def _repr_html_(self) -> str:
@@ -177,14 +205,36 @@ class Instance(ComparedByValue):
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
-        return (self.depot, *self.customers, *self.stations, *self.depots)
+        """Every place, in the order of its number. The two ends of a ride both have the ride's id."""
+        ends = (end for ride in self.rides for end in (ride.pickup, ride.dropoff))
+        return (self.depot, *self.customers, *self.stations, *self.depots, *ends)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
-        return {node.id: index for index, node in enumerate(self.nodes)}
+        """Each node's number, by its id. A ride's id gives its pickup, and its drop-off has the next number."""
+        numbers: dict[str, int] = {}
+        for index, node in enumerate(self.nodes):
+            numbers.setdefault(node.id, index)
+        return numbers
+
+    @cached_property
+    def ride_index(self) -> dict[str, int]:
+        """Each ride's place in `rides`."""
+        return {ride.id: index for index, ride in enumerate(self.rides)}
+
+    @property
+    def requests(self) -> tuple[Customer, ...] | tuple[Ride, ...]:
+        """What is to be served: the rides if there are any, and otherwise the customers."""
+        return self.rides or self.customers
+
+    @property
+    def request_kind(self) -> str:
+        """What one of the `requests` is called: "ride" or "customer"."""
+        return "ride" if self.rides else "customer"
 
     @cached_property
     def type_index(self) -> dict[str, int]:
+        """Each vehicle type's place in `vehicle_types`."""
         return {taxi.id: index for index, taxi in enumerate(self.vehicle_types)}
 
     @cached_property
@@ -209,12 +259,29 @@ class Instance(ComparedByValue):
 
     @property
     def geographic(self) -> bool:
+        """Whether the coordinates are latitudes and longitudes."""
         return self.has_coordinates and self.depot.lat is not None
 
     @cached_property
     def allows_refusals(self) -> bool:
-        """Whether any customer is optional."""
-        return any(customer.optional for customer in self.customers)
+        """Whether any customer or ride is optional."""
+        return any(request.optional for request in self.requests)
+
+    @cached_property
+    def has_chargers(self) -> bool:
+        """Whether any station gives a `power` or a `charger`."""
+        return any(station.power is not None or station.charger is not None for station in self.stations)
+
+    def charging_curve(self, vehicle_type: VehicleType, station: Station) -> Curve:
+        """How `vehicle_type` charges at `station`, as (kWh, minutes) points from (0, 0) to at least its battery.
+
+        This is its curve for the station's `charger`, or else the line that `charge_time` and `power` give.
+        """
+        if station.charger is not None and station.charger in vehicle_type.curves:
+            return vehicle_type.curves[station.charger]
+        minutes_a_kwh = max(vehicle_type.charge_time, 60 / station.power if station.power else 0.0)
+        kwh = vehicle_type.battery or 1.0
+        return (0.0, 0.0), (kwh, kwh * minutes_a_kwh)
 
     @cached_property
     def format_2_keys(self) -> tuple[str, ...]:
@@ -254,11 +321,14 @@ class Instance(ComparedByValue):
         changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
         if refusal_cost is not None:
             cost = valid.number(refusal_cost, "refusal_cost")
-            changes["customers"] = [dataclasses.replace(c, optional=True, refusal_cost=cost) for c in self.customers]
+            changes[f"{self.request_kind}s"] = [copied(one, optional=True, refusal_cost=cost) for one in self.requests]
         return self.replace(**changes) if changes else self
 
     def distance(self, origin: int | str, destination: int | str) -> float:
-        """Kilometres between two nodes, given by id or by number. It is infinite where there is no road."""
+        """Kilometres between two nodes, given by id or by number. It is infinite where there is no road.
+
+        A ride's id stands for its pickup.
+        """
         i = self.node_index[origin] if isinstance(origin, str) else origin
         j = self.node_index[destination] if isinstance(destination, str) else destination
         if self.durations is not None and self.durations[self.locations[i], self.locations[j]] == math.inf:

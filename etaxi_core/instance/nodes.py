@@ -1,6 +1,7 @@
 """The places of an instance: depots, customers and stations."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from etaxi_core.errors import InputError, KeyPath, shown
 from etaxi_core.instance import validation as valid
@@ -26,12 +27,16 @@ class Node:
 
     def __post_init__(self) -> None:
         store(self, id=valid.text(self.id, "id"))
+        self._check_place()
+
+    def _check_place(self) -> None:
         store_numbers(self, "x", "y", "lat", "lon", optional=True, signed=True)
         store_numbers(self, "elevation", signed=True)
         store_wholes(self, "location")
         given = [key for key in ("x", "y", "lat", "lon") if getattr(self, key) is not None]
         if given not in (["x", "y"], ["lat", "lon"], []):
-            raise InputError(f"{shown(self.id)} needs x and y, or else lat and lon; it has {' and '.join(given)}")
+            cause = f"needs x and y, or else lat and lon; it has {' and '.join(given)}"
+            raise InputError(f"{shown(self.id)} {cause}" if self.id else cause)
         for key, limit in (("lat", 90), ("lon", 360)):
             if abs(getattr(self, key) or 0) > limit:
                 raise InputError(f"must lie between -{limit} and {limit} degrees", (key,))
@@ -94,12 +99,18 @@ class Customer(Node):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store_numbers(self, "demand", "service", "refusal_cost")
+        store_numbers(self, "demand", "service")
         store_numbers(self, "fare", optional=True)
-        store(self, optional=valid.flag(self.optional, "optional"))
-        if self.refusal_cost and not self.optional:
-            cause = f"{shown(self.id)} cannot be refused; set optional to true, or leave refusal_cost out"
-            raise InputError(cause, ("refusal_cost",))
+        store_refusal(self)
+
+
+def store_refusal(request: Any) -> None:
+    """Check the `optional` and the `refusal_cost` of a new customer or ride."""
+    store_numbers(request, "refusal_cost")
+    store(request, optional=valid.flag(request.optional, "optional"))
+    if request.refusal_cost and not request.optional:
+        cause = f"{shown(request.id)} cannot be refused; set optional to true, or leave refusal_cost out"
+        raise InputError(cause, ("refusal_cost",))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,15 +121,22 @@ class Station(Node):
         location: Its row and column in the matrices, from 0.
         service: The minutes that a stop takes, apart from charging.
         max_visits: The most visits by the whole fleet, or None for no limit.
+        power: The most kW that it gives, or None for no limit. No type charges faster than its own `charge_time`.
+        charger: The name of its kind of charger. A type with a curve of that name follows it, whatever the `power`.
     """
 
     service: float = 0.0
     max_visits: int | None = None
+    power: float | None = None
+    charger: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         store_numbers(self, "service")
         store_wholes(self, "max_visits")
+        store_numbers(self, "power", optional=True, positive=True)
+        if self.charger is not None:
+            store(self, charger=valid.text(self.charger, "charger"))
 
     def copies(self, wanted: int | None) -> int:
         """The visits that a method with station copies gives it: as wanted, and never above `max_visits`."""

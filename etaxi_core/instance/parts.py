@@ -2,17 +2,26 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from etaxi_core.errors import InputError, KeyPath, shown
 from etaxi_core.instance import validation as valid
 
+Part = TypeVar("Part")
+
 
 def store(part: object, **values: object) -> None:
     for key, value in values.items():
         object.__setattr__(part, key, value)
+
+
+def copied(part: Part, **values: object) -> Part:
+    """A copy with some values changed, which must be valid already. It is far quicker than checking all anew."""
+    twin = object.__new__(type(part))
+    vars(twin).update(vars(part), **values)
+    return twin
 
 
 def store_numbers(part: object, *keys: str, optional: bool = False, **rules: bool) -> None:

@@ -77,7 +77,9 @@ def check_matrices(nodes: NodesByPath, matrices: dict[KeyPath, np.ndarray]) -> N
     if located := next((node for node in nodes.values() if node.location is not None), None):
         _check_locations(nodes, matrices, located)
         return
-    order = "depot, customers, stations" + ", depots" * any(path[0] == "depots" for path in nodes)
+    lists = {path[0] for path in nodes}
+    order = "depot, customers, stations" + ", depots" * ("depots" in lists)
+    order += ", then each ride's pickup and drop-off" * ("rides" in lists)
     for path, values in matrices.items():
         if len(values) != len(nodes):
             raise InputError(f"the matrix is {_shape(len(values))}, but must be {_shape(len(nodes))}: {order}", path)

@@ -14,11 +14,11 @@ def check_size(nodes: int, vehicle_types: int = 1, taxis: int = 0) -> None:
         raise InputError(f"has more than the limit of {MAX_TAXIS:,} taxis")
 
 
-def check_nodes(requests: int, others: int, located: bool) -> None:
-    """Refuse too many nodes. Where they are `located`, requests share rows, and so have a limit of their own."""
-    if located and requests > MAX_REQUESTS:
+def check_nodes(customers: int, others: int, located: bool, rides: int = 0) -> None:
+    """Refuse too many nodes. Where they are `located`, customers and rides share rows, and have their own limit."""
+    if located and customers + rides > MAX_REQUESTS:
         raise InputError(f"has more than the limit of {MAX_REQUESTS:,} requests")
-    check_size(others if located else others + requests)
+    check_size(others if located else others + customers + 2 * rides)
 
 
 def check_locations(locations: int) -> None:

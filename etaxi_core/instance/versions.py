@@ -10,7 +10,7 @@ from etaxi_core.objectives import OBJECTIVES
 
 def format_2_keys(instance: Any) -> tuple[str, ...]:
     """Their names, as messages give them. The argument's type is not named, as `Instance` imports this module."""
-    types, customers = instance.vehicle_types, instance.customers
+    types, stations = instance.vehicle_types, instance.stations
     used = {
         "durations": instance.durations is not None,
         "null in distances": _has_null(instance.distances),
@@ -24,7 +24,12 @@ def format_2_keys(instance: Any) -> tuple[str, ...]:
         "reserve": any(kind.reserve for kind in types),
         "seats": any(kind.seats is not None for kind in types),
         "optional": instance.allows_refusals,
-        "refusal_cost": any(customer.refusal_cost for customer in customers),
+        "refusal_cost": any(request.refusal_cost for request in instance.requests),
+        "rides": bool(instance.rides),
+        "detour_cost": bool(instance.detour_cost),
+        "power": any(station.power is not None for station in stations),
+        "charger": any(station.charger is not None for station in stations),
+        "curves": any(kind.curves for kind in types),
         f"the objective {instance.objective}": OBJECTIVES[instance.objective].format > 1,
     }
     return tuple(name for name, is_used in used.items() if is_used)

@@ -1,12 +1,11 @@
 """Time windows, of nodes and of taxis. An end that is left out is the depot's."""
 
-import dataclasses
 import math
 from typing import Any
 
 from etaxi_core.clock import Clock, time_text
 from etaxi_core.errors import InputError, shown
-from etaxi_core.instance.parts import store_numbers
+from etaxi_core.instance.parts import copied, store_numbers
 
 AS_DEPOT = math.nan
 """The default of a window's ends, which the instance replaces with the depot's."""
@@ -43,7 +42,7 @@ def with_window(part: Any, opens: float, closes: float, clock: Clock | None) -> 
     check_window(part.id, window["earliest"], window["latest"], clock)
     if window["latest"] == math.inf != closes:
         raise InputError("must be finite, or left out to take the depot's", ("latest",))
-    return part if all(window[key] is end for key, end in stated.items()) else dataclasses.replace(part, **window)
+    return part if all(window[key] is end for key, end in stated.items()) else copied(part, **window)
 
 
 def check_window(name: object, earliest: float, latest: float, clock: Clock | None = None) -> None:
@@ -51,4 +50,5 @@ def check_window(name: object, earliest: float, latest: float, clock: Clock | No
     if latest < earliest:
         close = time_text(earliest, clock) == time_text(latest, clock)
         opens, closes = time_text(earliest, clock, close), time_text(latest, clock, close)
-        raise InputError(f"the window of {shown(name)} closes at {closes}, before it opens at {opens}", ("latest",))
+        window = f"the window of {shown(name)}" if name else "the window"
+        raise InputError(f"{window} closes at {closes}, before it opens at {opens}", ("latest",))

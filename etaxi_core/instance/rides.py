@@ -1,0 +1,73 @@
+"""Rides, which take someone from a pickup to a drop-off."""
+
+from dataclasses import dataclass, field
+
+from etaxi_core.instance import validation as valid
+from etaxi_core.instance.nodes import Node, store_refusal
+from etaxi_core.instance.parts import check_kind, copied, store, store_numbers
+
+ENDS = ("pickup", "dropoff")
+"""A ride's two ends, in the order in which they are numbered."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RideEnd(Node):
+    """The pickup or the drop-off of a ride. It is given no id, and takes that of its ride.
+
+    Attributes:
+        x: The km to the east. Give `x` and `y`, or `lat` and `lon`, or neither if the instance has `distances`.
+        y: The km to the north.
+        lat: The latitude, in degrees.
+        lon: The longitude, in degrees.
+        elevation: The height, in metres.
+        earliest: When service may start, in minutes. The default is the depot's.
+        latest: When service must have started, in minutes. The default is the depot's.
+        location: Its row and column in the matrices, from 0.
+        service: The minutes that getting in or out takes.
+    """
+
+    id: str = field(default="", init=False)
+    service: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._check_place()
+        store_numbers(self, "service")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ride:
+    """A request to be taken from one place to another. One route does the pickup and, later, the drop-off.
+
+    Attributes:
+        id: A name that no other ride or node has. It stands twice among a route's stops.
+        pickup: Where and when the ride starts.
+        dropoff: Where and when it ends.
+        passengers: The seats that it takes.
+        demand: The kg that it adds to the load.
+        shared: Whether other rides may be in the taxi with it.
+        max_ride_time: The most minutes from the end of the pickup's service to the start of the drop-off's, or None.
+        fare: What it pays. None means the type's `revenue_per_km` times the km of its direct arc.
+        optional: Whether a plan may leave it unserved.
+        refusal_cost: What that costs, in the objective's own unit.
+    """
+
+    id: str
+    pickup: RideEnd
+    dropoff: RideEnd
+    passengers: int = 1
+    demand: float = 0.0
+    shared: bool = False
+    max_ride_time: float | None = None
+    fare: float | None = None
+    optional: bool = False
+    refusal_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        store(self, id=valid.text(self.id, "id"))
+        for key in ENDS:
+            check_kind(getattr(self, key), RideEnd, key)
+            store(self, **{key: copied(getattr(self, key), id=self.id)})
+        store(self, passengers=valid.whole(self.passengers, "passengers"), shared=valid.flag(self.shared, "shared"))
+        store_numbers(self, "demand")
+        store_numbers(self, "max_ride_time", "fare", optional=True)
+        store_refusal(self)
