@@ -11,6 +11,7 @@ OPTIONS := --jobs $(JOBS) $(if $(PUBLIC),--public "$(PUBLIC)") $(ARGS)
 ANNEALER := small full full-sa partial partial-sa presets scale threads
 EXACT := cases milp proofs first25 bounds
 FILES := reading commands
+FLEETS := fleet-cases large-fleet first-compile
 export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: install test lint test-exhaustive test-wheel test-oldest test-fallback table8 table8-full paper table11
@@ -37,6 +38,7 @@ lint: .venv/with-test
 
 test-exhaustive: .venv/with-test
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge"
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)
@@ -71,3 +73,10 @@ $(EXACT:%=bench-%): bench-%: .venv/installed
 
 $(FILES:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.files $* $(OPTIONS)
+
+$(FLEETS:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.fleets $* $(OPTIONS)
+
+# BESIDE=COMMIT names the earlier code. It is the first release unless given.
+bench-beside: .venv/installed
+	$(BIN)/python -m benchmarks.beside beside $(OPTIONS)

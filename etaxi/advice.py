@@ -6,6 +6,7 @@ from etaxi.options import Options
 from etaxi_core.checker import route_is_feasible
 from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
+from etaxi_core.objectives import OBJECTIVES
 
 _MOST_NAMED = 8
 _MOST_EXAMINED = 30
@@ -21,7 +22,8 @@ def advice_for_no_plan(control: Control, outcome: Outcome, options: Options) -> 
     is_proven = outcome.bound == float("inf") and not outcome.within_copies
     notes = [] if is_proven else ["A longer time limit might find a plan, and the method bp might prove there is none."]
     if not left_out:
-        return notes
+        duties = "Each taxi on duty must reach an end in time, with its end_charge and within that end's max_visits."
+        return [duties] * (control.network.duties > 0) + notes
     names = [instance.nodes[customer].id for customer in left_out]
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     who = f"The best attempt left out {len(names)} of {len(instance.customers)} customers: "
@@ -48,15 +50,17 @@ def _what_might_help(instance: Instance, names: list[str]) -> str:
     remedies = ["wider time windows"]
     if any(station.max_visits is not None for station in instance.stations):
         remedies.insert(0, "a higher max_visits at the stations")
-    if any(taxi.count is not None for taxi in instance.vehicle_types):
+    if any(shift.count is not None for shift in instance.shifts):
         remedies.insert(0, "more taxis (a higher count)")
-    return f"A taxi of its own could serve each, so what might help is {' or '.join(remedies)}."
+    refusals = "" if OBJECTIVES[instance.objective].fleet_first else " --refusal-cost lets the plan turn some down."
+    return f"A taxi of its own could serve each, so what might help is {' or '.join(remedies)}.{refusals}"
 
 
 def _can_be_served_alone(instance: Instance, customer: str) -> bool:
     stations = sorted((s.id for s in instance.stations), key=lambda station: instance.distance(customer, station))
     charges: list[list[str]] = [[], *([station] for station in stations[:_NEAREST_STATIONS])]
     return any(
-        route_is_feasible(instance, taxi.id, [*before, customer, *after])
-        for before, after, taxi in product(charges, charges, instance.vehicle_types)
+        route_is_feasible(instance, instance.vehicle_types[shift.type].id, [*before, customer, *after], shift.taxi, end)
+        for before, after, shift in product(charges, charges, instance.shifts[:_MOST_EXAMINED])
+        for end in [instance.nodes[end].id for end in shift.ends[:_NEAREST_STATIONS]] or [None]
     )

@@ -11,7 +11,6 @@ from etaxi_core.instance import Instance
 
 _MILP_METHODS = ("milp", "milp-paper")
 _PAPER_METHODS = ("milp-paper", "sa-paper")
-_loaded: set[str] = set()
 
 
 def refuse_early(instance: Instance, options: Options) -> None:
@@ -28,10 +27,10 @@ def refuse_early(instance: Instance, options: Options) -> None:
         copies_of(instance, options.copies)
 
 
-def load(options: Options, on_message: Callable[[str], None] | None = None) -> None:
-    """Import and compile what the method needs, before its clock starts."""
+def load(options: Options, on_message: Callable[[str], None] | None = None, instance: Instance | None = None) -> None:
+    """Import and compile what the method needs for such an instance, before its clock starts."""
     method = options.method
-    if method in _loaded or method == "sa-paper":
+    if method == "sa-paper":
         return
     told: list[bool] = []
 
@@ -41,15 +40,16 @@ def load(options: Options, on_message: Callable[[str], None] | None = None) -> N
             say = on_message or (lambda message: print(message, file=sys.stderr))
             say("Compiling the solvers. This happens once, can take a minute, and is not counted as solving time.")
 
+    from etaxi_core.network.sample import compile_costs
     from etaxi_sa.worker import compile_annealer
 
-    compile_annealer(announce)
+    compile_annealer(announce, instance)
+    compile_costs(announce, instance)
     if method in ("bp", "auto", "milp"):
         from etaxi_milp.bp.labeller import compile_labelling
 
-        compile_labelling(announce)
+        compile_labelling(announce, instance)
     import_module("etaxi.milp" if method in _MILP_METHODS else "etaxi_sa.annealer" if method == "sa" else "etaxi.auto")
-    _loaded.add(method)
 
 
 def prepare(control: Control, options: Options) -> Callable[[], Outcome]:

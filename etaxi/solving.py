@@ -72,7 +72,7 @@ def solve(
     if first is not None and method not in ("sa", "bp", "auto"):
         raise InputError(f"{method} cannot begin from a plan; use sa, bp or auto")
     methods.refuse_early(instance, options)
-    methods.load(options, on_message)
+    methods.load(options, on_message, instance)
 
     started = time.perf_counter()
     control = Control(Network(instance), options.time_limit, on_progress, started)

@@ -3,13 +3,17 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
-from etaxi_core.network import Network
+from etaxi_core.limits import TOLERANCE
+from etaxi_core.network import Network, Tour
 from etaxi_core.result import Result, Status
 
 OPTIMALITY_GAP = 1e-6
+_ULPS = 4
 
 
 def allowed_gap(network: Network, cost: float) -> float:
@@ -17,6 +21,15 @@ def allowed_gap(network: Network, cost: float) -> float:
     if cost == 0 and network.offset == 0:
         return 1e-7 * network.cost_scale if network.driving_pays else 0.0
     return max(OPTIMALITY_GAP * abs(cost), 1e-9 * abs(network.offset))
+
+
+def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
+    """The most that the tolerances can take off the cost of these routes' time. Each stop has one of each kind."""
+    if not network.is_timed:
+        return 0.0
+    taxis, limits = network.taxis, sum(1 + len(tour.stops) for tour in tours)
+    rounding = _ULPS * np.spacing(network.nodes["earliest"].max() + taxis["leaves"].max())
+    return float(limits * taxis["per_minute"].max() * (TOLERANCE * (1 + taxis["charge_time"].max()) + rounding))
 
 
 def certify(control: Control, outcome: Outcome, method: str, settings: dict[str, Any]) -> Result:
@@ -29,7 +42,9 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
             raise SolverError(f"{method} returned an invalid plan: {verdict.violations[0]}")
         cost = network.sign * verdict.objective
         tolerance, size = allowed_gap(network, cost), control.cost_scale + abs(network.offset) + abs(cost)
-        if abs(network.cost(outcome.tours) - cost) > 1e-9 * size:
+        # Solvers lean on the tolerance of each limit, so they may charge a hair less than the checker does.
+        own_cost, leaning = network.cost(outcome.tours), _time_saved_by_tolerance(network, outcome.tours)
+        if abs(own_cost - cost) > 1e-9 * size + leaning:
             raise SolverError(f"{method} and the checker disagree on the objective, {verdict.objective}")
         if bound > cost + max(tolerance, 1e-7 * size) or (vehicles_bound or 0) > verdict.vehicles:
             raise SolverError(
@@ -37,7 +52,8 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
                 f"{verdict.objective} and {verdict.vehicles} vehicles passes"
             )
         bound = min(bound, cost)
-        proven = cost - bound <= tolerance and (not network.fleet_first or vehicles_bound == verdict.vehicles)
+        shortfall = (min(cost, own_cost) if network.is_timed else cost) - bound
+        proven = shortfall <= tolerance and (not network.fleet_first or vehicles_bound == verdict.vehicles)
 
     notes = list(outcome.notes)
     if outcome.within_copies:

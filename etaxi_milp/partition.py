@@ -49,6 +49,12 @@ def new_partition(network: Network, most_routes: int, **options: Any) -> Any:
     return highs
 
 
+def add_refusals(highs: Any, network: Network, scale: float) -> None:
+    """A column for leaving out each optional customer."""
+    rows = np.array(network.optional, int)
+    add_columns(highs, network.refusal_cost[rows] / scale, Columns(np.arange(len(rows) + 1), rows, np.ones(len(rows))))
+
+
 def add_columns(highs: Any, costs: np.ndarray, columns: Columns) -> None:
     zeros = np.zeros(len(costs))
     starts, rows = columns.starts[:-1].astype(np.int32), columns.rows.astype(np.int32)
@@ -73,10 +79,11 @@ def solve_partition(
     add_columns(highs, pool.costs[chosen] / scale, columns.take(chosen))
     count = len(chosen)
     highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+    add_refusals(highs, network, scale)
     highs.run()
     info, status = highs.getInfo(), highs.getModelStatus()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        uses = np.rint(highs.getSolution().col_value).astype(int)
+        uses = np.rint(highs.getSolution().col_value[:count]).astype(int)
         control.offer([pool.tour(index) for index in np.repeat(chosen, uses).tolist()])
     if scale > 10 * control.cost_scale:
         return -math.inf  # The new plan is so much cheaper that the solver's tolerances were too coarse.

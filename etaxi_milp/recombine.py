@@ -5,7 +5,7 @@ import numpy as np
 from etaxi_core.control import Control
 from etaxi_core.network import TourPool
 from etaxi_milp.highs import OPTIMAL, obey
-from etaxi_milp.partition import Columns, add_columns, columns_of, new_partition, solve_partition
+from etaxi_milp.partition import Columns, add_columns, add_refusals, columns_of, new_partition, solve_partition
 
 _BATCH = 400
 _FIRST_MIP_COLUMNS = 600
@@ -43,6 +43,7 @@ def _relax(control: Control, pool: TourPool, columns: Columns, most_routes: int)
     network, scale = control.network, control.network.cost_scale
     highs = new_partition(network, most_routes, presolve="off", simplex_strategy=4)
     obey(highs, control)
+    add_refusals(highs, network, scale)
     added = np.zeros(len(pool.costs), bool)
     batch = np.argsort(pool.plan_costs, kind="stable")[: len(control.best or []) + _BATCH]
     while len(batch):

@@ -104,7 +104,7 @@ class Annealer:
             while self._advance(worker, until, temperature):
                 pass
 
-        self._on_each_worker(work, start or self.control.best)
+        self._on_each_worker(work, self.control.best if start is None else start)
 
     def pool(self) -> TourPool:
         return TourPool.joined([worker.pool() for worker in self.workers])
@@ -144,7 +144,9 @@ class Annealer:
     def _fixed_costs_are_large(self) -> bool:
         taxis = self.network.taxis
         least = taxis["per_route"][taxis["count"] > 0].min(initial=math.inf)
-        return bool(self.control.best) and least > _LARGE_FIXED_COST * self.network.arc_cost
+        return (
+            bool(self.control.best) and not self.network.optional and least > _LARGE_FIXED_COST * self.network.arc_cost
+        )
 
     def _shrink_fleet(self) -> list[Tour]:
         """The plan with the fewest routes that recruiting finds. Annealing alone seldom empties a long route."""

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from etaxi_core.network import Network, Tour
 
-_MOST_NODES = 2000
+_MOST_PLACES = 2000
 """Finding the ways round takes too long past this."""
 _FAR = 50
 """A road this many times as long as any node's shortest way out was entered to mean "closed"."""
@@ -22,14 +22,16 @@ _TOLL = 3
 
 
 def closed_roads(network: Network) -> np.ndarray:
-    """The arcs that are too long for every taxi, or absurdly long. None are reported where bridges cannot help."""
+    """By place, the arcs that no taxi can drive or that are absurdly long. None where bridges cannot help."""
     km = network.km
-    if network.is_metric or not 1 < network.size <= _MOST_NODES:
+    if network.is_metric or not 1 < len(km) <= _MOST_PLACES:
         return np.zeros((1, 1), bool)
-    day = network.nodes["latest"][0] - network.nodes["earliest"][0]
+    taxis, layers = network.taxis[network.taxis["count"] > 0], network.layers
+    day = (taxis["latest"] - taxis["leaves"]).max(initial=0.0)
     closed = np.ones(km.shape, bool)
-    for k in np.flatnonzero(network.taxis["count"]).tolist():
-        closed &= (network.matrix("energy", k) > network.taxis["battery"][k]) | (network.matrix("time", k) > day)
+    for taxi in taxis[np.unique(taxis["type"], return_index=True)[1]]:
+        too_far = layers[taxi["energy_layer"]] * taxi["energy_factor"] > taxi["battery"]
+        closed &= too_far | (layers[taxi["time_layer"]] * taxi["time_factor"] > day)
     way_out = np.where((km > 0) & ~closed, km, np.inf).min(axis=1)
     return closed | (km > _FAR * way_out[way_out < np.inf].max(initial=0.0))
 
@@ -44,9 +46,10 @@ def bridged(network: Network, closed: np.ndarray) -> Network:
     other.km, other.taxis = other.layers[0], network.taxis.copy()
     for name in ("time_layer", "energy_layer", "load_layer"):
         other.taxis[name] += 1
-    other.taxis["per_km"], other.taxis["per_kwh"], other.taxis["per_route"] = 1, 0, 0
+    other.taxis[["per_km", "per_kwh", "per_route", "per_minute"]] = (1, 0, 0, 0)
+    other.refusal_cost = np.where(network.refusal_cost < np.inf, (_TOLL - 1) * longest, np.inf)
     other.visit_cost = np.zeros_like(network.visit_cost)
-    other.fleet_first = other.driving_pays = False
+    other.fleet_first = other.driving_pays = other.is_timed = False
     other.cost_scale = other.arc_cost = longest / _TOLL
     return other
 
@@ -58,12 +61,13 @@ def _ways_round(layer: np.ndarray, closed: np.ndarray) -> np.ndarray:
 
 def cut_at_bridges(network: Network, tours: list[Tour], closed: np.ndarray) -> list[Tour]:
     """Make two routes of one wherever going home and setting out again saves a bridge."""
-    spare = network.taxis["count"] - np.bincount([tour.taxi for tour in tours], minlength=len(network.taxis))
+    taxis, place = network.taxis, network.nodes["place"]
+    spare = taxis["count"] - np.bincount([tour.taxi for tour in tours], minlength=len(taxis))
     pieces = []
     for k, stops in tours:
-        first = 0
-        for position, (i, j) in enumerate(pairwise(stops), start=1):
-            if closed[i, j] and not closed[i, 0] and not closed[0, j] and spare[k] > 0:
+        first, start, end = 0, place[taxis["start"][k]], place[taxis["end"][k]]
+        for position, (i, j) in enumerate(pairwise(place[list(stops)]), start=1):
+            if closed[i, j] and not closed[i, end] and not closed[start, j] and spare[k] > 0:
                 pieces.append(Tour(k, stops[first:position]))
                 first, spare[k] = position, spare[k] - 1
         pieces.append(Tour(k, stops[first:]))

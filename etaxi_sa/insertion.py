@@ -28,8 +28,18 @@ from etaxi_sa.state import BEST_SO_FAR, CANDIDATE, Search
 
 _GAPS_FOR_PLACEMENT = 4
 _GAPS_KEPT_ONE_IN = 8
+_TIE_BREAK = 1e-3
+"""Where time counts, waiting hides many detours. This share of their cost ranks them."""
 _ROOM_NEEDED = 4
 """A customer, a station, the start and the end."""
+
+
+class Effort(NamedTuple):
+    """An insertion must cost less than `ceiling`. A thorough one also tries placing a route's stations anew."""
+
+    ceiling: float
+    blink_rate: float
+    thorough: bool
 
 
 class _Stretch(NamedTuple):
@@ -43,11 +53,11 @@ class _Stretch(NamedTuple):
 
 
 @kernel
-def insert_customer(s: Search, customer: int, blink_rate: float, thorough: bool) -> bool:
-    """Insert the customer where it costs least. `thorough` also tries placing a route's stations anew."""
+def insert_customer(s: Search, customer: int, effort: Effort) -> bool:
+    """Insert the customer where it costs least."""
     best = s.choices[BEST_SO_FAR]
-    best.delta, best.route = np.inf, NONE
-    pending = _scan_routes(s, customer, blink_rate)
+    best.delta, best.route = effort.ceiling, NONE
+    pending = _scan_routes(s, customer, effort.blink_rate)
     for attempt in range(min(pending, int(s.settings[0].station_tries))):
         _bring_cheapest_forward(s, attempt, pending)
         if s.gaps[attempt].delta >= best.delta:
@@ -55,7 +65,7 @@ def insert_customer(s: Search, customer: int, blink_rate: float, thorough: bool)
         s.choices[CANDIDATE] = s.gaps[attempt]
         _try_stations_before(s, s.gaps[attempt])
         _try_stations_after(s, s.gaps[attempt])
-    if thorough and pending and _insert_with_placement(s, s.gaps[below(s, min(pending, _GAPS_FOR_PLACEMENT))]):
+    if effort.thorough and pending and _insert_with_placement(s, s.gaps[below(s, min(pending, _GAPS_FOR_PLACEMENT))]):
         return True
     if open_route(s, customer, NONE, best.delta):
         return True
@@ -98,6 +108,8 @@ def _scan_routes(s: Search, customer: int, blink_rate: float) -> int:
                 onward = arc(s, taxi, customer, right.node, left.load)
                 delta = inward.cost + onward.cost - (right.cost - left.cost) + visit_cost
                 delta += taxi.per_kwh * node.demand * left.lift
+                if s.real_fleet and taxi.per_minute > 0:
+                    delta = _later_end(s, r, after, leaves + onward.minutes) - node.service + _TIE_BREAK * delta
                 if delta >= best.delta or chance(s, blink_rate):
                     continue
                 candidate.delta, candidate.route, candidate.before, candidate.after = delta, r, before, after
@@ -106,6 +118,14 @@ def _scan_routes(s: Search, customer: int, blink_rate: float) -> int:
                 else:
                     pending = _add_gap(s, pending)
     return pending
+
+
+@inline
+def _later_end(s: Search, r: int, position: int, arrival: float) -> float:
+    """About how much later a route ends if it reaches a position at `arrival`, with no more charging."""
+    before, stop = s.stops[r, position - 1], s.stops[r, position]
+    delay = arrival - before.time - minutes(s, s.taxis[s.routes[r].taxi], before.node, stop.node)
+    return min(delay, max(0.0, delay - s.waiting[r, position]))
 
 
 @inline
@@ -201,11 +221,16 @@ def _try_stations_on(s: Search, gap: Insertion, stretch: _Stretch) -> None:
 @inline
 def _choose(s: Search) -> None:
     """Make the candidate the best so far."""
-    candidate = s.choices[CANDIDATE]
-    k = s.routes[candidate.route].taxi
-    # Load makes the forward states optimistic, so a would-be winner is driven in full.
-    if s.taxis[k].load_factor == 0 or path_cost(s, k, s.path, _write(s, candidate)) < np.inf:
+    candidate, best = s.choices[CANDIDATE], s.choices[BEST_SO_FAR]
+    route = s.routes[candidate.route]
+    taxi, delta = s.taxis[route.taxi], candidate.delta
+    # Load makes the forward states optimistic, and so is a guess at the time. A would-be winner is driven in full.
+    if taxi.load_factor > 0 or (s.real_fleet and taxi.per_minute > 0):
+        cost = path_cost(s, route.taxi, s.path, _write(s, candidate))
+        delta = max(delta, cost - route.cost) if cost == np.inf or taxi.per_minute > 0 else delta
+    if delta < best.delta:
         s.choices[BEST_SO_FAR] = candidate
+        best.delta = delta
 
 
 @kernel

@@ -8,9 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.jit import inline
+from etaxi_core.network.finish import (
+    Finish,
+    at_the_end,
+    finish_back,
+    finish_of,
+    further_idle_minutes,
+    idle_minutes,
+    keep_finish,
+    most_further_idle,
+)
 from etaxi_core.network.paths import arc
 from etaxi_core.network.records import NONE, TaxiRecord
 from etaxi_core.network.travel import (
+    Arc,
     Limits,
     covers,
     end_limits,
@@ -21,7 +32,7 @@ from etaxi_core.network.travel import (
     setting_out,
     step_back,
 )
-from etaxi_sa.records import Label, Prefix
+from etaxi_sa.records import Prefix
 from etaxi_sa.shortlists import shortlist
 from etaxi_sa.state import MOST_LABELS_AT_A_STOP, STATION_LABELS_AT_A_STOP, Search
 
@@ -43,6 +54,7 @@ class _Way(NamedTuple):
 
     cost: float
     limits: Limits
+    finish: Finish
     node: int
     parent: int
 
@@ -51,7 +63,8 @@ class _Way(NamedTuple):
 def label_sequence(s: Search, taxi: TaxiRecord, count: int, ceiling: float) -> int:
     """The cheapest label at the route's start, with the whole route's cost, or NONE."""
     labels, first = s.labels, MOST_LABELS_AT_A_STOP
-    _store(labels[first], _Way(0.0, end_limits(taxi.latest, taxi.end_used, taxi), taxi.end, NONE), 0)
+    limits = end_limits(taxi.latest, taxi.end_used, taxi)
+    _store(s, first, _Way(0.0, limits, at_the_end(limits, taxi), taxi.end, NONE), 0)
     end, thorough = first + 1, count <= 1
     for position in range(count, -1, -1):
         prefix, room = s.prefixes[position], len(labels) - MOST_LABELS_AT_A_STOP
@@ -81,13 +94,17 @@ def _label_gap(s: Search, taxi: TaxiRecord, gap: _Gap, first: int, end: int) -> 
     while index < end:
         label = s.labels[index]
         leg = arc(s, taxi, prefix.node, label.node, prefix.load)
-        limits = step_back(limits_of(label), leg, node, taxi)
+        way = _step(s, taxi, index, leg, prefix.node)
         if gap.is_first:
-            reached = in_time = joins(setting_out(taxi.leaves, taxi.start_used), leg, limits_of(label), taxi)
+            state, cost = setting_out(taxi.leaves, taxi.start_used), label.cost + leg.cost
+            reached = in_time = joins(state, leg, limits_of(label), taxi)
+            if s.real_fleet and taxi.per_minute > 0:
+                cost += taxi.per_minute * further_idle_minutes(state, leg, finish_of(label), taxi)
+            way = _Way(cost, way.limits, Finish(0.0, 0.0, 0.0, 0.0), prefix.node, index)
         else:
-            reached, in_time = possible(limits), limits.time + node.service >= prefix.time
-        if reached and in_time and label.cost + leg.cost < gap.budget:
-            gathered = _gather(s, gathered, _Way(label.cost + leg.cost, limits, prefix.node, index))
+            reached, in_time = possible(way.limits), way.limits.time + node.service >= prefix.time
+        if reached and in_time and way.cost < gap.budget:
+            gathered = _gather(s, taxi, gathered, way)
         # A second station in a row is tried where one will not do, or where that is cheap or likely to pay.
         if label.depth == 0 or not reached or traits.is_small or traits.directness == 0:
             end = _add_stations(s, taxi, gap, index, (stations_start, end))
@@ -106,51 +123,77 @@ def _add_stations(s: Search, taxi: TaxiRecord, gap: _Gap, index: int, at_station
         station = s.stations[choice] if every else listed.stations[choice]
         leg = arc(s, taxi, station, label.node, prefix.load)
         approach = arc(s, taxi, prefix.node, station, prefix.load)
-        cost = label.cost + leg.cost
-        if cost + traits.directness * approach.cost >= gap.budget or station == label.node or end >= gap.room:
+        least = label.cost + leg.cost + traits.directness * approach.cost
+        if least >= gap.budget or station == label.node or end >= gap.room:
             continue
-        way = _Way(cost, step_back(limits_of(label), leg, s.nodes[station], taxi), station, index)
+        way = _step(s, taxi, index, leg, station)
         if (
             possible(way.limits)
             and prefix.time + traits.directness * approach.minutes <= way.limits.time
-            and not _is_dominated(s, first, end, way)
+            and not _is_dominated(s, taxi, first, end, way)
             and (not traits.limited_stations or _has_visit_left(s, index, station))
         ):
-            _store(s.labels[end], way, label.depth + 1)
+            _store(s, end, way, label.depth + 1)
             end += 1
     return end
 
 
 @inline
-def _store(label: Label, way: _Way, depth: int) -> None:
-    label.cost, label.node, label.parent, label.depth = way.cost, way.node, way.parent, depth
-    keep_limits(label, way.limits)
+def _step(s: Search, taxi: TaxiRecord, index: int, leg: Arc, node: int) -> _Way:
+    """The way from a node, along `leg`, to a label."""
+    label = s.labels[index]
+    cost, limits, finish = (
+        label.cost + leg.cost,
+        step_back(limits_of(label), leg, s.nodes[node], taxi),
+        finish_of(label),
+    )
+    if s.real_fleet and taxi.per_minute > 0:
+        finish = finish_back(finish, leg, s.nodes[node], limits, taxi)
+        cost += taxi.per_minute * idle_minutes(finish_of(label), finish, leg, s.nodes[node])
+    return _Way(cost, limits, finish, node, index)
 
 
 @inline
-def _is_dominated(s: Search, first: int, end: int, way: _Way) -> bool:
+def _store(s: Search, index: int, way: _Way, depth: int) -> None:
+    label = s.labels[index]
+    label.cost, label.node, label.parent, label.depth = way.cost, way.node, way.parent, depth
+    keep_limits(label, way.limits)
+    if s.real_fleet:
+        keep_finish(label, way.finish)
+
+
+@inline
+def _risk(s: Search, taxi: TaxiRecord, finish: Finish, other: Finish) -> float:
+    """What a label may yet pay for time, beyond another."""
+    return taxi.per_minute * most_further_idle(finish, other) if s.real_fleet and taxi.per_minute > 0 else 0.0
+
+
+@inline
+def _is_dominated(s: Search, taxi: TaxiRecord, first: int, end: int, way: _Way) -> bool:
     for index in range(first, end):
         other = s.labels[index]
-        if covers(limits_of(other), way.limits) & (other.cost <= way.cost) & (other.node == way.node):
+        better = covers(limits_of(other), way.limits) & (other.cost <= way.cost) & (other.node == way.node)
+        if better and other.cost + _risk(s, taxi, finish_of(other), way.finish) <= way.cost:
             return True
     return False
 
 
 @inline
-def _gather(s: Search, count: int, way: _Way) -> int:
+def _gather(s: Search, taxi: TaxiRecord, count: int, way: _Way) -> int:
     """Add a label to the undominated ones; when they are full, it replaces the dearest."""
     labels = s.labels
-    if _is_dominated(s, 0, count, way):
+    if _is_dominated(s, taxi, 0, count, way):
         return count
     kept = dearest = 0
     for index in range(count):
         other = labels[index]
-        if (other.cost < way.cost) | (not covers(way.limits, limits_of(other))):
+        cheaper = other.cost < way.cost + _risk(s, taxi, way.finish, finish_of(other))
+        if cheaper | (not covers(way.limits, limits_of(other))):
             labels[kept] = other
             if labels[kept].cost > labels[dearest].cost:
                 dearest = kept
             kept += 1
-    _store(labels[kept if kept < MOST_LABELS_AT_A_STOP else dearest], way, 0)
+    _store(s, kept if kept < MOST_LABELS_AT_A_STOP else dearest, way, 0)
     return min(kept + 1, MOST_LABELS_AT_A_STOP)
 
 

@@ -8,10 +8,10 @@ import random
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from etaxi_core import validation as valid
 from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import InputError
+from etaxi_core.instance import validation as valid
 from etaxi_core.network import Tour
 
 _MOST_GENES = 100_000

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from etaxi_core.network.finish import HasFinish
 from etaxi_core.network.travel import HasLimits, HasState
 from etaxi_core.records import Bits, Fields, Int16, Int32
 
@@ -24,6 +25,10 @@ class Traits(Fields):
     limited_stations: bool
     alike_stations: bool
     """Whether a station on a shorter detour is better in every way."""
+    insertions_only_cost: bool
+    """Whether no insertion is expected to make a route cheaper."""
+    has_refusals: bool
+    has_duties: bool
     is_small: bool
     """Small instances can afford thorough moves."""
 
@@ -41,13 +46,18 @@ class Run(Fields):
     most_routes: int
     cost: float
     """Of the current routes."""
+    refusals: float
+    """The cost of the optional customers who are neither served nor waiting to be."""
+    unstaffed: int
+    """How many taxis on duty have no route."""
     routes: int
     slots: int
     """No route has a number as high as this."""
     absent: int
     """How many customers wait to be served."""
     saved_absent: int
-    """The same, before this move."""
+    saved_refusals: float
+    """Those two, before this move."""
     touched: int
     """How many routes this move has changed."""
 
@@ -128,13 +138,13 @@ class Insertion(Fields):
     """Whether it comes before the customer."""
 
 
-class Label(HasLimits):
+class Label(HasLimits, HasFinish):
     """A way from a node to the end of a route, in placing its stations."""
 
     cost: float
-    node: int
-    parent: int
-    depth: int
+    node: Int32
+    parent: Int32
+    depth: Int32
     """How many stations in a row lead from here to the next customer."""
 
 

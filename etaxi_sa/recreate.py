@@ -5,7 +5,8 @@ import numpy as np
 from etaxi_core.jit import inline
 from etaxi_core.network.paths import km
 from etaxi_sa.chance import below, chance, uniform
-from etaxi_sa.insertion import insert_customer
+from etaxi_sa.duties import staff_duties
+from etaxi_sa.insertion import Effort, insert_customer
 from etaxi_sa.opening import open_random_route, open_route
 from etaxi_sa.state import Search
 from etaxi_sa.stations import add_paying_stations
@@ -19,6 +20,9 @@ _THOROUGH_RATE = 0.5
 _RANDOM_ROUTE_RATE = 0.1
 _NEW_ROUTE_RATE, _MIXED_NEW_ROUTE_RATE = 0.02, 0.1
 """How often the first customer gets a route of its own, whatever that costs."""
+_GAMBLE_RATE = 0.3
+_LATE_DUTIES_RATE = 0.2
+"""How often taxis on duty are sent home only after the customers have had the choice of taxis and ends."""
 _EARLY_STATION_RATE = 0.15
 _MOST_PAYING_STATIONS = 50
 
@@ -42,6 +46,8 @@ def recreate(s: Search, ceiling: float) -> bool:
     _sort_absent(s)
     if (paying or traits.directness < 1) and chance(s, _RANDOM_ROUTE_RATE):
         open_random_route(s)
+    if s.real_fleet and run.unstaffed and not chance(s, _LATE_DUTIES_RATE):
+        staff_duties(s, blink_rate)
     left_out, weight = 0, 0.0
     for index in range(run.absent):
         customer = s.absent[index]
@@ -49,14 +55,19 @@ def recreate(s: Search, ceiling: float) -> bool:
             add_paying_stations(s, 1, blink_rate)
         placed = index == 0 and _sometimes_open_route(s, customer)
         if not placed and index < _MOST_INSERTIONS:
-            placed = insert_customer(s, customer, blink_rate, bold and chance(s, _THOROUGH_RATE))
-        if not placed:
+            most = _most_to_spend(s, customer, index == 0 or bold) if s.real_fleet else np.inf
+            placed = insert_customer(s, customer, Effort(most, blink_rate, bold and chance(s, _THOROUGH_RATE)))
+        if not placed and s.real_fleet and s.refusal_cost[customer] < np.inf:
+            run.refusals += s.refusal_cost[customer]
+        elif not placed:
             s.absent[left_out] = customer
             left_out += 1
             weight += absence_weight(s, customer)
         if _is_hopeless(s, left_out, weight, ceiling):
             return False
     run.absent = left_out
+    if s.real_fleet and run.unstaffed:
+        staff_duties(s, blink_rate)
     if paying:
         add_paying_stations(s, _MOST_PAYING_STATIONS, blink_rate)
     return True
@@ -68,19 +79,27 @@ def absence_weight(s: Search, customer: int) -> float:
 
 
 @inline
+def _most_to_spend(s: Search, customer: int, may_gamble: bool) -> float:
+    """An insertion must cost less than the refusal, but for a gamble that others nearby will share the detour."""
+    if s.refusal_cost[customer] == np.inf or (may_gamble and chance(s, _GAMBLE_RATE)):
+        return np.inf
+    return -np.inf if s.run[0].recruiting else s.refusal_cost[customer]
+
+
+@inline
 def _sometimes_open_route(s: Search, customer: int) -> bool:
-    if s.traits[0].fleet_first or not chance(s, _MIXED_NEW_ROUTE_RATE if len(s.taxis) > 1 else _NEW_ROUTE_RATE):
+    is_mixed = len(s.taxis) > 1 or s.traits[0].has_refusals
+    if s.traits[0].fleet_first or not chance(s, _MIXED_NEW_ROUTE_RATE if is_mixed else _NEW_ROUTE_RATE):
         return False
     return open_route(s, customer, below(s, len(s.taxis)), np.inf)
 
 
 @inline
 def _is_hopeless(s: Search, left_out: int, weight: float, ceiling: float) -> bool:
-    run, traits = s.run[0], s.traits[0]
+    run = s.run[0]
     if run.recruiting:
         return weight > ceiling and left_out >= run.saved_absent
-    insertions_only_cost = traits.directness > 0 and not traits.driving_pays
-    return insertions_only_cost and run.cost + weight > ceiling
+    return s.traits[0].insertions_only_cost and run.cost + run.refusals + weight > ceiling
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Moves between ruin and recreate that insertion alone cannot make: other tails, and other taxis."""
+"""Moves between ruin and recreate that insertion alone cannot make: other tails, taxis and ends."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from etaxi_core.network.paths import arc, path_cost
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import joins, limits_of, state_of
 from etaxi_sa.chance import below, chance, uniform
-from etaxi_sa.routes import append_stops, is_available, set_route, write_whole
-from etaxi_sa.ruin import settle
+from etaxi_sa.exchange import change_end, change_taxi
+from etaxi_sa.routes import append_stops, set_route
 from etaxi_sa.state import Search
 
 
@@ -18,7 +18,9 @@ def reshape(s: Search) -> None:
     if touched >= 2 and chance(s, settings.tail_swap_rate):
         _swap_tails(s, s.touched[0], s.touched[1 + below(s, touched - 1)])
     if touched and len(s.taxis) > 1 and chance(s, settings.retype_rate):
-        _change_taxi(s, s.touched[below(s, touched)])
+        change_taxi(s, s.touched[below(s, touched)])
+    if s.real_fleet and touched and chance(s, settings.retype_rate):
+        change_end(s, s.touched[below(s, touched)])
 
 
 @inline
@@ -45,13 +47,14 @@ def _cheapest_cuts(s: Search, a: int, b: int) -> tuple[int, int]:
     first, second = s.routes[a], s.routes[b]
     taxi_a, taxi_b = s.taxis[first.taxi], s.taxis[second.taxi]
     least, cut_a, cut_b = np.inf, NONE, NONE
+    same_start = taxi_a.start == taxi_b.start
     for i in range(first.size + 1):
         head_a, tail_a = s.stops[a, i], s.stops[a, i + 1]
         for j in range(second.size + 1):
             head_b, tail_b = s.stops[b, j], s.stops[b, j + 1]
             if head_b.time > tail_a.time_limit:
                 break
-            if head_a.time > tail_b.time_limit or i + j == 0 or i + j == first.size + second.size:
+            if head_a.time > tail_b.time_limit or (i + j == 0 and same_start) or i + j == first.size + second.size:
                 continue
             ab = arc(s, taxi_a, head_a.node, tail_b.node, head_b.load)
             ba = arc(s, taxi_b, head_b.node, tail_a.node, head_a.load)
@@ -64,24 +67,3 @@ def _cheapest_cuts(s: Search, a: int, b: int) -> tuple[int, int]:
             ):
                 least, cut_a, cut_b = delta, i, j
     return cut_a, cut_b
-
-
-@inline
-def _change_taxi(s: Search, r: int) -> None:
-    """Give a route another taxi. If there is no such taxi left, exchange with a route that has one."""
-    slots, old = s.run[0].slots, s.routes[r].taxi
-    new = (old + 1 + below(s, len(s.taxis) - 1)) % len(s.taxis)
-    if old == NONE or s.taxis[new].count == 0:
-        return
-    if not is_available(s, new):
-        other = below(s, slots)
-        while s.routes[other].taxi != new:
-            other = (other + 1) % slots
-        _give_to(s, other, old)
-    _give_to(s, r, new)
-
-
-@inline
-def _give_to(s: Search, r: int, k: int) -> None:
-    size = write_whole(s, r)
-    settle(s, r, k, size, below(s, size))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, kwh_per_kg
+from etaxi_core.network.paths import arc, kwh_per_kg, minutes, path_cost
 from etaxi_core.network.records import NONE, QUOTAS_OF_A_ROUTE, STATION, TaxiRecord
 from etaxi_core.network.travel import end_limits, keep_limits, keep_state, setting_out, step_back, step_forward
 from etaxi_sa.state import Search
@@ -11,13 +11,16 @@ from etaxi_sa.state import Search
 
 @kernel
 def set_route(s: Search, r: int, k: int, path: np.ndarray, size: int) -> None:
-    """Make a feasible path route r, driven by taxi k. With k NONE, or with no stops, the route is no more."""
+    """Make a feasible path route r, driven by taxi k. With k NONE, or no stops and no duty, it is no more."""
     run, route, stops = s.run[0], s.routes[r], s.stops[r]
     _save(s, r)
     for position in range(1, route.size + 1):
-        s.places[stops[position].node].visits -= 1
+        place = s.places[stops[position].node]
+        place.visits -= 1
+        if s.real_fleet and place.route == r:
+            place.route = NONE
     _count_route(s, route.taxi, -1)
-    route.taxi, route.size, route.served = k if size else NONE, size, 0
+    route.taxi, route.size, route.served = k if k != NONE and (size or s.taxis[k].on_duty) else NONE, size, 0
     _count_route(s, route.taxi, 1)
     run.slots = max(run.slots, r + 1)
     for position in range(1, size + 1):
@@ -28,6 +31,9 @@ def set_route(s: Search, r: int, k: int, path: np.ndarray, size: int) -> None:
         place.visits += 1
         route.served += not stop.is_station
     cost = 0.0 if route.taxi == NONE else _refresh(s, s.taxis[k], stops, size)
+    if s.real_fleet and route.taxi != NONE and s.taxis[k].per_minute > 0:
+        _refresh_waiting(s, r)
+        cost = path_cost(s, k, path, size)
     run.cost += cost - route.cost
     route.cost = cost
 
@@ -52,6 +58,7 @@ def _save(s: Search, r: int) -> None:
 def _count_route(s: Search, k: int, change: int) -> None:
     if k != NONE:
         s.run[0].routes += change
+        s.run[0].unstaffed -= change * s.taxis[k].on_duty
         for index in range(QUOTAS_OF_A_ROUTE):
             quota = s.taxis[k].quotas[index]
             if quota != NONE:
@@ -106,6 +113,16 @@ def _refresh_states(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -
 
 
 @inline
+def _refresh_waiting(s: Search, r: int) -> None:
+    route, stops, waiting = s.routes[r], s.stops[r], s.waiting[r]
+    waiting[route.size + 1] = 0.0
+    for position in range(route.size, 0, -1):
+        before, node = stops[position - 1], stops[position].node
+        arrival = before.time + minutes(s, s.taxis[route.taxi], before.node, node)
+        waiting[position] = waiting[position + 1] + max(0.0, s.nodes[node].earliest - arrival)
+
+
+@inline
 def append_stops(stops: np.ndarray, first: int, last: int, path: np.ndarray, size: int) -> int:
     """Append a route's positions first to last to a path, and return the path's new size."""
     for position in range(first, last + 1):
@@ -154,12 +171,20 @@ def free_slot(s: Search) -> int:
 
 @inline
 def is_available(s: Search, k: int) -> bool:
-    """Whether the quotas allow taxi k one more route."""
+    """Whether taxi k may drive one more route. The last places in a capped fleet are kept for duties."""
+    run = s.run[0]
+    return full_quota(s, k, NONE) == NONE and (s.taxis[k].on_duty or run.routes + run.unstaffed < run.most_routes)
+
+
+@inline
+def full_quota(s: Search, k: int, replaced: int) -> int:
+    """A quota that has no room for taxi k's route in place of one by taxi `replaced`, or NONE."""
     for index in range(QUOTAS_OF_A_ROUTE):
         quota = s.taxis[k].quotas[index]
-        if quota != NONE and s.in_use[quota] >= s.quotas[quota].most:
-            return False
-    return True
+        is_freed = replaced != NONE and s.taxis[replaced].quotas[index] == quota
+        if quota != NONE and not is_freed and s.in_use[quota] >= s.quotas[quota].most:
+            return quota
+    return NONE
 
 
 @inline

@@ -17,6 +17,9 @@ _ABSENT_SEED_RATE = 0.3
 """How often the ruin is near an absent customer, to make room for it."""
 _WITH_STATIONS_RATE, _PAID_WITH_STATIONS_RATE = 0.05, 0.5
 """How often a string takes its stations with it."""
+_IDLE_DUTY_RATE = 0.2
+"""How often a route that serves nobody is looked for and given up, as no string reaches it."""
+_MOST_NEIGHBOURS_RECONSIDERED = 40
 
 
 @inline
@@ -29,6 +32,10 @@ def ruin(s: Search) -> None:
         _remove_strings(s)
     for _ in range(1 + below(s, _MOST_FREED_VISITS) if frees_visits else 0):
         _remove_station_visit(s)
+    if s.real_fleet and traits.has_duties and s.run[0].routes and chance(s, _IDLE_DUTY_RATE):
+        r = below(s, s.run[0].slots)
+        if s.routes[r].served == 0:
+            close_route(s, r)
 
 
 @inline
@@ -41,6 +48,8 @@ def _remove_strings(s: Search) -> None:
     seed = s.customers[below(s, len(s.customers))]
     if run.absent and chance(s, _ABSENT_SEED_RATE):
         seed = s.absent[below(s, run.absent)]
+    if s.real_fleet and s.traits[0].has_refusals:
+        _reconsider_refused(s, seed)
     for customer in s.neighbours[seed]:
         place = s.places[customer]
         if place.route != NONE and not s.routes[place.route].touched:
@@ -49,6 +58,17 @@ def _remove_strings(s: Search) -> None:
             _remove_string(s, place.route, place.position, 1 + int(uniform(s) * min(size, reach)))
             if run.touched >= strings:
                 break
+
+
+@inline
+def _reconsider_refused(s: Search, seed: int) -> None:
+    """Let some refused customers near the seed wait to be served again."""
+    run = s.run[0]
+    most = run.absent + 1 + int(2 * s.settings[0].removed_customers * uniform(s))
+    for customer in s.neighbours[seed, : 1 + below(s, _MOST_NEIGHBOURS_RECONSIDERED)]:
+        if s.places[customer].route == NONE and s.refusal_cost[customer] < np.inf and run.absent < most:
+            run.refusals -= s.refusal_cost[customer]
+            leave_out(s, customer)
 
 
 @inline
@@ -103,7 +123,7 @@ def settle(s: Search, r: int, k: int, size: int, near: int) -> None:
         size -= 1
         for index in range(near, size):
             path[index] = path[index + 1]
-    is_useful = s.traits[0].driving_pays
+    is_useful = s.traits[0].driving_pays and size > 0
     for index in range(size):
         is_useful |= s.nodes[path[index]].kind != STATION
     if is_useful:

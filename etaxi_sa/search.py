@@ -2,6 +2,7 @@
 
 While `recruiting`, the aim is only to serve everyone with the routes allowed, and a customer weighs as
 much as it has been absent. Otherwise the loop anneals the cost plus a penalty for each absent customer.
+Between moves, only customers who must be served count as absent. The others are refused, at their cost.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 from etaxi_core.jit import entry, inline, kernel
 from etaxi_core.network.records import NONE
 from etaxi_sa.chance import below, chance, uniform
+from etaxi_sa.exchange import choose_ends
 from etaxi_sa.pool import remember_route
 from etaxi_sa.recreate import absence_weight, recreate
 from etaxi_sa.reshape import reshape
@@ -36,10 +38,13 @@ def anneal(s: Search, moves: int) -> None:
     # Python hands in a plan as a move to be undone, with the new routes as the saved ones.
     if run.loading:
         _undo(s)
+    if s.real_fleet:
+        run.refusals = _sum_refusals(s)
+    if run.loading:
         _keep(s)
         run.loading = False
     for _ in range(moves):
-        if run.recruiting and run.absent == 0 and s.best[0].version:
+        if run.recruiting and _is_complete(s) and s.best[0].version:
             if not traits.fleet_first or run.routes <= traits.fewest_routes:
                 return
             _give_up_a_route(s)
@@ -52,10 +57,26 @@ def anneal(s: Search, moves: int) -> None:
 
 
 @inline
+def _sum_refusals(s: Search) -> float:
+    """Summed afresh, so that rounding cannot build up."""
+    total = 0.0
+    for customer in s.customers:
+        if s.places[customer].route == NONE and s.refusal_cost[customer] < np.inf:
+            total += s.refusal_cost[customer]
+    return total
+
+
+@inline
+def _is_complete(s: Search) -> bool:
+    return s.run[0].absent == 0 and s.run[0].unstaffed == 0
+
+
+@inline
 def _move(s: Search) -> bool:
     """Change the plan, and say whether to keep the change."""
     run, traits, settings = s.run[0], s.traits[0], s.settings[0]
-    run.saved_absent, routes_before = run.absent, run.routes
+    run.saved_absent, run.saved_refusals = run.absent, run.refusals
+    routes_before, unstaffed_before = run.routes, run.unstaffed
     for index in range(run.absent):
         s.saved_absent[index] = s.absent[index]
     threshold = ceiling = _value(s)
@@ -66,9 +87,13 @@ def _move(s: Search) -> bool:
     reshape(s)
     if chance(s, settings.drop_idle_rate):
         drop_idle_stations(s)
-    if not recreate(s, ceiling):
+    if not recreate(s, np.inf if unstaffed_before else ceiling) or run.unstaffed > unstaffed_before:
         return False
     drop_idle_stations(s)
+    if s.real_fleet:
+        choose_ends(s)
+    if run.unstaffed < unstaffed_before:
+        return True
     recruited = run.recruiting and (run.absent < run.saved_absent or _value(s) <= threshold)
     if recruited and not traits.driving_pays if run.recruiting else _deserves_placement(s, threshold):
         replace_stations(s)
@@ -86,13 +111,13 @@ def _deserves_placement(s: Search, threshold: float) -> bool:
 @inline
 def _saves_a_route(s: Search, routes_before: int) -> bool:
     run = s.run[0]
-    return s.traits[0].fleet_first and run.absent == 0 and run.routes < min(routes_before, s.best[0].routes)
+    return s.traits[0].fleet_first and _is_complete(s) and run.routes < min(routes_before, s.best[0].routes)
 
 
 @inline
 def _value(s: Search) -> float:
     run = s.run[0]
-    value = 0.0 if run.recruiting else run.cost
+    value = 0.0 if run.recruiting else run.cost + run.refusals
     for index in range(run.absent):
         value += absence_weight(s, s.absent[index])
     return value
@@ -112,14 +137,15 @@ def _keep(s: Search) -> None:
             remember_route(s, r, np.inf if run.recruiting else _value(s))
     run.touched = 0
     fewer = best.routes - run.routes if traits.fleet_first else 0
-    if run.absent == 0 and (fewer > 0 or (fewer == 0 and run.cost < best.cost - _LEAST_IMPROVEMENT * traits.scale)):
+    cheaper = run.cost + run.refusals < best.cost - _LEAST_IMPROVEMENT * traits.scale
+    if _is_complete(s) and (fewer > 0 or (fewer == 0 and cheaper)):
         _keep_as_best(s)
 
 
 @inline
 def _keep_as_best(s: Search) -> None:
     run, best = s.run[0], s.best[0]
-    best.cost, best.routes = run.cost, run.routes
+    best.cost, best.routes = run.cost + run.refusals, run.routes
     best.version += 1
     if s.traits[0].fleet_first:
         run.most_routes = run.routes
@@ -136,7 +162,7 @@ def _undo(s: Search) -> None:
         route = s.routes[r]
         set_route(s, r, route.saved_taxi, s.saved_paths[r], route.saved_size)
         route.touched = False
-    run.touched, run.absent = 0, run.saved_absent
+    run.touched, run.absent, run.refusals = 0, run.saved_absent, run.saved_refusals
     for index in range(run.absent):
         customer = s.absent[index] = s.saved_absent[index]
         s.places[customer].route = NONE
@@ -164,7 +190,7 @@ def _give_up_a_route(s: Search) -> None:
     run, smallest = s.run[0], NONE
     for _ in range(_ROUTES_TO_CHOOSE_FROM):
         r = below(s, run.slots)
-        while s.routes[r].taxi == NONE:
+        while s.routes[r].taxi == NONE or s.taxis[s.routes[r].taxi].on_duty:
             r = (r + 1) % run.slots
         if smallest == NONE or s.routes[r].served < s.routes[smallest].served:
             smallest = r

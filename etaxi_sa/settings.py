@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, fields, replace
 
-from etaxi_core import validation as valid
 from etaxi_core.errors import InputError
+from etaxi_core.instance import validation as valid
 from etaxi_core.network import Network
 
 

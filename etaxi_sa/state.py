@@ -39,6 +39,8 @@ class Search(NetworkArrays):
     best: np.ndarray
     routes: np.ndarray
     stops: np.ndarray
+    waiting: np.ndarray
+    """Where time counts, the minutes that each route waits at and after each position."""
     places: np.ndarray
     in_use: np.ndarray
     """For each quota, the routes that count against it."""
@@ -66,14 +68,18 @@ class Search(NetworkArrays):
 
 
 def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, int], pool: bool) -> Search:
-    """A search with no routes and every customer absent."""
+    """A search with no routes in which every customer is absent or refused."""
     n, types, random = len(network.customers), len(network.visit_cost), np.random.default_rng(seed)
-    slots, length = max(1, min(network.most_routes, n + _MOST_ROUTES_OF_STATIONS)), _longest_route(network)
+    slots, length = (
+        max(1, min(network.most_routes, n + network.duties + _MOST_ROUTES_OF_STATIONS)),
+        _longest_route(network),
+    )
     places = records.Place.zeros(network.size)
     places["route"], places["penalty"] = NONE, FIRST_PENALTY * penalty_scale(network)
     places["key"] = random.integers(1, 2**63, network.size)
     run, best, routes = records.Run.zeros(1), records.Best.zeros(1), records.Route.zeros(slots)
-    run["random"], run["absent"], run["most_routes"] = random.integers(1, 2**63), n, min(slots, network.most_routes)
+    run["random"], run["most_routes"] = random.integers(1, 2**63), min(slots, network.most_routes)
+    run["absent"], run["unstaffed"] = len(network.required), network.duties
     best["cost"], best["routes"] = np.inf, slots + 1
     routes["taxi"] = routes["best_taxi"] = NONE
     pool_size = _table_size(2 ** min(n, 20) * len(network.taxis) * 4, _MOST_POOLED) if pool else 0
@@ -86,9 +92,10 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         best=best,
         routes=routes,
         stops=records.Stop.zeros(slots, length),
+        waiting=np.zeros((slots if network.is_timed else 0, length)),
         places=places,
         in_use=np.zeros(len(network.quotas), np.int64),
-        absent=np.array(network.customers, np.int32),
+        absent=np.array(network.required + network.optional, np.int32),
         touched=np.zeros(slots, np.int32),
         saved_absent=np.zeros(n, np.int32),
         saved_paths=np.zeros((slots, length), np.int32),

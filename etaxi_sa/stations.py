@@ -8,7 +8,16 @@ from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import joins, limits_of, state_of, step_forward
 from etaxi_sa.chance import below, chance
 from etaxi_sa.placement import place_stations
-from etaxi_sa.routes import free_slot, has_visit_left, is_available, set_route, write_whole, write_with, write_without
+from etaxi_sa.routes import (
+    close_route,
+    free_slot,
+    has_visit_left,
+    is_available,
+    set_route,
+    write_whole,
+    write_with,
+    write_without,
+)
 from etaxi_sa.state import Search
 
 _NO_CHANGE = 1e-9
@@ -28,7 +37,12 @@ def drop_idle_stations(s: Search) -> None:
             leg = arc(s, taxi, left.node, right.node, left.load)
             cheaper = leg.cost <= right.cost - left.cost + _NO_CHANGE * s.traits[0].scale
             if cheaper and joins(state_of(left), leg, limits_of(right), taxi):
-                set_route(s, r, route.taxi, s.path, write_without(s, r, position))
+                size = write_without(s, r, position)
+                # Charging while the taxi would wait anyway can end the route sooner.
+                if not (s.real_fleet and taxi.per_minute > 0) or path_cost(s, route.taxi, s.path, size) <= route.cost:
+                    set_route(s, r, route.taxi, s.path, size)
+        if s.real_fleet and route.served == 0 and route.size and not s.taxis[route.taxi].on_duty:
+            close_route(s, r)
 
 
 @inline
@@ -39,7 +53,8 @@ def replace_stations(s: Search) -> None:
     for index in range(s.run[0].touched):
         r = s.touched[index]
         route = s.routes[r]
-        if route.served == 0 or (route.size == route.served and stations_only_cost):
+        serves_nobody = route.taxi == NONE or (route.served == 0 and not s.taxis[route.taxi].on_duty)
+        if serves_nobody or (route.size == route.served and stations_only_cost):
             continue
         size = place_stations(s, route.taxi, write_whole(s, r), r, route.cost - _NO_CHANGE * traits.scale)
         if size != NONE:

@@ -19,6 +19,10 @@ def traits_of(network: Network) -> np.ndarray:
     traits["fleet_first"], traits["driving_pays"] = network.fleet_first, network.driving_pays
     traits["limited_stations"] = bool(network.limited_stations)
     traits["alike_stations"] = network.is_metric and not network.limited_stations and (stations == stations[:1]).all()
+    traits["has_refusals"], traits["has_duties"] = bool(network.optional), network.duties > 0
+    # Where time counts, a customer's service may take the place of waiting.
+    may_wait = network.is_timed and network.nodes["earliest"].max() > network.taxis["leaves"].min()
+    traits["insertions_only_cost"] = traits["directness"][0] > 0 and not network.driving_pays and not may_wait
     return traits
 
 
@@ -35,11 +39,12 @@ def penalty_scale(network: Network, fleet_is_capped: bool = False) -> float:
 
 def _directness(network: Network) -> float:
     """A guess, which need only hold on most arcs. Small instances can afford to assume nothing."""
-    if network.is_metric:
+    is_small = len(network.customers) <= _SMALL
+    if network.is_metric and not (is_small and network.instance.rounding != "none"):
         return 1.0
     km = network.km
     for station in network.nodes["place"][network.stations].tolist():
         before, after = (np.argsort(way)[:_NODES_BESIDE_A_STATION] for way in (km[:, station], km[station]))
         if (2 * (km[before, station, None] + km[station, after]) < km[np.ix_(before, after)]).any():
             return 0.0
-    return _USUAL_DIRECTNESS if len(network.customers) > _SMALL else 0.0
+    return 0.0 if is_small else _USUAL_DIRECTNESS

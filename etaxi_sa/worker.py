@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from etaxi_core.instance import Instance
 from etaxi_core.jit import prepare
 from etaxi_core.network import Network, Tour, TourPool
 from etaxi_core.network.records import NONE
@@ -14,9 +15,9 @@ from etaxi_sa.state import FIRST_PENALTY, new_search
 from etaxi_sa.traits import penalty_scale
 
 
-def compile_annealer(announce: Callable[[], None]) -> None:
-    """Load or compile the kernel."""
-    prepare(anneal, (new_search(sample_network(), AnnealerSettings(), (0, 0), pool=False), 0), announce)
+def compile_annealer(announce: Callable[[], None], instance: Instance | None = None) -> None:
+    """Load or compile the kernel for such an instance, or else for the paper's problem."""
+    prepare(anneal, (new_search(sample_network(instance), AnnealerSettings(), (0, 0), pool=False), 0), announce)
 
 
 class Worker:
@@ -51,10 +52,11 @@ class Worker:
         for r, (k, stops) in enumerate(tours):
             s.routes["saved_taxi"][r], s.routes["saved_size"][r] = k, len(stops)
             s.saved_paths[r, : len(stops)] = stops
-        absent = sorted(set(self._network.customers).difference(*(tour.stops for tour in tours)))
+        absent = sorted(set(self._network.required).difference(*(tour.stops for tour in tours)))
         s.saved_absent[: len(absent)] = absent
         run["touched"], run["saved_absent"], run["loading"] = slots, len(absent), True
-        run["most_routes"] = len(tours) if s.traits["fleet_first"][0] and not absent else self._most_routes
+        is_complete = not absent and sum(s.taxis["on_duty"][k] for k, _ in tours) == self._network.duties
+        run["most_routes"] = len(tours) if s.traits["fleet_first"][0] and is_complete else self._most_routes
         anneal(s, 0)
 
     def current(self) -> list[Tour]:

@@ -1,47 +1,52 @@
-"""Plain reasons why an instance has no plan. Each one is a proof, with no triangle inequality assumed."""
+"""Plain reasons why an instance has no plan. Each one is a proof, with no triangle inequality assumed.
+
+The taxis of one type are taken together, as if each could use the best of their starts, ends and shifts.
+"""
 
 import numpy as np
 
 from etaxi_core.network.network import Network
+from etaxi_core.network.records import NO_ROAD, OWN_QUOTA
 
 _MOST_REASONS = 10
+_BELOW_ROUNDING = 1 - 1e-12
 
 
 def reasons_for_no_plan(network: Network) -> list[str]:
-    if not network.customers:
+    if not network.required:
         return []
-    instance, taxis = network.instance, network.taxis
-    kinds = np.flatnonzero(taxis["count"]).tolist()
-    if not kinds:
-        return ["Every vehicle type has a count of 0."]
-    demand = network.nodes["demand"]
-    fits = [demand <= taxis["payload"][k] for k in kinds]
-    in_time = [fit & _in_time(network, k, fit) for k, fit in zip(kinds, fits, strict=True)]
-    in_range = [ok & _in_range(network, k, ok) for k, ok in zip(kinds, in_time, strict=True)]
-    largest = max(instance.vehicle_types[k].payload for k in kinds)
+    instance, taxis = network.instance, network.taxis[network.taxis["count"] > 0]
+    if not len(taxis):
+        return ["Every vehicle type has a count of 0." if instance.taxis is None else "No taxi may drive a route."]
+    fleets = [taxis[taxis["type"] == kind] for kind in np.unique(taxis["type"])]
+    demand, required = network.nodes["demand"], np.isin(np.arange(network.size), network.required)
+    fits = [required & (demand <= fleet["payload"][0]) for fleet in fleets]
+    in_time = [fit & _in_time(network, fleet, fit) for fleet, fit in zip(fleets, fits, strict=True)]
+    in_range = [ok & _in_range(network, fleet, ok) for fleet, ok in zip(fleets, in_time, strict=True)]
+    largest = max(instance.vehicle_types[fleet["type"][0]].payload for fleet in fleets)
     reasons = []
-    for c in [c for c in network.customers if not any(ok[c] for ok in in_range)][:_MOST_REASONS]:
-        name = instance.nodes[c].id
+    for c in np.flatnonzero(required & ~np.any(in_range, axis=0))[:_MOST_REASONS].tolist():
         if not any(fit[c] for fit in fits):
             reason = f"is too heavy: {demand[c]:g} kg, where the largest payload is {largest:g} kg"
+        elif _is_cut_off(network, taxis, c):
+            reason = "is cut off: no road leads there and on to where a route may end"
         elif not any(ok[c] for ok in in_time):
             closes = instance.time_text(instance.nodes[c].latest)
-            reason = (
-                f"is too late: no taxi that can carry it can start there by {closes} "
-                "and be back before the depot closes"
-            )
+            home = "be back before the depot closes" if instance.taxis is None else "end its shift in time"
+            reason = f"is too late: no taxi that can carry it can start there by {closes} and {home}"
         else:
             reason = "is out of range: no taxi that could serve it can get there and on to a charger"
-        reasons.append(f"Customer {name} {reason}.")
-    return reasons or _too_much_load(network, kinds)
+        reasons.append(f"Customer {instance.nodes[c].id} {reason}.")
+    return reasons or _too_much_load(network, taxis)
 
 
-def _too_much_load(network: Network, kinds: list[int]) -> list[str]:
+def _too_much_load(network: Network, taxis: np.ndarray) -> list[str]:
     """Loads of at least some weight can only ride in the taxis whose payload is at least that."""
-    demand, taxis = np.sort(network.nodes["demand"])[::-1], network.taxis[kinds]
-    able = demand[:, None] <= taxis["payload"]
-    room = able @ (taxis["payload"] * taxis["count"])
-    for last in np.flatnonzero(demand.cumsum() > room * (1 + 1e-12)).tolist():
+    own, firsts = np.unique(taxis["quotas"][:, OWN_QUOTA], return_index=True)
+    payloads, payload_of = np.unique(taxis["payload"][firsts], return_inverse=True)
+    demand = np.sort(network.nodes["demand"][network.required])[::-1]
+    room = (demand[:, None] <= payloads) @ (payloads * np.bincount(payload_of, network.quotas["most"][own]))
+    for last in np.flatnonzero(demand.cumsum() * _BELOW_ROUNDING > room).tolist():
         return [
             f"The loads of {demand[last]:g} kg or more weigh at least {demand[: last + 1].sum():g} kg, "
             f"and the taxis that can take such a load carry {round(room[last], 3):g} kg in all."
@@ -49,15 +54,11 @@ def _too_much_load(network: Network, kinds: list[int]) -> list[str]:
     return []
 
 
-def _least(network: Network, name: str, k: int, sources: np.ndarray, direct_will_do: bool) -> np.ndarray:
-    """For each node, the least time or energy from the sources and then to them, as two rows."""
-    taxi = network.taxis[k]
-    layer = network.layers[taxi[f"{name}_layer"]]
-    rows = []
-    for matrix in (layer, layer.T):
-        least = matrix[sources].min(axis=0)
-        rows.append(least if direct_will_do else _relax(matrix, least))
-    return np.array(rows) * taxi[f"{name}_factor"]
+def _least(network: Network, layer: np.ndarray, sources: np.ndarray, direct_will_do: bool) -> np.ndarray:
+    """For each node, the least sum of a layer's entries on the way from any of the sources."""
+    place = network.nodes["place"]
+    least = layer[np.unique(place[sources])].min(axis=0)
+    return (least if direct_will_do else _relax(layer, least))[place]
 
 
 def _relax(matrix: np.ndarray, least: np.ndarray) -> np.ndarray:
@@ -70,27 +71,37 @@ def _relax(matrix: np.ndarray, least: np.ndarray) -> np.ndarray:
     return least
 
 
-def _in_time(network: Network, k: int, wanted: np.ndarray) -> np.ndarray:
-    nodes = network.nodes
+def _is_cut_off(network: Network, taxis: np.ndarray, customer: int) -> bool:
+    if network.km.max() < NO_ROAD:
+        return False
+    there, back = _least(network, network.km, taxis["start"], False), _least(network, network.km.T, taxis["end"], False)
+    return bool(there[customer] + back[customer] >= NO_ROAD)
+
+
+def _in_time(network: Network, fleet: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    nodes, layer = network.nodes, network.layers[fleet["time_layer"][0]]
+    factor = fleet["time_factor"][0] * _BELOW_ROUNDING
     for direct in (True, False):
-        there, back = _least(network, "time", k, np.array([0]), direct) * (1 - 1e-12)
-        start = np.maximum(nodes["earliest"][0] + there, nodes["earliest"])
-        ok = (start <= nodes["latest"]) & (start + nodes["service"] + back <= nodes["latest"][0])
-        if (ok | ~wanted)[network.customers].all():
+        there = factor * _least(network, layer, fleet["start"], direct)
+        back = factor * _least(network, layer.T, fleet["end"], direct)
+        start = np.maximum(fleet["leaves"].min() + there, nodes["earliest"])
+        ok = (start <= nodes["latest"]) & (start + nodes["service"] + back <= fleet["latest"].max())
+        if ok[wanted].all():
             break
     return ok
 
 
-def _in_range(network: Network, k: int, wanted: np.ndarray) -> np.ndarray:
-    battery, is_charger = network.taxis["battery"][k], network.nodes["max_visits"] > 0
-    is_charger[network.customers] = False
+def _in_range(network: Network, fleet: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    battery, layer = fleet["battery"][0], network.layers[fleet["energy_layer"][0]]
+    factor = fleet["energy_factor"][0] * _BELOW_ROUNDING
+    stations = np.array([s for s in network.stations if network.nodes["max_visits"][s]], int)
     for direct in (True, False):
-        chargers = np.array([0])
+        chargers = stations[:0]
         while True:
-            there, back = _least(network, "energy", k, chargers, direct) * (1 - 1e-12)
-            reached = np.union1d(chargers, np.flatnonzero(is_charger & (there <= battery)))
-            ok = there + back <= battery
-            if (ok | ~wanted)[network.customers].all():
+            there = factor * _least(network, layer, np.append(fleet["start"], chargers), direct)
+            back = factor * _least(network, layer.T, np.append(fleet["end"], chargers), direct)
+            ok, reached = there + back <= battery, stations[there[stations] <= battery]
+            if ok[wanted].all():
                 return ok
             if len(reached) == len(chargers):
                 break

@@ -4,24 +4,52 @@ import numpy as np
 
 from etaxi_core.instance import Instance
 from etaxi_core.network.layers import Layers
-from etaxi_core.network.records import NONE, SLACK, Quota, TaxiRecord, limit
+from etaxi_core.network.records import NEVER, NONE, SLACK, UNLIMITED, Quota, TaxiRecord, limit
 from etaxi_core.objectives import OBJECTIVES
 
 
 def fleet_records(instance: Instance, layers: Layers) -> tuple[np.ndarray, np.ndarray]:
-    """The taxis and the quotas."""
-    taxis = TaxiRecord.zeros(len(instance.vehicle_types))
-    for number, (record, kind) in enumerate(zip(taxis, instance.vehicle_types, strict=True)):
+    """The taxis and the quotas. Quota n is that of the instance's shift n; those of types and ends follow."""
+    shifts, types, anywhere = instance.shifts, _type_records(instance, layers), len(instance.nodes)
+    quotas = [(limit(shift.count) * shift.on_duty, limit(shift.count)) for shift in shifts]
+    shared: dict[object, int] = {}
+
+    def quota_of(name: object, most: int | None) -> int:
+        if most is not None and name not in shared:
+            shared[name] = len(quotas)
+            quotas.append((0, limit(most)))
+        return shared.get(name, NONE)
+
+    rows = [(number, end) for number, shift in enumerate(shifts) for end in shift.ends or (anywhere,)]
+    taxis = types[[shifts[number].type for number, _ in rows]]
+    for k, (number, end) in enumerate(rows):
+        shift, record = shifts[number], taxis[k]
+        kind, depot = instance.vehicle_types[shift.type], instance.nodes[end] if shift.ends else None
+        record["start"], record["end"], record["on_duty"] = shift.start, end, shift.on_duty
+        record["leaves"], record["latest"] = (
+            shift.leaves,
+            min(shift.latest, getattr(depot, "latest", NEVER), NEVER) + SLACK,
+        )
+        record["start_used"] = kind.battery - shift.start_charge
+        record["end_used"] = kind.battery - max(shift.end_charge, kind.reserve) + SLACK
+        record["first_sibling"] = k if k == 0 or rows[k - 1][0] != number else taxis["first_sibling"][k - 1]
+        record["siblings"] = max(1, len(shift.ends))
+        of_type = NONE if shift.taxi is None else quota_of(kind.id, kind.count)
+        record["quotas"] = number, of_type, quota_of(end, getattr(depot, "max_visits", None))
+    limits = np.array(quotas, Quota.dtype)
+    taxis["count"] = np.where(taxis["quotas"] == NONE, UNLIMITED, limits["most"][taxis["quotas"]]).min(axis=1)
+    return taxis, limits
+
+
+def _type_records(instance: Instance, layers: Layers) -> np.ndarray:
+    records = TaxiRecord.zeros(len(instance.vehicle_types))
+    for number, (record, kind) in enumerate(zip(records, instance.vehicle_types, strict=True)):
         rates = OBJECTIVES[instance.objective].rates(instance, kind)
-        record["payload"], record["battery"] = kind.payload + SLACK, kind.battery + SLACK
+        record["type"], record["payload"] = number, kind.payload + SLACK
+        record["battery"] = kind.battery - kind.reserve + SLACK
         record["charge_time"], record["partial"] = kind.charge_time, instance.recharge == "partial"
-        record["per_km"], record["per_kwh"], record["per_route"] = rates[:3]
+        for name in ("per_km", "per_kwh", "per_route", "per_minute"):
+            record[name] = getattr(rates, name)
         for name, (layer, factor) in layers.of(kind).items():
             record[f"{name}_layer"], record[f"{name}_factor"] = layer, factor
-        record["type"], record["count"], record["quotas"] = number, limit(kind.count), (number, NONE, NONE)
-    taxis["start"] = taxis["end"] = instance.node_index[instance.depot.id]
-    taxis["leaves"], taxis["latest"] = instance.depot.earliest, instance.depot.latest + SLACK
-    taxis["end_used"] = taxis["battery"]
-    quotas = Quota.zeros(len(taxis))
-    quotas["most"] = taxis["count"]
-    return taxis, quotas
+    return records

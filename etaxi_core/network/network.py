@@ -8,9 +8,22 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.instance import Customer, Instance, Node, Station
+from etaxi_core.limits import ROUNDING
 from etaxi_core.network.fleet import fleet_records
 from etaxi_core.network.layers import Layers
-from etaxi_core.network.records import CUSTOMER, DEPOT, NODE, SLACK, STATION, UNLIMITED, limit
+from etaxi_core.network.records import (
+    CUSTOMER,
+    DEPOT,
+    NEVER,
+    NO_ROAD,
+    NODE,
+    OWN_QUOTA,
+    SLACK,
+    STATION,
+    UNLIMITED,
+    limit,
+)
+from etaxi_core.network.switches import is_timed, switches_of
 from etaxi_core.network.tours import Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.plan import Plan, Route
@@ -22,7 +35,9 @@ _ARCS_IN_A_FIXED_COST = 100
 
 
 class Network:
-    """A plan costs `offset` plus, for each route, per_route + per_km * km + per_kwh * kWh + visit costs.
+    """A plan costs `offset`, plus the `refusal_cost` of those it leaves out, plus for each route
+
+        per_route + per_km * km + per_kwh * kWh + per_minute * minutes + visit costs.
 
     Only per_km can be negative. The objective is `sign` times the cost.
     """
@@ -32,14 +47,17 @@ class Network:
         self.instance = instance
         self.sign = -1.0 if objective.maximise else 1.0
         self.fleet_first = objective.fleet_first
-        self.nodes = np.array([_node_record(node, place) for place, node in enumerate(instance.nodes)], NODE)
+        self.is_timed, self.switches = is_timed(instance), switches_of(instance)
+        layers, has_open_ends = Layers(instance), any(not shift.ends for shift in instance.shifts)
+        records = list(map(_node_record, instance.nodes, layers.place))
+        # A route that may end anywhere ends at one more depot, which is next to every node.
+        self.nodes = np.array(records + [(0, NEVER, 0, 0, 1, DEPOT, len(layers.km))] * has_open_ends, NODE)
         self.size = len(self.nodes)
         self.customers = range(1, 1 + len(instance.customers))
         self.stations = range(self.customers.stop, self.customers.stop + len(instance.stations))
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
-        layers = Layers(instance)
         self.taxis, self.quotas = fleet_records(instance, layers)
-        self.layers = layers.stack()
+        self.layers = layers.stack(has_open_ends)
         self.km = self.layers[0]
         """By place. `km_between` takes nodes."""
         fare_cost = self._fare_costs()
@@ -47,7 +65,12 @@ class Network:
         self.visit_cost = fare_cost - self.least_visit_cost
         """By vehicle type and node, and never negative."""
         self.offset = float(self.least_visit_cost.sum())
+        self.optional = [c for c, customer in zip(self.customers, instance.customers, strict=True) if customer.optional]
+        self.refusal_cost = self._refusal_costs()
+        """By node, with the lost fare. It is infinite for a customer who must be served."""
         self.driving_pays = bool((self.taxis["per_km"] < 0).any())
+
+        self._compiled: Any = None
 
     def _fare_costs(self) -> np.ndarray:
         instance = self.instance
@@ -59,11 +82,24 @@ class Network:
             row[self.customers] = per_fare * np.where(np.isnan(stated), kind.revenue_per_km * km, stated)
         return costs
 
+    def _refusal_costs(self) -> np.ndarray:
+        instance, costs = self.instance, np.full(self.size, np.inf)
+        rate = OBJECTIVES[instance.objective].rates(instance, instance.vehicle_types[0]).per_refusal
+        stated = [customer.refusal_cost for customer in instance.customers if customer.optional]
+        costs[self.optional] = rate * np.array(stated) - self.least_visit_cost[self.optional]
+        return costs
+
+    @cached_property
+    def required(self) -> list[int]:
+        """The customers that every plan serves."""
+        return sorted(set(self.customers).difference(self.optional))
+
     @property
     def arrays(self) -> dict[str, Any]:
         """What compiled code needs: the fields of `paths.NetworkArrays`."""
         lists = {name: np.array(getattr(self, name), np.int64) for name in ("customers", "stations")}
-        return {name: getattr(self, name) for name in ("layers", "nodes", "taxis", "quotas", "visit_cost")} | lists
+        names = ("layers", "nodes", "taxis", "quotas", "visit_cost", "refusal_cost")
+        return {name: getattr(self, name) for name in names} | lists | self.switches
 
     def km_between(self, origins: Any, destinations: Any) -> np.ndarray:
         """For nodes, or arrays of them that broadcast."""
@@ -80,6 +116,8 @@ class Network:
         taxi = self.taxis[k]
         cost = taxi["per_km"] * self.km_between(origins, destinations)
         cost = cost + taxi["per_kwh"] * self.between("energy", k, origins, destinations)
+        if self.is_timed:
+            cost += taxi["per_minute"] * self.between("time", k, origins, destinations)
         return cost + self.visit_cost[taxi["type"], destinations]
 
     def matrix(self, name: str, k: int) -> np.ndarray:
@@ -91,6 +129,8 @@ class Network:
         return self.empty_cost_between(k, *np.ogrid[: self.size, : self.size])
 
     def tour_costs(self, tours: Sequence[Tour]) -> np.ndarray:
+        if self.is_timed:
+            return self._driven_costs(tours)
         rows = np.array([tour.taxi for tour in tours], int)[:, None]
         taxis, width = self.taxis[rows], 1 + max((len(tour.stops) for tour in tours), default=0)
         # Short routes are padded with their end, which costs nothing to stay at.
@@ -103,14 +143,26 @@ class Network:
         costs += self.visit_cost[taxis["type"], arcs[1]]
         return costs.cumsum(axis=1)[:, -1] + taxis["per_route"][:, 0]
 
+    def _driven_costs(self, tours: Sequence[Tour]) -> np.ndarray:
+        """Costs that are no sum over arcs take the compiled rules. No other use of a network imports Numba."""
+        from etaxi_core.network.paths import NetworkArrays, path_costs
+
+        if self._compiled is None:
+            self._compiled = NetworkArrays(**self.arrays)
+        pool = TourPool.of(tours)
+        path_costs(self._compiled, pool.taxis, pool.starts, pool.stops, pool.costs)
+        return pool.costs
+
+    def refused(self, tours: Iterable[Tour]) -> list[int]:
+        """The optional customers that these routes leave out."""
+        return sorted(set(self.optional).difference(*(tour.stops for tour in tours))) if self.optional else []
+
     def cost(self, tours: Sequence[Tour]) -> float:
-        return self.offset + math.fsum(self.tour_costs(tours).tolist())
+        refusals = self.refusal_cost[self.refused(tours)].tolist()
+        return self.offset + math.fsum(self.tour_costs(tours).tolist() + refusals)
 
     def pool(self, tours: Sequence[Tour]) -> TourPool:
-        starts = np.cumsum([0, *(len(tour.stops) for tour in tours)])
-        stops = np.array([stop for tour in tours for stop in tour.stops], np.int32)
-        taxis = np.array([tour.taxi for tour in tours], np.int32)
-        return TourPool(taxis, self.tour_costs(tours), np.full(len(tours), -np.inf), starts, stops)
+        return TourPool.of(tours)._replace(costs=self.tour_costs(tours))
 
     def rank(self, tours: list[Tour] | None) -> tuple[float, float]:
         """A key that sorts better plans first, and no plan last."""
@@ -119,31 +171,58 @@ class Network:
         return (len(tours) if self.fleet_first else 0), self.cost(tours)
 
     def plan(self, tours: Iterable[Tour]) -> Plan:
-        types, nodes = self.instance.vehicle_types, self.instance.nodes
-        routes = (Route(types[k].id, tuple(nodes[i].id for i in stops)) for k, stops in sorted(tours))
-        return Plan(tuple(routes))
+        tours, nodes = sorted(tours), self.instance.nodes
+        routes = (
+            Route(self._names[k][0], tuple(nodes[i].id for i in stops), *self._names[k][1:]) for k, stops in tours
+        )
+        return Plan(tuple(routes), tuple(nodes[customer].id for customer in self.refused(tours)))
 
     def tours(self, plan: Plan) -> list[Tour]:
-        types, nodes = self.instance.type_index, self.instance.node_index
-        return [Tour(types[r.vehicle_type], tuple(nodes[stop] for stop in r.stops)) for r in plan.routes]
+        """For a plan as the checker gives it back, with every name filled in."""
+        rows, nodes = {names: k for k, names in enumerate(self._names)}, self.instance.node_index
+        if self.instance.taxis is None:
+            rows_of = (self.instance.type_index[route.vehicle_type] for route in plan.routes)
+        else:
+            rows_of = (rows[route.vehicle_type, route.taxi, route.end] for route in plan.routes)
+        return [Tour(k, tuple(nodes[stop] for stop in r.stops)) for k, r in zip(rows_of, plan.routes, strict=True)]
+
+    @cached_property
+    def _names(self) -> list[tuple[str, str | None, str | None]]:
+        """For each row of `taxis`, the ids of its type, its taxi and its end."""
+        instance = self.instance
+        return [
+            (instance.vehicle_types[shift.type].id, shift.taxi, end if shift.taxi else None)
+            for shift in instance.shifts
+            for end in [instance.nodes[end].id for end in shift.ends] or [None]
+        ]
+
+    @cached_property
+    def duties(self) -> int:
+        """How many routes every plan has because their taxis are on duty."""
+        return int(self.quotas["least"].sum())
 
     @cached_property
     def most_routes(self) -> int:
-        """Some optimal plan has no more routes. A route with no customer is of use only if driving pays."""
-        empty = int(self.nodes["max_visits"][self.stations].sum()) if self.driving_pays else 0
-        return min(int(self.taxis["count"].sum()), len(self.customers) + empty)
+        """Some optimal plan has no more routes. One with no customer is a duty, or of use only if driving pays."""
+        empty = int(self.nodes["max_visits"][self.stations].sum()) if self.driving_pays else self.duties
+        own = self.quotas["most"][np.unique(self.taxis["quotas"][:, OWN_QUOTA])]
+        return min(int(own.sum()), int(self.taxis["count"].sum()), len(self.customers) + empty)
 
     @cached_property
     def fewest_routes(self) -> int:
-        """No plan has fewer routes, by payload alone."""
-        if not self.customers:
-            return 0
-        return max(1, int(np.ceil(self.nodes["demand"].sum() / self.taxis["payload"].max() - 1e-9)))
+        """No plan has fewer routes, by duties and payload alone."""
+        if not self.required:
+            return self.duties
+        full_loads = self.nodes["demand"][self.required].sum() / self.taxis["payload"].max()
+        return max(1, self.duties, int(np.ceil(full_loads - ROUNDING)))
 
     @property
     def is_metric(self) -> bool:
-        """Whether distance, time and energy are all known to obey the triangle inequality."""
-        return self.instance.distances is None and len(self.layers) == 1
+        """Whether distance, time and energy all come from coordinates, and obey the triangle inequality.
+
+        Rounding breaks it a little, so only heuristics may rely on this.
+        """
+        return self.instance.distances is None and self.instance.durations is None and len(self.layers) == 1
 
     @cached_property
     def cost_scale(self) -> float:
@@ -156,16 +235,18 @@ class Network:
         """The size of an ordinary arc's cost."""
         step = max(1, len(self.km) // _SAMPLED_PLACES)
         sample = self.layers[:, ::step, ::step]
-        lengths = np.sort(sample[0][sample[0] > 0])
-        ordinary = sample[0] <= (_CLOSED_ROAD_RATIO * lengths[len(lengths) // 10] if len(lengths) else 0)
+        is_road = (sample < NO_ROAD).all(axis=0)
+        lengths = np.sort(sample[0][is_road & (sample[0] > 0)])
+        ordinary = is_road & (sample[0] <= (_CLOSED_ROAD_RATIO * lengths[len(lengths) // 10] if len(lengths) else 0))
         means = sample[:, ordinary].mean(axis=1)
         kwh = self.taxis["energy_factor"] * means[self.taxis["energy_layer"]]
         kwh += self.taxis["load_factor"] * means[self.taxis["load_layer"]] * self.nodes["demand"].mean()
-        return float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh).mean())
+        time = self.taxis["per_minute"] * self.taxis["time_factor"] * means[self.taxis["time_layer"]]
+        return float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh + time).mean())
 
 
 def _node_record(node: Node, place: int) -> tuple[float, ...]:
     kind = CUSTOMER if isinstance(node, Customer) else STATION if isinstance(node, Station) else DEPOT
     visits = limit(node.max_visits) if isinstance(node, Station) else 1
     service, demand = getattr(node, "service", 0.0), getattr(node, "demand", 0.0)
-    return node.earliest, node.latest + SLACK, service, demand, visits, kind, place
+    return node.earliest, min(node.latest, NEVER) + SLACK, service, demand, visits, kind, place

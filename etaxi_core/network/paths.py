@@ -5,7 +5,8 @@ A path is a row of node numbers, without the start and the end.
 
 import numpy as np
 
-from etaxi_core.jit import Bundle, inline, kernel
+from etaxi_core.jit import Bundle, entry, inline, kernel
+from etaxi_core.network.finish import at_the_end, finish_back, further_idle_minutes, idle_minutes
 from etaxi_core.network.records import TaxiRecord
 from etaxi_core.network.travel import Arc, end_limits, joins, possible, setting_out, step_back
 
@@ -20,10 +21,15 @@ class NetworkArrays(Bundle):
     visit_cost: np.ndarray
     customers: np.ndarray
     stations: np.ndarray
+    refusal_cost: np.ndarray
+    real_fleet: bool
+    """Whether there can be taxis of their own, refusals, shared places or a price on time."""
 
 
 @inline
 def _entry(s: NetworkArrays, layer: int, i: int, j: int) -> float:
+    if s.real_fleet:
+        i, j = s.nodes[np.uint64(i)].place, s.nodes[np.uint64(j)].place
     # Unsigned indices spare the test for Python's negative ones.
     return s.layers[np.uint64(layer), np.uint64(i), np.uint64(j)]
 
@@ -49,16 +55,18 @@ def arc(s: NetworkArrays, taxi: TaxiRecord, i: int, j: int, load: float) -> Arc:
     kwh = taxi.energy_factor * _entry(s, taxi.energy_layer, i, j)
     if taxi.load_factor > 0:
         kwh += load * kwh_per_kg(s, taxi, i, j)
-    return Arc(minutes(s, taxi, i, j), kwh, taxi.per_km * km(s, i, j) + taxi.per_kwh * kwh)
+    time, cost = minutes(s, taxi, i, j), taxi.per_km * km(s, i, j) + taxi.per_kwh * kwh
+    return Arc(time, kwh, cost + taxi.per_minute * time if s.real_fleet else cost)
 
 
 @kernel
 def path_cost(s: NetworkArrays, k: int, path: np.ndarray, size: int) -> float:
     """The exact cost of taxi k on the first `size` nodes of a path, or infinity if it cannot be driven."""
-    if size == 0:
-        return 0.0
     taxi = s.taxis[k]
+    if size == 0 and not taxi.on_duty:
+        return 0.0
     limits = end_limits(taxi.latest, taxi.end_used, taxi)
+    finish = at_the_end(limits, taxi)
     cost, load, after = taxi.per_route, 0.0, taxi.end
     for position in range(size - 1, -1, -1):
         node = path[position]
@@ -67,9 +75,21 @@ def path_cost(s: NetworkArrays, k: int, path: np.ndarray, size: int) -> float:
         if not possible(limits):
             return np.inf
         cost += leg.cost + s.visit_cost[taxi.type, node]
+        if s.real_fleet and taxi.per_minute > 0:
+            later, finish = finish, finish_back(finish, leg, s.nodes[node], limits, taxi)
+            cost += taxi.per_minute * idle_minutes(later, finish, leg, s.nodes[node])
         load += s.nodes[node].demand
         after = node
-    leg = arc(s, taxi, taxi.start, after, load)
-    if load > taxi.payload or not joins(setting_out(taxi.leaves, taxi.start_used), leg, limits, taxi):
+    leg, state = arc(s, taxi, taxi.start, after, load), setting_out(taxi.leaves, taxi.start_used)
+    if load > taxi.payload or not joins(state, leg, limits, taxi):
         return np.inf
+    if s.real_fleet and taxi.per_minute > 0:
+        cost += taxi.per_minute * further_idle_minutes(state, leg, finish, taxi)
     return cost + leg.cost
+
+
+@entry
+def path_costs(s: NetworkArrays, taxis: np.ndarray, starts: np.ndarray, stops: np.ndarray, costs: np.ndarray) -> None:
+    """Fill in the costs of a pool's routes."""
+    for index in range(len(taxis)):
+        costs[index] = path_cost(s, taxis[index], stops[starts[index] :], starts[index + 1] - starts[index])

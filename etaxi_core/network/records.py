@@ -12,10 +12,14 @@ NONE = -1
 SLACK = TOLERANCE - ROUNDING
 """Added to every limit, so that solvers allow what the checker allows, with a margin for rounding."""
 
+NEVER = 1e100
+NO_ROAD = 1e200
+"""Every window closes by NEVER, and a closed road takes longer. Infinity would not do: a factor may be zero."""
+
 DEPOT, CUSTOMER, STATION = range(3)
 """The kinds of node."""
 
-QUOTAS_OF_A_ROUTE = 3
+OWN_QUOTA, TYPE_QUOTA, END_QUOTA = range(QUOTAS_OF_A_ROUTE := 3)
 
 
 class NodeRecord(Fields):
@@ -40,6 +44,7 @@ class TaxiRecord(Fields):
     per_km: float
     per_kwh: float
     per_route: float
+    per_minute: float
     time_factor: float
     """An arc's minutes are this times its entry in `time_layer`. So too for its kWh, and its kWh for each kg."""
     energy_factor: float
@@ -58,8 +63,12 @@ class TaxiRecord(Fields):
     end_used: float
     """The most that may be used on reaching the end."""
     quotas: Annotated[np.ndarray, np.int32, QUOTAS_OF_A_ROUTE]
-    """Those that its routes count against: its own first, and NONE to fill up."""
+    """Those that its routes count against: its own, its type's and its end's. The last two may be NONE."""
+    first_sibling: Int32
+    siblings: Int32
+    """The rows of the same taxi, this one included, lie side by side."""
     partial: bool
+    on_duty: bool
 
 
 class Quota(Fields):

@@ -1,5 +1,6 @@
 """Routes by numbers, one at a time or many at once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,14 @@ class TourPool(NamedTuple):
     def tour(self, index: int) -> Tour:
         stops = self.stops[self.starts[index] : self.starts[index + 1]]
         return Tour(int(self.taxis[index]), tuple(stops.tolist()))
+
+    @staticmethod
+    def of(tours: Sequence[Tour]) -> "TourPool":
+        """These routes, with their costs left at zero."""
+        starts = np.cumsum([0, *(len(tour.stops) for tour in tours)], dtype=np.int64)
+        stops = np.array([stop for tour in tours for stop in tour.stops], np.int32)
+        taxis = np.array([tour.taxi for tour in tours], np.int32)
+        return TourPool(taxis, np.zeros(len(tours)), np.full(len(tours), -np.inf), starts, stops)
 
     @staticmethod
     def joined(pools: "list[TourPool]") -> "TourPool":

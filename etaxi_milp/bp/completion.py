@@ -58,7 +58,9 @@ def _mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
     vertices["cuts"] = vertices["used"] = 0
     np.fill_diagonal(arcs["price"], np.inf)
     taxi = without_charging(problem.taxi)
-    return problem._replace(taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs))
+    return problem._replace(
+        taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs), minute_price=0.0
+    )
 
 
 def _prefixes(labeller: Labeller, problem: Problem, customers: int) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ least the time of any label still to come, and time needs no comparison.
 import numpy as np
 
 from etaxi_core.jit import inline, kernel, trailing_zeros
+from etaxi_core.network.finish import finish_of, most_further_idle
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import battery_share, covers_in_charge, keep_limits, limits_of, until
 from etaxi_milp.bp.records import Label, Settled
@@ -16,6 +17,8 @@ GOLDEN = 0x9E3779B97F4A7C15
 _SPARSE_CHARGE_SHARE = 0.9
 """Under the roughest rule, a cheaper label with this share of the charge wins."""
 _WORK_OF_A_TWIN = 10
+_ROUNDING = 1e-12
+"""A detour that only takes the place of waiting ties with the direct way. Rounding must not break that tie."""
 
 
 @inline
@@ -34,6 +37,15 @@ def _forbids_no_more(s: Labelling, first: int, second: int) -> bool:
         if s.masks[first, word] & s.live[word] & ~s.masks[second, word]:
             return False
     return True
+
+
+@inline
+def _time_risk(s: Labelling, first: int, second: int) -> float:
+    """The most that the first label can yet pay for time, beyond the second."""
+    if not s.is_timed or s.task[0].minute_price == 0:
+        return 0.0
+    minutes = most_further_idle(finish_of(s.finishes[first]), finish_of(s.finishes[second]))
+    return max(0.0, s.task[0].minute_price * minutes - _ROUNDING)
 
 
 @kernel
@@ -57,7 +69,7 @@ def is_dominated(s: Labelling, index: int) -> bool:
         if roomier & (((other.low & free_low) | (other.high & free_high)) == 0):
             if rule != EXACT:
                 return True
-            risked = penalty(s.cut_penalties, other.cuts & ~label.cuts)
+            risked = penalty(s.cut_penalties, other.cuts & ~label.cuts) + _time_risk(s, other.label, index)
             if other.cost + risked <= cost and _forbids_no_more(s, other.label, index):
                 return True
     return False
@@ -78,7 +90,10 @@ def _has_better_twin(s: Labelling, index: int) -> bool:
         other = s.labels[twin]
         s.run[0].work += _WORK_OF_A_TWIN
         if other.vertex == label.vertex and other.cost - other.paid <= label.cost - label.paid:
-            better = s.vertices[label.vertex].is_start or covers_in_charge(limits_of(other), limits_of(label))
+            better = s.vertices[label.vertex].is_start or (
+                covers_in_charge(limits_of(other), limits_of(label))
+                and other.cost - other.paid + _time_risk(s, twin, index) <= label.cost - label.paid
+            )
             for word in range(len(s.live)):
                 better &= s.masks[twin, word] == s.masks[index, word]
             if better:
@@ -126,8 +141,7 @@ def _supersedes(s: Labelling, index: int, other: Settled) -> bool:
     if rule != EXACT:
         return True
     extra = (s.masks[index, 0] & s.live[0] & ~other.low) | (s.masks[index, 1] & s.live[1] & ~other.high)
-    return (
-        extra == 0
-        and label.cost + penalty(s.cut_penalties, label.cuts & ~other.cuts) <= other.cost
-        and _forbids_no_more(s, index, other.label)
-    )
+    if extra != 0:
+        return False
+    risked = penalty(s.cut_penalties, label.cuts & ~other.cuts) + _time_risk(s, index, other.label)
+    return label.cost + risked <= other.cost and _forbids_no_more(s, index, other.label)

@@ -65,7 +65,7 @@ class Graph:
         for name in ("earliest", "latest", "service", "kind"):
             vertices[name] = network.nodes[name][self.node]
         first, last = vertices[self._starts], vertices[self._ends]
-        first["is_start"], first["needs_customer"], first["used"] = True, True, starts["start_used"]
+        first["is_start"], first["needs_customer"], first["used"] = True, ~starts["on_duty"], starts["start_used"]
         first["earliest"] = first["latest"] = starts["leaves"]
         last["is_end"], last["latest"], last["used"] = True, ends["latest"], ends["end_used"]
         unlimited = set(network.stations).difference(network.limited_stations)
@@ -75,9 +75,9 @@ class Graph:
 
     def _allowed(self, endings: list[tuple[int, ...]]) -> np.ndarray:
         """By destination and origin."""
-        allowed = usable_between(self.network, self.k, self.node, self.vertices).T & (
-            self._anchor[:, None] != self._anchor
-        )
+        distinct = self._anchor[:, None] != self._anchor
+        distinct[self._ends, self._starts] = ~self.vertices["needs_customer"][self._starts]
+        allowed = usable_between(self.network, self.k, self.node, self.vertices).T & distinct
         allowed[self._starts] = allowed[:, self._ends.start - len(endings) :] = False
         for ending in endings:
             later, shared = self._vertex[ending[1:]], self._vertex[ending[:1]]
@@ -119,8 +119,9 @@ class Graph:
             elif kind == kinds.SEGMENT and detail[0] == self.k:
                 origin = self._starts if detail[1] == TERMINUS else self._vertex[detail[1],]
                 price[self._vertex[tuple(detail[2:])], origin] -= dual
-        load_price = weight * self._taxi["per_kwh"].item()
-        return Problem(self._taxi, self.arcs, self.vertices, self._memory, self._expiries, load_price, self._longest)
+        load_price, minute_price = (weight * self._taxi[rate].item() for rate in ("per_kwh", "per_minute"))
+        arrays = self._taxi, self.arcs, self.vertices, self._memory, self._expiries
+        return Problem(*arrays, load_price, self._longest, minute_price)
 
     def _follow(self, memory: Memory) -> None:
         self._memory_version, self._memory = memory.version, memory.words()[self.node]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from etaxi_core.network import Network
+from etaxi_core.network.records import OWN_QUOTA
 from etaxi_milp.bp.features import SEGMENT, Feature
 from etaxi_milp.bp.graph import Graph, Group
 
@@ -28,7 +29,7 @@ class Graphs:
         self._network = network
         self._rows_of_taxi: dict[int, list[int]] = defaultdict(list)
         for k in np.flatnonzero(network.taxis["count"]).tolist():
-            self._rows_of_taxi[network.taxis["quotas"][k, 0]].append(k)
+            self._rows_of_taxi[network.taxis["quotas"][k, OWN_QUOTA]].append(k)
         self._finish = network.taxis[["type", "end", "latest", "end_used"]].tolist()
         self._most_kept = len(network.visit_cost) * max(1, _BYTES_FOR_MORE_GRAPHS // graph_bytes(network))
         self._segments: dict[int, frozenset[tuple[int, ...]]] = {}

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.control import Control
+from etaxi_core.instance import Instance
 from etaxi_core.jit import prepare
 from etaxi_core.network.records import NONE
+from etaxi_core.network.switches import is_timed
 from etaxi_milp.bp import state
 from etaxi_milp.bp.labelling import label_routes
 
@@ -30,17 +32,19 @@ class Problem(NamedTuple):
     expiries: np.ndarray
     load_price: float
     longest: int
+    minute_price: float = 0.0
 
 
-def compile_labelling(announce: Callable[[], None]) -> None:
-    prepare(label_routes, (state.new_labelling(), 0), announce)
+def compile_labelling(announce: Callable[[], None], instance: Instance | None = None) -> None:
+    """Load or compile the kernel for such an instance, or else for the paper's problem."""
+    prepare(label_routes, (state.new_labelling(instance is not None and is_timed(instance)), 0), announce)
 
 
 class Labeller:
     def __init__(self, control: Control, memory_bytes: float) -> None:
         self.control, self.memory_bytes = control, memory_bytes
         self.out_of_memory = False
-        self.arrays = state.new_labelling()
+        self.arrays = state.new_labelling(control.network.is_timed)
         self.run = self.arrays.run[0]
 
     def list_routes(
@@ -75,6 +79,7 @@ class Labeller:
         run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
         task["ceiling"], task["load_price"], task["longest"] = ceiling, problem.load_price, problem.longest
         task["rule"], task["completes"], task["enough"] = rule, completes, enough
+        task["minute_price"] = problem.minute_price
         count, words = problem.memory.shape
         if min(len(s.fronts), len(s.labels)) < count or not len(s.live) == s.masks.shape[1] == words:
             s.live = np.zeros(words, np.uint64)
@@ -101,6 +106,7 @@ class Labeller:
         s = self.arrays
         shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("labels", "settled", "queue"), (labels,))
         shapes |= {"masks": (labels, len(s.live)), "fronts": (max(len(s.fronts), len(s.vertices)), front)}
+        shapes["finishes"] = (labels * s.is_timed,)
         needed = sum(int(np.prod(shape)) * getattr(s, name).itemsize for name, shape in shapes.items())
         # While an array is copied, its old self is in memory too.
         if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes > self.memory_bytes:

@@ -6,6 +6,14 @@ The kernel can be paused, given larger arrays, and resumed.
 import numpy as np
 
 from etaxi_core.jit import entry, inline
+from etaxi_core.network.finish import (
+    at_the_end,
+    finish_back,
+    finish_of,
+    further_idle_minutes,
+    idle_minutes,
+    keep_finish,
+)
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import Arc, end_limits, joins, keep_limits, limits_of, possible, setting_out, step_back
 from etaxi_milp.bp.closing import close, misses
@@ -72,6 +80,8 @@ def _begin(s: Labelling) -> None:
         if end.is_end:
             root = s.labels[index]
             keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
+            if s.is_timed:
+                keep_finish(s.finishes[index], at_the_end(limits_of(root), s.taxi[0]))
             root.cost = root.paid = root.load = 0.0
             root.cuts, root.key, root.vertex, root.parent, root.length = 0, end.key, vertex, NONE, 0
             for word in range(len(s.live)):
@@ -99,12 +109,20 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
     leg = Arc(way.minutes, way.kwh + carrying, way.price + task.load_price * carrying)
     cost = label.cost + leg.cost
     if node.is_start:
-        if joins(setting_out(node.earliest, node.used), leg, limits_of(label), taxi):
+        state = setting_out(node.earliest, node.used)
+        if joins(state, leg, limits_of(label), taxi):
+            if s.is_timed:
+                cost += task.minute_price * further_idle_minutes(state, leg, finish_of(s.finishes[index]), taxi)
             close(s, index, vertex, cost)
         return
     limits = step_back(limits_of(label), leg, node, taxi)
     if not possible(limits):
         return
+    if s.is_timed:
+        later = finish_of(s.finishes[index])
+        finish = finish_back(later, leg, node, limits, taxi)
+        keep_finish(s.finishes[s.run[0].labels], finish)
+        cost += task.minute_price * idle_minutes(later, finish, leg, node)
     cuts = label.cuts & node.kept_cuts
     paid = penalty(s.cut_penalties, cuts & node.cuts)
     cost += paid

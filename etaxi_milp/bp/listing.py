@@ -42,7 +42,7 @@ def finish_by_listing(
         if bound_completions(labeller, graph.problem(pricing.memory, *prices), customers) != state.FINISHED:
             return -math.inf
         # A plan's only route has to serve everyone.
-        required = (1 << (customers + 1)) - 2 if most_routes == 1 else 0
+        required = sum(1 << everything.first_bit[customer] for customer in network.required) if most_routes == 1 else 0
         problem = graph.problem(everything, *prices)
         paths = labeller.list_routes(problem, gap + _SLACK, required, _MOST_ROUTES - len(tours), most_labels)
         if paths is None:

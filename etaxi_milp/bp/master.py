@@ -39,10 +39,15 @@ class Duals(NamedTuple):
 @dataclass
 class Column:
     tour: Tour | None
-    """None for an artificial column, which makes up for what its row lacks."""
+    """None for a column that makes up for what its row lacks: a refusal, or else an artificial one."""
     cost: float
     customers: Legend | int
     is_true: bool = True
+    is_refusal: bool = False
+
+    @property
+    def is_artificial(self) -> bool:
+        return self.tour is None and not self.is_refusal
 
     @cached_property
     def features(self) -> Counter[Feature]:
@@ -73,6 +78,12 @@ class Master:
         for quota, (least, most) in enumerate(network.quotas.tolist()):
             self._basic[QUOTA, quota] = (least or -math.inf, most if most < UNLIMITED else math.inf)
         self._add_rows(self._basic, lambda *_: 0)
+        refusals = network.refusal_cost[network.optional].tolist()
+        self._add_columns(
+            [Column(None, cost, self.legend, is_refusal=True) for cost in refusals],
+            [{self._rows[VISIT, customer]: 1} for customer in network.optional],
+        )
+        self._most_prizes = dict(zip(network.optional, refusals, strict=True))
         self._restricted: dict[Feature, Range] = {}
 
     @property
@@ -94,7 +105,9 @@ class Master:
             self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), costs)
 
     def _price(self, column: Column) -> float:
-        return self.goal.weight * column.cost + self.goal.per_route if column.tour else self.goal.shortfall
+        if column.is_artificial:
+            return self.goal.shortfall
+        return self.goal.weight * column.cost + (self.goal.per_route if column.tour else 0.0)
 
     def add_routes(self, columns: Iterable[Column]) -> None:
         rows, cuts = self._rows, self.cuts
@@ -185,6 +198,9 @@ class Master:
     def _signed(self, duals: list[float]) -> Duals:
         prizes, others, cuts, value = np.zeros(self.network.size), {}, {}, 0.0
         for row, dual, (lower, upper) in zip(self._rows, duals, self._ranges, strict=True):
+            if self._most_prizes and row[0] == VISIT and row[1] in self._most_prizes:
+                # The bound needs a refusal's reduced cost to be no less than zero, whatever HiGHS rounded.
+                dual = min(dual, self.goal.weight * self._most_prizes[row[1]])
             side = lower if dual > 0 else upper
             if abs(dual) < 1e-11 or math.isinf(side):
                 continue

@@ -109,6 +109,8 @@ class Task(Fields):
     """Only routes that cost less are wanted."""
     load_price: float
     """The price of a kWh that the load takes."""
+    minute_price: float
+    """The price of a minute that is not spent driving or serving."""
     rule: int
     longest: int
     """A label with more counted stops repeats one too often."""

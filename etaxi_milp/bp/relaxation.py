@@ -60,7 +60,7 @@ class Relaxation:
                 return True
             if self._forbid_false_routes():
                 continue
-            if any(column.tour is None and value > 1e-7 for column, value in self.master.in_use()):
+            if any(column.is_artificial and value > 1e-7 for column, value in self.master.in_use()):
                 if not self._resolve_shortfall():
                     return False
                 if self.bound == math.inf:

@@ -17,9 +17,11 @@ def branch_and_price(
     outcome = Outcome(control.best)
     if network.fewest_routes > network.most_routes:
         return Outcome(bound=math.inf)
-    if network.most_routes == 0:
+    if network.fewest_routes == 0:
         control.offer([])
-        return Outcome([], bound=0.0, vehicles_bound=0)
+        outcome.tours = control.best
+    if network.most_routes == 0:
+        return Outcome([], bound=network.cost([]), vehicles_bound=0)
     trees = 2 if network.fleet_first else 1
     label_bytes = memory_mb * 2**20 / trees - graph_bytes(network)
     if label_bytes <= 0:

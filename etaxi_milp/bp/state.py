@@ -4,6 +4,7 @@ import numpy as np
 
 from etaxi_core.jit import Bundle
 from etaxi_core.network import TAXI
+from etaxi_core.network.finish import HasFinish
 from etaxi_milp.bp import records
 
 MOST_CUTS = 64
@@ -32,6 +33,8 @@ class Labelling(Bundle):
     expiries: np.ndarray
     cut_penalties: np.ndarray
     labels: np.ndarray
+    finishes: np.ndarray
+    """Where time counts, when each label's route ends."""
     masks: np.ndarray
     settled: np.ndarray
     queue: np.ndarray
@@ -46,9 +49,10 @@ class Labelling(Bundle):
     """Relaxed ways from a start to each vertex, cheapest first. They bound a label's completion."""
     first_prefix: np.ndarray
     """For each vertex and time bucket, the cheapest prefix that is there by then. Last comes the end."""
+    is_timed: bool
 
 
-def new_labelling() -> Labelling:
+def new_labelling(is_timed: bool = False) -> Labelling:
     words = np.zeros((0, 2), np.uint64)
     return Labelling(
         task=records.Task.zeros(1),
@@ -61,6 +65,7 @@ def new_labelling() -> Labelling:
         expiries=records.Expiry.zeros(0),
         cut_penalties=np.zeros(MOST_CUTS),
         labels=records.Label.zeros(0),
+        finishes=HasFinish.zeros(0),
         masks=words,
         settled=np.zeros(0, np.bool_),
         queue=records.Queued.zeros(0),
@@ -70,4 +75,5 @@ def new_labelling() -> Labelling:
         found=records.Found.zeros(KEPT_ROUTES),
         prefixes=records.Prefix.zeros(0),
         first_prefix=np.zeros((0, TIME_BUCKETS + 1), np.int64),
+        is_timed=is_timed,
     )

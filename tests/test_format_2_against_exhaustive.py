@@ -1,0 +1,93 @@
+"""The solvers against the exhaustive search for format 2. `make test-exhaustive` runs 2,000 instances of each kind."""
+
+import csv
+import os
+from functools import cache
+from itertools import product
+
+import oracle
+import pytest
+from helpers import ROOT
+from test_against_exhaustive import MODES, StopsAfter, bare_bp, set_mode
+
+import etaxi
+from etaxi_core.network import Network
+
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 60))
+BATCH = 30
+FAMILIES = {"fleet": oracle.random_fleet}
+CASES = ROOT / "tests" / "cases2"
+OPTIMA = {
+    row["case"]: float(row["objective"]) if row["objective"] else None
+    for row in csv.DictReader((CASES / "optima.csv").read_text().splitlines())
+    if row["case"].startswith("fleet")
+}
+# Each limit may be passed by 1e-6, which a slow charger turns into a few times as many minutes.
+LEANING = 3e-5
+
+
+@cache
+def solved(family, seed):
+    document = FAMILIES[family](seed)
+    return etaxi.from_dict(document), oracle.optimum(document)
+
+
+def assert_agrees(result, expected, name):
+    if expected is None:
+        assert (result.status, result.plan) == ("infeasible", None), name
+        return
+    assert result.objective == pytest.approx(expected[0], rel=1e-6, abs=LEANING), name
+    assert result.status == "optimal", name
+    if result.instance.objective == "vehicles-then-distance":
+        assert result.vehicles == expected[1], name
+
+
+@pytest.mark.parametrize(("family", "first"), list(product(FAMILIES, range(0, COUNT, BATCH))))
+def test_bp_and_auto(family, first):
+    for seed in range(first, min(COUNT, first + BATCH)):
+        instance, expected = solved(family, seed)
+        assert_agrees(etaxi.solve(instance, time_limit=600), expected, (seed, "auto"))
+        for mode in MODES:
+            with pytest.MonkeyPatch.context() as monkeypatch:
+                set_mode(mode, monkeypatch)
+                assert_agrees(bare_bp(instance), expected, (seed, mode))
+                if mode == "large-instance-paths":
+                    # From a poor plan, listing and pruning have a gap to work in.
+                    assert_agrees(etaxi.solve(instance, "bp", 600, iterations=1), expected, (seed, "from a poor plan"))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_bp_stopped_anywhere_never_passes_the_optimum(family, monkeypatch):
+    set_mode("large-instance-paths", monkeypatch)
+    unproven_bounds = 0
+    for seed in range(max(15, COUNT // 20)):
+        instance, expected = solved(family, seed)
+        for looks in (1, 3, 7, 14, 25, 45, 80) if expected else ():
+            control = StopsAfter(Network(instance), looks)
+            result = bare_bp(instance, control)
+            if result.status == "optimal":
+                break
+            assert result.status != "infeasible", seed
+            if result.bound is not None:
+                unproven_bounds += 1
+                assert control.network.sign * (result.bound - expected[0]) <= 1e-6 * abs(expected[0]) + LEANING, seed
+    assert unproven_bounds
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_cases(name):
+    instance = etaxi.read(CASES / f"{name}.json")
+    assert_agrees(bare_bp(instance), OPTIMA[name] and (OPTIMA[name], bare_bp(instance).vehicles), name)
+    annealed = etaxi.solve(instance, "sa", iterations=10_000)
+    assert annealed.objective == pytest.approx(OPTIMA[name], rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_annealer_reaches_nearly_every_optimum(family):
+    missed = []
+    for seed in range(min(COUNT, 500)):
+        instance, expected = solved(family, seed)
+        objective = etaxi.solve(instance, "sa", iterations=3000).objective
+        if objective != pytest.approx(expected and expected[0], rel=1e-6, abs=LEANING):
+            missed.append(seed)
+    assert len(missed) <= min(COUNT, 500) // 50, missed
