@@ -6,6 +6,7 @@ from etaxi.options import Options
 from etaxi_core.checker import route_is_feasible
 from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
+from etaxi_core.network.fleet import end_names
 from etaxi_core.objectives import OBJECTIVES
 
 _MOST_NAMED = 8
@@ -62,5 +63,5 @@ def _can_be_served_alone(instance: Instance, customer: str) -> bool:
     return any(
         route_is_feasible(instance, instance.vehicle_types[shift.type].id, [*before, customer, *after], shift.taxi, end)
         for before, after, shift in product(charges, charges, instance.shifts[:_MOST_EXAMINED])
-        for end in [instance.nodes[end].id for end in shift.ends[:_NEAREST_STATIONS]] or [None]
+        for end in end_names(instance, shift)[:_MOST_EXAMINED]
     )

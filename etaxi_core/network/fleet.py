@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etaxi_core.instance import Instance
+from etaxi_core.instance import Instance, Shift
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.records import NEVER, NONE, SLACK, UNLIMITED, Quota, TaxiRecord, limit
 from etaxi_core.objectives import OBJECTIVES
@@ -39,6 +39,11 @@ def fleet_records(instance: Instance, layers: Layers) -> tuple[np.ndarray, np.nd
     limits = np.array(quotas, Quota.dtype)
     taxis["count"] = np.where(taxis["quotas"] == NONE, UNLIMITED, limits["most"][taxis["quotas"]]).min(axis=1)
     return taxis, limits
+
+
+def end_names(instance: Instance, shift: Shift) -> list[str | None]:
+    """The ids of a taxi's ends, in the order of its records. None is an open end."""
+    return [instance.nodes[end].id for end in shift.ends] if shift.ends else [None]
 
 
 def _type_records(instance: Instance, layers: Layers) -> np.ndarray:

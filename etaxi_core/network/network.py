@@ -9,7 +9,7 @@ import numpy as np
 
 from etaxi_core.instance import Customer, Instance, Node, Station
 from etaxi_core.limits import ROUNDING
-from etaxi_core.network.fleet import fleet_records
+from etaxi_core.network.fleet import end_names, fleet_records
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.records import (
     CUSTOMER,
@@ -193,7 +193,7 @@ class Network:
         return [
             (instance.vehicle_types[shift.type].id, shift.taxi, end if shift.taxi else None)
             for shift in instance.shifts
-            for end in [instance.nodes[end].id for end in shift.ends] or [None]
+            for end in end_names(instance, shift)
         ]
 
     @cached_property
