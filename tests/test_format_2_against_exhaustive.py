@@ -46,14 +46,14 @@ def assert_agrees(result, expected, name):
 def test_bp_and_auto(family, first):
     for seed in range(first, min(COUNT, first + BATCH)):
         instance, expected = solved(family, seed)
-        assert_agrees(etaxi.solve(instance, time_limit=600), expected, (seed, "auto"))
+        assert_agrees(etaxi.solve(instance, time_limit=60), expected, (seed, "auto"))
         for mode in MODES:
             with pytest.MonkeyPatch.context() as monkeypatch:
                 set_mode(mode, monkeypatch)
                 assert_agrees(bare_bp(instance), expected, (seed, mode))
                 if mode == "large-instance-paths":
                     # From a poor plan, listing and pruning have a gap to work in.
-                    assert_agrees(etaxi.solve(instance, "bp", 600, iterations=1), expected, (seed, "from a poor plan"))
+                    assert_agrees(etaxi.solve(instance, "bp", 60, iterations=1), expected, (seed, "from a poor plan"))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -79,7 +79,7 @@ def test_the_cases(name):
     instance = etaxi.read(CASES / f"{name}.json")
     assert_agrees(bare_bp(instance), OPTIMA[name] and (OPTIMA[name], bare_bp(instance).vehicles), name)
     annealed = etaxi.solve(instance, "sa", iterations=10_000)
-    assert annealed.objective == pytest.approx(OPTIMA[name], rel=1e-6, abs=1e-6)
+    assert annealed.objective == (OPTIMA[name] and pytest.approx(OPTIMA[name], rel=1e-6, abs=1e-6))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -88,6 +88,6 @@ def test_the_annealer_reaches_nearly_every_optimum(family):
     for seed in range(min(COUNT, 500)):
         instance, expected = solved(family, seed)
         objective = etaxi.solve(instance, "sa", iterations=3000).objective
-        if objective != pytest.approx(expected and expected[0], rel=1e-6, abs=LEANING):
+        if objective != (expected and pytest.approx(expected[0], rel=1e-6, abs=LEANING)):
             missed.append(seed)
     assert len(missed) <= min(COUNT, 500) // 50, missed
