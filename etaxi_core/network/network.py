@@ -148,7 +148,10 @@ class Network:
         from etaxi_core.network.paths import NetworkArrays, path_costs
 
         if self._compiled is None:
-            self._compiled = NetworkArrays(**self.arrays)
+            # Pricing may ignore the payload, and needs the costs of its overweight routes too.
+            taxis = self.taxis.copy()
+            taxis["payload"] = np.inf
+            self._compiled = NetworkArrays(**self.arrays | {"taxis": taxis})
         pool = TourPool.of(tours)
         path_costs(self._compiled, pool.taxis, pool.starts, pool.stops, pool.costs)
         return pool.costs
