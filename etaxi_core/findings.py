@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TIMES = ("earliest", "latest", "arrival", "start", "departure")
+_OF_RIDES = ("passengers", "ride_time", "detour")
 
 
 class Status(StrEnum):
@@ -68,7 +69,7 @@ class Findings:
 
     @property
     def refused(self) -> tuple[str, ...]:
-        """The ids of the optional customers whom the plan does not serve."""
+        """The ids of the optional customers or rides that the plan does not serve."""
         return () if self.verdict is None else self.verdict.plan.refused
 
     @property
@@ -91,9 +92,10 @@ class Findings:
         return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
 
     def schedule(self) -> pd.DataFrame:
-        """One row a stop, with the depots at its ends. Then each refused customer has a row, of the kind "refused".
+        """One row a stop, with the depots at its ends. Then each refused request has a row, of the kind "refused".
 
-        Times are minutes. Where the instance has a clock, the columns that end in `_time` repeat them as clock times.
+        Times are minutes. Where the instance has a clock, columns such as `arrival_time` repeat them as clock times.
+        Rides add `passengers`, and each drop-off's `ride_time` and `detour`. Chargers add `charge_minutes`.
         """
         return _schedule_table(self.instance, self.verdict)
 
@@ -137,18 +139,28 @@ def _schedule_table(instance: Instance | None, verdict: Verdict | None) -> pd.Da
         coordinates = ()
     times = () if instance is None or instance.clock is None else _TIMES
     taxi = () if instance is None or instance.taxis is None else ("taxi",)
-    columns = ["route", *taxi, "vehicle_type", *(column.name for column in fields(Visit)), *coordinates]
+    columns = ["route", *taxi, "vehicle_type", *_visit_columns(instance), *coordinates]
     columns += [f"{key}_time" for key in times]
     rows = [] if verdict is None else list(_schedule_rows(verdict, coordinates, times))
     table = pd.DataFrame(rows, columns=columns)
-    # A refused customer has no route, which would otherwise turn every route's number into a float.
-    return table.astype({"route": "Int64"}) if verdict is not None and verdict.plan.refused else table
+    # A refused request has no route, which would otherwise turn every whole number into a float.
+    whole = {key: "Int64" for key in ("route", "passengers") if key in columns}
+    return table.astype(whole) if verdict is not None and verdict.plan.refused else table
+
+
+def _visit_columns(instance: Instance | None) -> list[str]:
+    left_out = ["node"]
+    if instance is None or not instance.rides:
+        left_out += _OF_RIDES
+    if instance is None or not instance.has_chargers:
+        left_out.append("charge_minutes")
+    return [column.name for column in fields(Visit) if column.name not in left_out]
 
 
 def _schedule_rows(verdict: Verdict, coordinates: Sequence[str], times: Sequence[str]) -> Iterator[dict[str, Any]]:
     instance = verdict.instance
     for row in _stop_rows(verdict):
-        node = instance.nodes[instance.node_index[row["stop"]]]
+        node = instance.nodes[row["node"]]
         row = (
             {"earliest": node.earliest, "latest": node.latest} | row | {key: getattr(node, key) for key in coordinates}
         )
@@ -159,8 +171,10 @@ def _schedule_rows(verdict: Verdict, coordinates: Sequence[str], times: Sequence
 def _stop_rows(verdict: Verdict) -> Iterator[dict[str, Any]]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         for visit in visits:
-            yield {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type, **vars(visit)}
-    yield from ({"stop": name, "kind": "refused"} for name in verdict.plan.refused)
+            row = {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type, **vars(visit)}
+            yield row if visit.kind == "dropoff" else row | {"ride_time": math.nan, "detour": math.nan}
+    for name in verdict.plan.refused:
+        yield {"stop": name, "kind": "refused", "node": verdict.instance.node_index[name]}
 
 
 def versions() -> dict[str, str]:

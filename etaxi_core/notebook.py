@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
 MOST_ROWS = 15
@@ -33,12 +33,14 @@ def instance_html(instance: Any) -> str:
     facts.append(("distances", "from the coordinates" if instance.distances is None else "from a matrix"))
     facts += [("durations", "from a matrix")] * (instance.durations is not None)
     facts += [("rounding", instance.rounding)] * (instance.rounding != "none")
+    facts += [("detour_cost", f"{instance.detour_cost:.10g}")] * bool(instance.detour_cost)
     lists = {
         "vehicle types": instance.vehicle_types,
         "taxis": instance.taxis or (),
         "depot": [instance.depot],
         "depots": instance.depots,
         "customers": instance.customers,
+        "rides": instance.rides,
         "stations": instance.stations,
     }
     tables = (_parts_table(caption, parts, instance.time_text) for caption, parts in lists.items())
@@ -71,11 +73,18 @@ def _value(key: str, value: Any, time_text: Callable[[float], str]) -> str:
         return ", ".join(value)
     if isinstance(value, tuple):
         return ", ".join(value) or "its last stop"
+    if is_dataclass(value):
+        return _ride_end(value, time_text)
     if not isinstance(value, int | float):
         return "by arc"
     if math.isinf(value):
         return "no limit"
     return time_text(value) if key in ("earliest", "latest") else f"{value:.10g}"
+
+
+def _ride_end(end: Any, time_text: Callable[[float], str]) -> str:
+    stated = (field for field in fields(end) if field.init and _differs(getattr(end, field.name), field.default))
+    return ", ".join(f"{field.name} {_value(field.name, getattr(end, field.name), time_text)}" for field in stated)
 
 
 def _html(table: Table) -> str:

@@ -19,7 +19,8 @@ class Route:
 
     Attributes:
         vehicle_type: The id of the type that drives it. It may be None if `taxi` is given.
-        stops: The ids of its customers and stations, in order. Its start and its end are left out.
+        stops: The ids of its customers, rides and stations, in order. Its start and its end are left out.
+            A ride's id stands twice: first for its pickup, then for its drop-off.
         taxi: The id of the taxi that drives it, where the instance has `taxis`.
         end: The id of the depot that it ends at. It may be None where the taxi has no choice.
     """
@@ -90,7 +91,7 @@ class Plan:
 
     Attributes:
         routes: One Route for each taxi that is used.
-        refused: The ids of customers who are not served. An optional customer on no route is refused, listed or not.
+        refused: The ids of unserved customers or rides. An optional one on no route is refused, listed or not.
     """
 
     routes: tuple[Route, ...] = ()
@@ -120,7 +121,8 @@ class Plan:
         refused = self.refused if instance.format > 1 else ()
         for position, name in enumerate(refused):
             if name not in instance.node_index:
-                raise InputError(unknown("customer", name, (c.id for c in instance.customers)), ("refused", position))
+                known = (request.id for request in instance.requests)
+                raise InputError(unknown(instance.request_kind, name, known), ("refused", position))
         return Plan(tuple(routes), refused)
 
 

@@ -26,6 +26,7 @@ _LINES_OF_A_SENTENCE = 2
 _LONGEST_ID = 20
 _LONGEST_TYPE = 14
 _LONGEST_NAME = 60
+_ENDS_OF_A_RIDE = {"pickup": " in", "dropoff": " out"}
 _SEE_ALL = "--routes, or summary(routes=True), shows everything in full."
 
 
@@ -64,8 +65,9 @@ def verdict_summary(verdict: Verdict, routes: bool = False) -> str:
 def result_facts(result: Findings, name: str | None = None) -> list[tuple[str, str]]:
     """What is said of a result before its notes, as labels and texts. `name` stands for the instance's."""
     instance = result.instance
+    requests = f"{len(instance.requests)} {instance.request_kind}s"
     rows = [
-        ("instance", f"{name or instance.name} ({len(instance.customers)} customers, {instance.recharge} recharge)"),
+        ("instance", f"{name or instance.name} ({requests}, {instance.recharge} recharge)"),
         ("method", f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else "")),
         ("status", f"{result.status.value}: {MEANINGS[result.status.value]}"),
     ]
@@ -108,7 +110,7 @@ def _routes_in_brief(verdict: Verdict, room: int) -> list[str]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         driver = shortened(route.taxi or route.vehicle_type, _LONGEST_TYPE)
         title = f"{number} {driver}, {sum(visit.km for visit in visits):.1f} km"
-        stops = [f"{shortened(visit.stop, WIDTH // 2)} at {time(visit.start)}" for visit in visits]
+        stops = [f"{shortened(_name(visit), WIDTH // 2)} at {time(visit.start)}" for visit in visits]
         timed.append(_route(f"{title}: ", stops))
         if route.taxi is not None:
             title += f", to {shortened(visits[-1].stop, _LONGEST_TYPE)}"
@@ -124,6 +126,10 @@ def _refused(verdict: Verdict) -> list[Paragraph]:
     return [_route("refused: ", names)] if names else []
 
 
+def _name(visit: Visit) -> str:
+    return visit.stop + _ENDS_OF_A_RIDE.get(visit.kind, "")
+
+
 def _driver(route: Route) -> str:
     return route.vehicle_type if route.taxi is None else f"{route.taxi} ({route.vehicle_type})"
 
@@ -135,21 +141,28 @@ def _route(title: str, stops: list[str]) -> Paragraph:
 def _stop_tables(verdict: Verdict | None) -> list[str]:
     if verdict is None:
         return []
-    header = ("stop", "arrive", "start", "leave", "load kg", "charge kWh")
+    header = ("stop", "arrive", "start", "leave", *["aboard"] * bool(verdict.instance.rides), "load kg", "charge kWh")
     tables = [[header, *(_stop_cells(verdict, visit) for visit in visits)] for visits in verdict.schedules]
     widths = [max(map(cell_len, column)) for column in zip(*(row for table in tables for row in table), strict=True)]
     lines = []
     for number, (route, visits, table) in enumerate(zip(verdict.plan.routes, verdict.schedules, tables, strict=True)):
         lines += ["", f"route {number + 1}: {_driver(route)}, {sum(visit.km for visit in visits):.2f} km"]
-        charged = ["", *(f"  +{visit.charged:.2f}" if visit.kind == "station" else "" for visit in visits)]
+        charged = ["", *(_charge_taken(verdict, visit) for visit in visits)]
         for (stop, *cells), taken in zip(table, charged, strict=True):
             numbers = "".join(cell.rjust(width + 2) for cell, width in zip(cells, widths[1:], strict=True))
             lines.append(f"  {stop}{' ' * (widths[0] - cell_len(stop))}{numbers}{taken}")
     return lines + (["", f"refused: {', '.join(verdict.plan.refused)}"] if verdict.plan.refused else [])
 
 
+def _charge_taken(verdict: Verdict, visit: Visit) -> str:
+    if visit.kind != "station":
+        return ""
+    return f"  +{visit.charged:.2f}" + (f" in {visit.charge_minutes:.1f} min" if verdict.instance.has_chargers else "")
+
+
 def _stop_cells(verdict: Verdict, visit: Visit) -> tuple[str, ...]:
     clock = verdict.instance.clock
     times = (visit.arrival, visit.start, visit.departure)
     cells = (f"{minutes:.1f}" if clock is None else clock.text(minutes) for minutes in times)
-    return (visit.stop, *cells, f"{visit.load:.1f}", f"{visit.charge_on_arrival:z.2f}")
+    aboard = [str(visit.passengers)] if verdict.instance.rides else []
+    return (_name(visit), *cells, *aboard, f"{visit.load:.1f}", f"{visit.charge_on_arrival:z.2f}")

@@ -1,4 +1,4 @@
-"""How much to take at each station under partial recharge."""
+"""How much to take at each station under partial recharge, where all charge at one steady rate."""
 
 from itertools import pairwise
 

@@ -2,15 +2,13 @@
 
 import math
 from collections import Counter
-from itertools import pairwise
 from typing import Any
 
-from etaxi_core.checker.course import lay_out
+from etaxi_core.checker.course import Course, lay_out
 from etaxi_core.checker.schedule import Visit, follow, without_open_end
 from etaxi_core.checker.verdict import Verdict, Violation
 from etaxi_core.checker.violations import fleet_violations, route_violations
-from etaxi_core.errors import InputError
-from etaxi_core.instance import Customer, Instance, VehicleType
+from etaxi_core.instance import Instance, VehicleType
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan, Route, as_plan
@@ -21,19 +19,17 @@ def check(instance: Instance, plan: Any) -> Verdict:
 
     The verdict's plan is complete: each route has its type and its end, and `refused` has all who are refused.
     """
-    if instance.rides or instance.has_chargers:
-        raise InputError("check cannot take rides, power or charger yet")
     plan = as_plan(plan, instance).completed(instance)
-    schedules, violations = [], []
-    for number, route in enumerate(plan.routes, start=1):
-        visits, broken = _check_route(instance, route, number)
+    courses, schedules, violations = [lay_out(instance, route) for route in plan.routes], [], []
+    for number, course in enumerate(courses, start=1):
+        visits, broken = _check_route(instance, course, number)
         schedules.append(without_open_end(visits))
         violations += broken
     violations += fleet_violations(instance, plan)
     served = {stop for route in plan.routes for stop in route.stops}
-    refused = [customer for customer in instance.customers if customer.optional and customer.id not in served]
-    plan = Plan(plan.routes, tuple(customer.id for customer in refused))
-    totals = _add_up(instance, plan, schedules, math.fsum(customer.refusal_cost for customer in refused))
+    refused = [request for request in instance.requests if request.optional and request.id not in served]
+    plan = Plan(plan.routes, tuple(request.id for request in refused))
+    totals = _add_up(instance, courses, schedules, math.fsum(request.refusal_cost for request in refused))
     parts = {name: value + 0.0 for name, value in OBJECTIVES[instance.objective].parts(instance, totals).items()}
     return Verdict(instance, plan, tuple(violations), tuple(schedules), totals, parts)
 
@@ -41,49 +37,53 @@ def check(instance: Instance, plan: Any) -> Verdict:
 def route_is_feasible(
     instance: Instance, vehicle_type: str, stops: Any, taxi: str | None = None, end: str | None = None
 ) -> bool:
-    """Whether one route keeps its roads, payload, windows and battery. Fleet-wide rules are not looked at.
+    """Whether one route keeps its roads, payload, windows, battery and rides. Fleet-wide rules are not looked at.
 
     The arguments after `instance` are those of a `Route`.
     """
     (route,) = Plan((Route(vehicle_type, stops, taxi, end),)).completed(instance).routes
-    return not _check_route(instance, route, 1)[1]
+    return not _check_route(instance, lay_out(instance, route), 1)[1]
 
 
-def _check_route(instance: Instance, route: Route, number: int) -> tuple[tuple[Visit, ...], list[Violation]]:
-    course = lay_out(instance, route)
+def _check_route(instance: Instance, course: Course, number: int) -> tuple[tuple[Visit, ...], list[Violation]]:
     visits = follow(course, instance.recharge)
     broken = list(route_violations(instance, course, visits, number))
-    if broken and instance.recharge == "partial":
-        # The route may still be feasible with amounts that lean on the tolerance.
+    if broken and (instance.recharge == "partial" or course.carriages):
+        # The route may still be feasible with amounts and waits that lean on the tolerance.
         leaning = follow(course, instance.recharge, overdraft=TOLERANCE * (1 - 1e-4))
         if not any(route_violations(instance, course, leaning, number)):
             return leaning, []
     return visits, broken
 
 
-def _add_up(instance: Instance, plan: Plan, schedules: list[tuple[Visit, ...]], refusal_cost: float) -> Totals:
+def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Visit, ...]], refusals: float) -> Totals:
     sums: dict[str, Any] = Counter()
-    for route, visits in zip(plan.routes, schedules, strict=True):
-        taxi = instance.vehicle_types[instance.type_index[route.vehicle_type]]
+    for course, visits in zip(courses, schedules, strict=True):
+        taxi, is_empty = course.taxi, not course.load
         sums["fixed_cost"] += taxi.fixed_cost
         sums["minutes"] += visits[-1].departure - visits[0].departure
-        for before, visit in pairwise(visits):
+        for step, visit in zip(course.steps, visits[1:], strict=False):
             sums["km"] += visit.km
-            sums["empty_km"] += 0.0 if before.load else visit.km
+            sums["empty_km"] += visit.km if is_empty else 0.0
             sums["kwh"] += visit.kwh
             sums["km_revenue"] += taxi.revenue_per_km * visit.km
             sums["km_cost"] += taxi.cost_per_km * visit.km
-            node = instance.nodes[instance.node_index[visit.stop]]
-            if isinstance(node, Customer):
-                sums["fares"] += _fare(instance, taxi, node)
-                sums["minutes"] -= node.service
+            sums["detours"] += visit.detour
+            if step.kind != "station":
+                sums["minutes"] -= step.service
+            if step.kind in ("customer", "dropoff"):
+                sums["fares"] += fare(instance, taxi, step.stop)
+            is_empty = not (step.load or step.rides)
     grid_kwh = sums["kwh"] * instance.physics.charge_factor
-    return Totals(grid_kwh=grid_kwh, co2_kg=grid_kwh * instance.physics.co2_per_kwh, refusal_cost=refusal_cost, **sums)
+    return Totals(grid_kwh=grid_kwh, co2_kg=grid_kwh * instance.physics.co2_per_kwh, refusal_cost=refusals, **sums)
 
 
-def _fare(instance: Instance, taxi: VehicleType, customer: Customer) -> float:
-    if customer.fare is not None:
-        return customer.fare
-    km = instance.distance(0, customer.id)
-    # An objective that earns fares refuses a customer who has neither a fare nor this road.
+def fare(instance: Instance, taxi: VehicleType, request: str) -> float:
+    """What the customer or the ride with the id `request` pays, when a taxi of this type serves it."""
+    node = instance.node_index[request]
+    stated = instance.requests[instance.ride_index[request] if instance.rides else node - 1].fare
+    if stated is not None:
+        return stated
+    km = instance.distance(node, node + 1) if instance.rides else instance.distance(0, node)
+    # With no such road a ride cannot be served, and an objective that earns fares refuses the customer.
     return taxi.revenue_per_km * km if km < math.inf else 0.0

@@ -40,14 +40,17 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
     @property
     def objective(self) -> float:
+        """The plan's value under the instance's objective, which is the sum of `parts`."""
         return sum(self.parts.values()) + 0.0
 
     @property
     def vehicles(self) -> int:
+        """The number of routes."""
         return len(self.plan.routes)
 
     def __bool__(self) -> bool:
@@ -91,19 +94,22 @@ def validity(verdict: Verdict) -> tuple[str, str]:
 
 def figures(verdict: Verdict) -> list[tuple[str, str]]:
     """The plan's objective and totals, each as a label and a text."""
-    totals, name = verdict.totals, verdict.instance.objective
+    instance, totals, name = verdict.instance, verdict.totals, verdict.instance.objective
     sense = "maximised" if OBJECTIVES[name].maximise else "minimised"
     paid = "paid " if OBJECTIVES[name].pays_for_driving else ""
     rows = [("objective", f"{verdict.objective:.6f} ({name}, {sense})")]
     if len(verdict.parts) > 1:
         rows.append(("parts", ", ".join(f"{part} {value:.2f}" for part, value in verdict.parts.items())))
     rows.append(("vehicles", str(verdict.vehicles)))
-    if verdict.instance.allows_refusals:
-        refused = f"{len(verdict.plan.refused)} of {len(verdict.instance.customers)} customers"
+    if instance.allows_refusals:
+        refused = f"{len(verdict.plan.refused)} of {len(instance.requests)} {instance.request_kind}s"
         rows.append(("refused", f"{refused}, at a cost of {totals.refusal_cost:.2f}"))
+    if instance.rides:
+        rows.append(("detours", f"{totals.detours:z.2f} min in all"))
+    empty = "carry no one" if instance.rides else "carry no load"
     return [
         *rows,
-        ("distance", f"{totals.km:.2f} km, of which {totals.empty_km:.2f} {paid}km carry no load"),
+        ("distance", f"{totals.km:.2f} km, of which {totals.empty_km:.2f} {paid}km {empty}"),
         ("energy", f"{totals.kwh:.2f} kWh from batteries, {totals.grid_kwh:.2f} kWh from the grid"),
         ("CO2", f"{totals.co2_kg:.2f} kg"),
     ]
@@ -111,7 +117,7 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
 
 def plan_tables(verdict: Verdict) -> tuple[Table, Table]:
     """The routes and the refusals, for a notebook."""
-    costs = {customer.id: customer.refusal_cost for customer in verdict.instance.customers}
+    costs = {request.id: request.refusal_cost for request in verdict.instance.requests}
     refused = [(name, f"{costs[name]:.10g}") for name in verdict.plan.refused[:MOST_ROWS]]
     return route_table(verdict), Table("refused", ("id", "refusal_cost"), refused, len(verdict.plan.refused))
 

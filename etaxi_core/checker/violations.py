@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from etaxi_core.checker.course import OPEN_END, Course, Step
+from etaxi_core.checker.course import OPEN_END, Course, Step, node_kind
+from etaxi_core.checker.ride_violations import ride_violations
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.verdict import Violation
 from etaxi_core.instance import Instance
@@ -18,14 +19,17 @@ def route_violations(instance: Instance, course: Course, visits: tuple[Visit, ..
     if (excess := course.load - course.taxi.payload) > TOLERANCE:
         message = f"leaves with {course.load:g} kg, {excess:.6g} kg over the payload of {course.taxi.id}"
         yield Violation("payload", number, course.start, excess, message)
+    if instance.rides:
+        yield from ride_violations(course, visits, number)
     for step, (before, visit) in zip(course.steps, pairwise(visits), strict=True):
         if step.closed:
-            message = f"drives from {before.stop} to {visit.stop}, where {course.taxi.id} has no road"
+            origin, destination = _place(instance, before), _place(instance, visit)
+            message = f"drives from {origin} to {destination}, where {course.taxi.id} has no road"
             yield Violation("no-road", number, visit.stop, 1, message)
         if (late := visit.start - visit.latest) > TOLERANCE:
             yield Violation("time-window", number, visit.stop, late, _lateness(instance, visit))
         if step.least_charge - visit.charge_on_arrival > TOLERANCE:
-            yield from _shortage(course, step, visit, number)
+            yield from _shortage(instance, course, step, visit, number)
 
 
 def _wrong_places(instance: Instance, course: Course, number: int) -> Iterator[Violation]:
@@ -40,9 +44,14 @@ def _wrong_places(instance: Instance, course: Course, number: int) -> Iterator[V
         yield Violation("end", number, end.stop, 1, message)
 
 
+def _place(instance: Instance, visit: Visit) -> str:
+    end = {"pickup": "the pickup of ", "dropoff": "the drop-off of "}.get(node_kind(instance, visit.node), "")
+    return end + visit.stop
+
+
 def _lateness(instance: Instance, visit: Visit) -> str:
-    is_shift = visit.kind == OPEN_END or visit.latest < instance.nodes[instance.node_index[visit.stop]].latest
-    event = f"{'finishes at' if visit.kind == OPEN_END else 'reaches'} {visit.stop}"
+    is_shift = visit.kind == OPEN_END or visit.latest < instance.nodes[visit.node].latest
+    event = f"{'finishes at' if visit.kind == OPEN_END else 'reaches'} {_place(instance, visit)}"
     late = f"{visit.start - visit.latest:.6g} min after {'its shift ends' if is_shift else 'it closes'}"
     if instance.clock is None:
         return f"{event} {late} at {instance.time_text(visit.latest, seconds=True)}"
@@ -51,14 +60,15 @@ def _lateness(instance: Instance, visit: Visit) -> str:
     return f"{event} at {start}, {late} at {latest}"
 
 
-def _shortage(course: Course, step: Step, visit: Visit, number: int) -> Iterator[Violation]:
+def _shortage(instance: Instance, course: Course, step: Step, visit: Visit, number: int) -> Iterator[Violation]:
     short, reserve = step.least_charge - visit.charge_on_arrival, course.taxi.reserve
+    place = _place(instance, visit)
     if step.least_charge > reserve:
-        message = f"ends at {visit.stop} with the battery {short:.6g} kWh below its end_charge of {step.least_charge:g}"
+        message = f"ends at {place} with the battery {short:.6g} kWh below its end_charge of {step.least_charge:g}"
         yield Violation("end-charge", number, visit.stop, short, message)
     elif step.kind != OPEN_END:  # There, the last stop has reported this shortage already.
         floor = f"the reserve of {reserve:g}" if reserve else "zero"
-        message = f"reaches {visit.stop} with the battery {short:.6g} kWh below {floor}"
+        message = f"reaches {place} with the battery {short:.6g} kWh below {floor}"
         yield Violation("battery", number, visit.stop, short, message)
 
 
@@ -99,17 +109,21 @@ def _routes_by(names: Iterable[Iterable[str | None]]) -> dict[str | None, list[i
 
 
 def _service_violations(instance: Instance, plan: Plan, visitors: dict[str | None, list[int]]) -> Iterator[Violation]:
-    for customer in instance.customers:
-        routes = visitors[customer.id]
-        if not routes and not customer.optional:
-            yield Violation("unserved", None, customer.id, 1, f"customer {customer.id} is not served")
+    kind = instance.request_kind
+    for request in instance.requests:
+        routes = visitors[request.id]
+        if not routes and not request.optional:
+            yield Violation("unserved", None, request.id, 1, f"{kind} {request.id} is not served")
+        if instance.rides:
+            # Each drop-off is a service. A pickup with none is reported with its route.
+            routes = [number for number, stops in Counter(routes).items() for _ in range(stops // 2)]
         for number in routes[1:]:
-            message = f"serves {customer.id} again, after route {routes[0]}"
-            yield Violation("served-twice", number, customer.id, 1, message)
-    optional = {customer.id for customer in instance.customers if customer.optional}
+            message = f"serves {request.id} again, after route {routes[0]}"
+            yield Violation("served-twice", number, request.id, 1, message)
+    optional = {request.id for request in instance.requests if request.optional}
     for name in dict.fromkeys(plan.refused):
         if name not in optional:
-            yield Violation("refused", None, name, 1, f"{name} is listed as refused, but is not an optional customer")
+            yield Violation("refused", None, name, 1, f"{name} is listed as refused, but is not an optional {kind}")
         elif visitors[name]:
             yield Violation("refused", visitors[name][0], name, 1, f"serves {name}, who is listed as refused")
 

@@ -11,7 +11,8 @@ from etaxi_core.instance.sizes import check_nodes
 from etaxi_core.limits import MAX_NESTING
 
 _TOKEN = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[\[\]{}]')
-_MOST_TOKENS = 1_000_000
+_MOST_TOKENS = 2_000_000
+"""Enough for the most rides and taxis, with every key."""
 
 
 def parse_json(text: str) -> Any:

@@ -1,0 +1,118 @@
+"""The checker's value of a route is that of the oracle, which solves linear programmes over the whole route."""
+
+import os
+import random
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import oracle
+import pytest
+
+import etaxi
+
+ROUNDS = int(os.environ.get("ETAXI_CHECKER_ROUNDS", "150"))
+OF_THE_FLEET = ("unserved", "on-duty")
+
+
+def random_route(document, draw):
+    """Some of the requests in any order, with stations mostly where the taxi is empty."""
+    requests = [request["id"] for request in document.get("rides") or document.get("customers", [])]
+    stops = draw.sample(requests, draw.randint(0, len(requests))) * (2 if document.get("rides") else 1)
+    draw.shuffle(stops)
+    for _ in range(draw.randint(0, 3) if document["stations"] else 0):
+        empty = [n for n in range(len(stops) + 1) if all(stops[:n].count(name) != 1 for name in requests)]
+        places = empty if document.get("rides") and draw.random() < 0.95 else range(len(stops) + 1)
+        stops.insert(draw.choice(places), draw.choice(document["stations"])["id"])
+    if "taxis" not in document:
+        return {"vehicle_type": draw.choice(document["vehicle_types"])["id"], "stops": stops}
+    taxi = draw.choice(document["taxis"])
+    return {"taxi": taxi["id"], "stops": stops, "end": draw.choice(taxi.get("ends") or [None])}
+
+
+def tight_route(seed, rides):
+    """A long route, with windows drawn round one way of driving it, so that waits and amounts matter."""
+    draw = random.Random(seed)
+
+    def number(low, high):
+        return draw.randint(low, high) if seed % 2 else draw.uniform(low, high)
+
+    def curve():
+        kwh = np.array([0, *sorted(draw.sample(range(1, 20), 2)), 20])
+        minutes = np.diff(kwh) * sorted(draw.choices([0, 0.25, 0.5, 1, 2, 3], k=3))
+        return np.column_stack([kwh, [0, *minutes.cumsum()]]).tolist()
+
+    stops, time, x, nodes = [], 0, 0, []
+    for leg in range(3):
+        names = [f"R{leg}{n}" for n in range(draw.randint(1, 3) if rides else 1)] * (1 + rides)
+        stops += [*draw.sample(names, len(names)), f"S{leg}"]
+    for stop in stops:
+        move = number(-2, 2) if rides else number(-5, 5)
+        x, time = x + move, time + abs(move) + draw.choice([0, 0, number(0, 8)])
+        window = {"earliest": max(0, time - number(0, 3)), "latest": time + number(0, 6)}
+        nodes.append(
+            {"x": x, "y": 0, "service": number(0, 1)} | {k: v for k, v in window.items() if draw.random() < 0.5}
+        )
+        time += nodes[-1]["service"] + number(0, 12) * stop.startswith("S")
+    at = {name: [node for stop, node in zip(stops, nodes, strict=True) if stop == name] for name in stops}
+    kind = {"id": "ev", "payload": 9, "battery": 20, "speed": 60, "charge_time": 0.5, "consumption": 1.5}
+    taxi = {"id": "T", "type": "ev", "start_charge": number(8, 16), "end_charge": number(0, 12), "ends": []}
+    document = {
+        "objective": draw.choice(["cost", "time"]) if rides else "time",
+        "recharge": "partial",
+        "depot": {"id": "D", "x": 0, "y": 0},
+        "vehicle_types": [kind | {"reserve": number(0, 2), "curves": {f"S{leg}": curve() for leg in range(3)}}],
+        "stations": [{"id": name, "charger": name, **at.pop(name)[0]} for name in ("S0", "S1", "S2")],
+        "taxis": [taxi],
+    }
+    if rides:
+        document["detour_cost"] = 1
+        document["rides"] = [
+            {"id": name, "pickup": pickup, "dropoff": dropoff, "shared": True, "max_ride_time": number(5, 40)}
+            for name, (pickup, dropoff) in at.items()
+        ]
+    else:
+        document["customers"] = [{"id": name, **node} for name, (node,) in at.items()]
+    return document, {"taxi": "T", "stops": stops}
+
+
+def agree(document, instance, route):
+    """Whether the route is valid, once the two judges are seen to agree on it."""
+    verdict, expected = etaxi.check(instance, {"routes": [route]}), oracle.route_value(document, route)
+    is_valid = all(violation.rule in OF_THE_FLEET for violation in verdict.violations)
+    assert is_valid == (expected is not None), (document, route, verdict.violations)
+    if is_valid:
+        refusals = verdict.parts.get("refusal cost", 0) * (1 - instance.tax_rate * (instance.objective == "profit"))
+        assert verdict.objective - refusals == pytest.approx(expected, abs=1e-6), (document, route)
+    assert_can_be_driven(instance, verdict, is_valid)
+    return is_valid
+
+
+def assert_can_be_driven(instance, verdict, is_valid):
+    kind = instance.vehicle_types[instance.type_index[verdict.plan.routes[0].vehicle_type]]
+    for before, visit in pairwise(verdict.schedules[0]):
+        node = instance.nodes[visit.node]
+        assert before.departure <= visit.arrival <= visit.start <= visit.departure + 1e-9
+        assert visit.start >= visit.earliest
+        assert 0 <= visit.charged <= kind.battery - visit.charge_on_arrival + 1e-9
+        if is_valid and visit.kind == "station":
+            kwh, minutes = zip(*instance.charging_curve(kind, node), strict=True)
+            first, last = np.interp([visit.charge_on_arrival, visit.charge_on_arrival + visit.charged], kwh, minutes)
+            assert visit.departure - visit.start - node.service == pytest.approx(last - first, abs=1e-6)
+
+
+@pytest.mark.parametrize("generate", [oracle.random_fleet, oracle.random_rides, oracle.random_chargers])
+def test_random_routes(generate):
+    valid = Counter()
+    for seed in range(ROUNDS):
+        document, draw = generate(seed), random.Random(seed)
+        instance = etaxi.from_dict(document)
+        valid.update(agree(document, instance, random_route(document, draw)) for _ in range(6))
+    assert min(valid[True], valid[False]) > ROUNDS
+
+
+@pytest.mark.parametrize("rides", [False, True])
+def test_long_routes_with_tight_limits(rides):
+    cases = (tight_route(seed, rides) for seed in range(ROUNDS))
+    valid = Counter(agree(document, etaxi.from_dict(document), route) for document, route in cases)
+    assert min(valid[True], valid[False]) > ROUNDS / 10
