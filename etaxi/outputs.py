@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from etaxi_core.errors import at
 from etaxi_core.formats.atomic import check_writable
 from etaxi_core.formats.endings import PAGE_ENDINGS, PICTURE_ENDINGS, check_ending
 from etaxi_core.formats.results import RESULT_ENDINGS, check_result_path
@@ -20,6 +21,11 @@ _CHOICES = (
 def check_output(path: Path, instance: Instance) -> None:
     """Find out before `instance` is solved whether its result can go to `path`."""
     check_ending(path, (*RESULT_ENDINGS, *_DRAWN), _CHOICES)
+    if path.suffix.lower() in PICTURE_ENDINGS:
+        from etaxi.plots.places import check_has_map
+
+        with at(path):
+            check_has_map(instance)
     if path.suffix.lower() in _DRAWN:
         check_writable(path)
     else:

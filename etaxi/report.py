@@ -100,7 +100,9 @@ def _status_rows(verdict: Verdict, claims: Mapping[str, Any], planless: bool) ->
 
 def _figures(verdict: Verdict, claims: Mapping[str, Any], planless: bool) -> list[tuple[str, str]]:
     ax = new_axes(10, 7.5 if len(verdict.instance.nodes) > 30 else 6)
-    if planless:
+    if not verdict.instance.has_coordinates:
+        figures = []
+    elif planless:
         figures = [("Map", plots.plot_places(verdict.instance, ax))]
     else:
         figures = [("Route map", plots.plot_routes(verdict, ax))]

@@ -1,5 +1,6 @@
 """What all plots share: axes, colours, users' names as plain text, and saving."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,11 +15,17 @@ from etaxi_core.checker import Verdict
 from etaxi_core.errors import InputError
 from etaxi_core.formats.atomic import replacing
 from etaxi_core.result import Result
+from etaxi_core.screen import shortened
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 FAULT = "#C00000"
+_WIDEST_LEGEND = 110
+"""The letters that fit in one row of a legend above a plot, where each sample counts as six."""
 _NO_DATE = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+Entries = list[tuple[Any, str]]
+"""What a legend lists: each sample, and its name."""
 
 
 def colour(number: int) -> str:
@@ -48,10 +55,11 @@ def axes(ax: Axes | None, width: float = 7.0, height: float = 4.2) -> Axes:
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False, handle_length: float = 2) -> None:
     where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0)}
     if above:
+        rows = math.ceil(sum(len(name) + 6 for _, name in entries) / _WIDEST_LEGEND)
         where = {
             "loc": "lower left",
             "bbox_to_anchor": (0.0, 1.0),
-            "ncols": len(entries),
+            "ncols": math.ceil(len(entries) / rows),
             "borderaxespad": 0.2,
         }
     where["handlelength"] = handle_length
@@ -69,8 +77,9 @@ def verdict_of(source: Result | Verdict) -> Verdict:
 
 
 def label_routes(ax: Axes, verdict: Verdict) -> None:
-    """One row a route, the first on top."""
-    names = [f"{number} {plain(route.vehicle_type, 16)}" for number, route in enumerate(verdict.plan.routes, 1)]
+    """One row a route, the first on top. Each has the name of its taxi, or else of its type."""
+    drivers = (shortened(route.taxi or route.vehicle_type, 16) for route in verdict.plan.routes)
+    names = [f"{number} {plain(driver)}" for number, driver in enumerate(drivers, 1)]
     ax.set_yticks(range(len(names)), names, fontsize=9)
     ax.set_ylim(max(1, len(names)) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)

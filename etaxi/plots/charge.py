@@ -1,47 +1,117 @@
+"""Each taxi's battery and load along its route."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from etaxi.plots.canvas import FAULT, axes, colour, label_routes, legend, rows_height, verdict_of
+from etaxi.plots.canvas import FAULT, Entries, axes, colour, label_routes, legend, rows_height, verdict_of
+from etaxi.plots.times import label_times
 from etaxi_core.checker import Verdict
+from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.tracks import charging_points, passengers
+from etaxi_core.instance import Instance, VehicleType
+from etaxi_core.instance import validation as valid
 from etaxi_core.limits import TOLERANCE
+from etaxi_core.plan import Route
 from etaxi_core.result import Result
 
+_HALF_A_STRIP = 0.38
+_OVERSHOOT = 0.15
+"""How far past its strip a line may go, as a share of the strip's height."""
+_MOST_STOPS_FOR_THICK_LINES = 100
+_LINES: dict[str, dict[str, Any]] = {
+    "load, as a share of the payload": {"color": "#222222"},
+    "passengers, as a share of the seats": {"color": colour(0)},
+    "reserve": {"color": colour(5), "linestyle": "--"},
+}
+_LOAD, _PASSENGERS, _RESERVE = _LINES
+_CHARGE, _STRIP, _END, _SHORT = "charge, as a share of the battery", "strip", "end charge", "too low"
 
-def plot_charge_and_load(source: Result | Verdict, ax: Axes | None = None) -> Axes:
-    """One strip a route, from empty to full: charge as a share of the battery, and load of the payload."""
+_Points = list[tuple[float, float]]
+
+
+def plot_charge_and_load(source: Result | Verdict, ax: Axes | None = None, by: str | None = None) -> Axes:
+    """One strip a route, from empty to full: charge as a share of the battery, and load of the payload.
+
+    The strips run `by` "km" or by "time". The default is time for an instance with rides or chargers, as it shows how
+    each charge follows its curve, and otherwise km. A type with no limit on seats is drawn as if its fullest were full.
+    """
     verdict = verdict_of(source)
-    instance, ax = verdict.instance, axes(ax, 10, rows_height(verdict))
-    strips, charges, loads, flat = [], [], [], []
-
-    def height(row: int, amount: float, full: float) -> float:
-        return row + 0.38 - 0.76 * max(-0.15, min(1.15, amount / full if full else 0.0))
-
+    instance = verdict.instance
+    if by is None:
+        by = "time" if instance.rides or instance.has_chargers else "km"
+    by_time, ax = valid.choice(by, "by", ("km", "time")) == "time", axes(ax, 10, rows_height(verdict))
+    shapes: dict[str, list[_Points]] = defaultdict(list)
     for row, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True)):
-        taxi = instance.vehicle_types[instance.type_index[route.vehicle_type]]
-        km, on_board, charge, load = 0.0, visits[0].load, [], []
-        for visit in visits:
-            km += visit.km
-            charge += [(km, height(row, visit.charge_on_arrival + taken, taxi.battery)) for taken in (0, visit.charged)]
-            load += [(km, height(row, kg, taxi.payload)) for kg in (on_board, visit.load)]
-            on_board = visit.load
-            if visit.charge_on_arrival < -TOLERANCE:
-                flat.append(charge[-2])
-        strips.append([(0, row - 0.38), (km, row - 0.38), (km, row + 0.38), (0, row + 0.38)])
-        charges.append([(0, row + 0.38), *charge, (km, row + 0.38)])
-        loads.append(load)
-    ax.add_collection(PolyCollection(strips, facecolors="#F1F1F1"))
-    ax.add_collection(PolyCollection(charges, facecolors=colour(2), alpha=0.45))
-    ax.add_collection(LineCollection(loads, colors="#222222", linewidths=1.1))
-    entries: list[tuple[object, str]] = [
-        (Patch(facecolor=colour(2), alpha=0.45), "charge, as a share of the battery"),
-        (Line2D([], [], color="#222222"), "load, as a share of the payload"),
-    ]
-    if flat:
-        entries.append((ax.scatter([x for x, _ in flat], [y for _, y in flat], marker="x", color=FAULT), "below zero"))
+        for name, points, full in _shapes(instance, route, visits, by_time):
+            shapes[name].append([(x, _height(row, amount, full)) for x, amount in points])
+    ax.add_collection(PolyCollection(shapes[_STRIP], facecolors="#F1F1F1"))
+    # The edge shows a charge that takes no km, at an open end.
+    ax.add_collection(PolyCollection(shapes[_CHARGE], color=colour(2), alpha=0.45, linewidths=0.8))
+    entries: Entries = [(Patch(facecolor=colour(2), alpha=0.45), _CHARGE)]
+    width = 1.1 if max(map(len, verdict.schedules), default=0) <= _MOST_STOPS_FOR_THICK_LINES else 0.4
+    for name, look in _LINES.items():
+        if shapes[name]:
+            ax.add_collection(LineCollection(shapes[name], linewidth=width, **look))
+            entries.append((Line2D([], [], **look), name))
+    short = "below the reserve" if any(kind.reserve for kind in instance.vehicle_types) else "below zero"
+    for name, label, marker, shade in ((_END, _END, "<", colour(5)), (_SHORT, short, "x", FAULT)):
+        if marks := [point for points in shapes[name] for point in points]:
+            entries.append((ax.scatter(*zip(*marks, strict=True), s=25, marker=marker, color=shade, zorder=3), label))
     ax.autoscale_view()
-    ax.set_xlabel("km along the route")
+    if by_time:
+        label_times(ax, instance.clock)
+    else:
+        ax.set_xlabel("km along the route")
     label_routes(ax, verdict)
     legend(ax, entries, above=True)
     return ax
+
+
+def _height(row: int, amount: float, full: float) -> float:
+    share = max(-_OVERSHOOT, min(1 + _OVERSHOOT, amount / full if full else 0.0))
+    return row + _HALF_A_STRIP * (1 - 2 * share)
+
+
+def _shapes(
+    instance: Instance, route: Route, visits: Sequence[Visit], by_time: bool
+) -> Iterator[tuple[str, _Points, float]]:
+    """What one strip shows: each shape's name, its points of (x, amount), and the amount that fills the strip."""
+    shift = route.shift(instance)
+    kind, km = instance.vehicle_types[shift.type], list(accumulate(visit.km for visit in visits))
+    arrivals, starts = ([getattr(v, key) for v in visits] if by_time else km for key in ("arrival", "start"))
+    first, last = arrivals[0], visits[-1].departure if by_time else km[-1]
+
+    def steps(on_leaving: Sequence[float]) -> _Points:
+        changes = zip(starts, [on_leaving[0], *on_leaving], on_leaving, strict=False)
+        return [(x, amount) for x, *amounts in changes for amount in amounts] + [(last, on_leaving[-1])]
+
+    charge = []
+    for visit, x in zip(visits, arrivals, strict=True):
+        charge += [(time if by_time else x, kwh) for time, kwh in _charge_during(instance, kind, visit)]
+    yield _STRIP, [(first, 0), (last, 0), (last, 1), (first, 1)], 1
+    yield _CHARGE, [(first, 0), *charge, (last, 0)], kind.battery
+    if not instance.rides or any(visit.load for visit in visits):
+        yield _LOAD, steps([visit.load for visit in visits]), kind.payload
+    if instance.rides:
+        aboard = passengers(instance, visits)
+        yield _PASSENGERS, steps(aboard), max(aboard) if kind.seats is None else kind.seats
+    if kind.reserve:
+        yield _RESERVE, [(first, kind.reserve), (last, kind.reserve)], kind.battery
+    if shift.end_charge > kind.reserve:
+        yield _END, [(last, shift.end_charge)], kind.battery
+    arrived = zip(arrivals, (visit.charge_on_arrival for visit in visits), strict=True)
+    yield _SHORT, [(x, kwh) for x, kwh in arrived if kwh < kind.reserve - TOLERANCE], kind.battery
+
+
+def _charge_during(instance: Instance, kind: VehicleType, visit: Visit) -> _Points:
+    """The (minute, kWh) points from arrival to departure."""
+    if visit.kind == "station":
+        return [(visit.arrival, visit.charge_on_arrival), *charging_points(instance, kind, visit)]
+    return [(visit.arrival, visit.charge_on_arrival), (visit.departure, visit.charge_on_arrival)]

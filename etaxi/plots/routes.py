@@ -1,23 +1,42 @@
+"""The map of a plan."""
+
 import math
 from collections import Counter
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from etaxi.plots.canvas import FAULT, axes, legend, plain, verdict_of
+from etaxi.plots.canvas import FAULT, Entries, axes, legend, verdict_of
+from etaxi.plots.places import (
+    GREY,
+    MOST_LABELLED_NODES,
+    MOST_NODES_FOR_FULL_MARKS,
+    check_has_map,
+    draw_places,
+    mark,
+    mark_size,
+    points_of,
+)
 from etaxi_core.checker import Verdict
+from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.tracks import node_number, occupied
 from etaxi_core.instance import Instance
+from etaxi_core.plan import Route
 from etaxi_core.result import Result
 from etaxi_core.screen import shortened
 
-_MOST_LABELLED_NODES = 60
 _MOST_NUMBERED_ROUTES = 40
 _MOST_NODES_FOR_THICK_LINES = 200
 _MOST_NAMED_TYPES = 20
-_GREY = "#333333"
+_MOST_NAMED_TAXIS = 12
+_MOST_SPOTS = 50
+"""How many arcs of a route are tried as the place for its number."""
+_BADGE_POINTS = 14
+_FAINT = 0.35
 # The first six are Okabe and Ito's. All are dark enough for thin lines, and none is the red of a violation.
 _ROUTE_COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
@@ -25,57 +44,77 @@ _ROUTE_COLOURS = (
 )
 _MARKERS = "oDPXvp*h<>"
 
-_Entries = list[tuple[object, str]]
+
+class _Drawn(NamedTuple):
+    """A route on the map. `path` has a point for each visit."""
+
+    route: Route
+    visits: tuple[Visit, ...]
+    path: np.ndarray
+    shade: str
 
 
 def plot_routes(source: Result | Verdict, ax: Axes | None = None) -> Axes:
     """The map of a result's or a verdict's routes, drawn on `ax`. Stops with a violation are ringed.
 
-    A route has its own colour and its number. Its line and the marks of its customers show its vehicle type.
+    A route has its own colour and its number. Its line and the marks of its stops show its vehicle type.
+    An instance with no coordinates has no map, and is an InputError.
     """
-    verdict, ax = verdict_of(source), axes(ax, 7.5, 6)
-    instance, routes = verdict.instance, verdict.plan.routes
-    points, size = _points(instance), _mark_size(instance)
-    tours = [[0, *(instance.node_index[stop] for stop in route.stops), 0] for route in routes]
-    paths = [points[tour] for tour in tours]
-    shades, entries = _shades(paths), _Entries()
+    verdict = verdict_of(source)
+    instance, points, ax = verdict.instance, points_of(verdict.instance), axes(ax, 7.5, 6)
+    paths = route_paths(verdict, points)
+    drawn = list(map(_Drawn, verdict.plan.routes, verdict.schedules, paths, route_colours(paths)))
+    entries = Entries()
     # The commonest type gets the solid line.
-    for rank, (kind, count) in enumerate(Counter(route.vehicle_type for route in routes).most_common()):
-        own = [number for number, route in enumerate(routes) if route.vehicle_type == kind]
+    for rank, (kind, count) in enumerate(Counter(one.route.vehicle_type for one in drawn).most_common()):
+        own = [one for one in drawn if one.route.vehicle_type == kind]
         dashes, marker = _dashes(rank), _MARKERS[rank % len(_MARKERS)]
-        _draw_lines(ax, [paths[number] for number in own], [shades[number] for number in own], dashes, len(points))
-        served = {node: shades[n] for n in own for node in tours[n] if 0 < node <= len(instance.customers)}
-        _mark(ax, points[list(served)], size, color=list(served.values()), marker=marker, zorder=3)
+        _draw_lines(ax, instance, own, dashes)
+        _mark_requests(ax, own, mark_size(instance), marker)
         if rank < _MOST_NAMED_TYPES:
-            look = Line2D([], [], color=_GREY, linestyle=dashes, marker=marker, markersize=4)
+            look = Line2D([], [], color=GREY, linestyle=dashes, marker=marker, markersize=4)
             entries.append((look, f"{shortened(kind, 30)} ({count})"))
-    if len(routes) <= _MOST_NUMBERED_ROUTES:
-        _number_routes(ax, paths, shades, points)
-    entries += _draw_places(ax, instance, {node for tour in tours for node in tour})
-    if broken := [instance.node_index[v.stop] for v in verdict.violations if v.stop is not None]:
-        rings = _mark(ax, points[broken], 4 * size + 80, facecolor="none", edgecolor=FAULT, zorder=6)
+    if len(drawn) <= _MOST_NUMBERED_ROUTES:
+        _number_routes(ax, drawn, points)
+    if instance.taxis is not None and len(drawn) <= _MOST_NAMED_TAXIS:
+        entries += [(Line2D([], [], color=one.shade), f"{n} {one.route.taxi}") for n, one in enumerate(drawn, 1)]
+    entries += _ride_entries() if instance.rides and drawn else []
+    entries += _mark_ends(ax, instance, drawn)
+    served = {stop for one in drawn for stop in one.route.stops}
+    entries += draw_places(ax, instance, served, dict.fromkeys(verdict.plan.refused))
+    if broken := broken_nodes(verdict):
+        rings = mark(ax, points[broken], 4 * mark_size(instance) + 80, facecolor="none", edgecolor=FAULT, zorder=6)
         entries.append((rings, "violation"))
     legend(ax, entries, handle_length=4)
     return ax
 
 
 def plot_places(instance: Instance, ax: Axes | None = None) -> Axes:
-    """The map of an instance's depot, customers and stations, with no routes, drawn on `ax`."""
+    """The map of an instance's depots, requests and stations, with no routes, drawn on `ax`."""
+    check_has_map(instance)
     ax = axes(ax, 7.5, 6)
-    legend(ax, _draw_places(ax, instance, set()))
+    legend(ax, draw_places(ax, instance, None))
     return ax
 
 
-def _points(instance: Instance) -> np.ndarray:
-    return np.array([node.position for node in instance.nodes])
+def route_paths(verdict: Verdict, points: np.ndarray) -> list[np.ndarray]:
+    """For each route, those of the nodes' `points` that it visits."""
+    return [points[[node_number(verdict.instance, visit) for visit in visits]] for visits in verdict.schedules]
 
 
-def _mark_size(instance: Instance) -> float:
-    return float(np.clip(1800 / len(instance.nodes), 5, 30))
+def route_colours(paths: list[np.ndarray]) -> list[str]:
+    """A colour for each route. They are dealt out by direction, so a colour comes again only far away."""
+    centre = np.mean([path[0] for path in paths], axis=0) if paths else 0.0
+    bearings = [math.atan2(*(path.mean(axis=0) - centre)) for path in paths]
+    rounds = math.ceil(len(paths) / len(_ROUTE_COLOURS))
+    # Rounds of nearly one length keep the last routes from meeting the first in the same colours.
+    return [_ROUTE_COLOURS[turn * rounds % len(paths) // rounds] for turn in np.argsort(np.argsort(bearings))]
 
 
-def _mark(ax: Axes, points: np.ndarray, size: float, **look: Any) -> object:
-    return ax.scatter(points[:, 0], points[:, 1], s=size, **look)
+def broken_nodes(verdict: Verdict) -> list[int]:
+    """The numbers of the nodes that violations name. A ride's id names both its ends."""
+    instance, names = verdict.instance, {violation.stop for violation in verdict.violations}
+    return [number for number, node in enumerate(instance.nodes) if node.id in names]
 
 
 def _dashes(rank: int) -> Any:
@@ -83,67 +122,81 @@ def _dashes(rank: int) -> Any:
     return ("-", (0, (4, 1.5)), (0, (1, 1.2)))[rank] if rank < 3 else (0, (5, 1.2) + (1, 1.2) * (rank - 2))
 
 
-def _shades(paths: list[np.ndarray]) -> list[str]:
-    """A colour for each route. They are dealt out around the depot, so a colour comes again only far away."""
-    bearings = [math.atan2(*(path.mean(axis=0) - path[0])) for path in paths]
-    rounds = math.ceil(len(paths) / len(_ROUTE_COLOURS))
-    # Rounds of nearly one length keep the last routes from meeting the first in the same colours.
-    return [_ROUTE_COLOURS[turn * rounds % len(paths) // rounds] for turn in np.argsort(np.argsort(bearings))]
+def _draw_lines(ax: Axes, instance: Instance, drawn: list[_Drawn], dashes: Any) -> None:
+    """Drives with no ride on board are faint. So, on a crowded map, are customers' drives to and from depots."""
+    nodes = len(instance.nodes)
+    width = 1.5 if nodes <= _MOST_NODES_FOR_THICK_LINES else 0.7 if nodes <= MOST_NODES_FOR_FULL_MARKS else 0.15
+    stretches: dict[bool, list[tuple[np.ndarray, str]]] = {True: [], False: []}
+    for one in drawn:
+        is_bold = occupied(one.visits)[:-1] if instance.rides else _is_bold(one.visits, nodes > MOST_LABELLED_NODES)
+        cuts = [arc for arc in range(len(is_bold)) if arc == 0 or is_bold[arc] != is_bold[arc - 1]]
+        for first, last in zip(cuts, [*cuts[1:], len(is_bold)], strict=False):
+            stretches[is_bold[first]].append((_drawn_once(one.path[first : last + 1]), one.shade))
+    for bold, share, alpha in ((False, 0.6, _FAINT), (True, 1.0, 1.0)):
+        if stretches[bold]:
+            lines, shades = zip(*stretches[bold], strict=True)
+            ax.add_collection(
+                LineCollection(lines, colors=shades, linewidths=share * width, linestyles=[dashes], alpha=alpha)
+            )
+    if nodes <= MOST_LABELLED_NODES:
+        arrow = {"arrowstyle": "-|>", "linewidth": 0, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
+        for one in drawn:
+            for start, step in zip(one.path, np.diff(one.path, axis=0), strict=False):
+                if step.any():
+                    ax.annotate("", start + 0.62 * step, start + 0.6 * step, arrowprops=arrow | {"color": one.shade})
 
 
-def _draw_places(ax: Axes, instance: Instance, served: set[int]) -> _Entries:
-    """The frame, the depot, the stations, and the customers that no route has drawn."""
-    points, size, stations = _points(instance), _mark_size(instance), 1 + len(instance.customers)
-    entries = _Entries()
-    if waiting := [node for node in range(1, stations) if node not in served]:
-        name, marker = ("customer, not served", "x") if served else ("customer", "o")
-        entries.append((_mark(ax, points[waiting], size, color=_GREY, marker=marker, zorder=3), name))
-    if instance.stations:
-        style: dict = {"marker": "^", "facecolor": "white", "edgecolor": "black", "zorder": 4}
-        entries.append((_mark(ax, points[stations:], 2 * size + 20, **style), "station"))
-    entries.append((_mark(ax, points[:1], 80, marker="s", color="black", zorder=5), "depot"))
-    if len(points) <= _MOST_LABELLED_NODES:
-        for number, node in enumerate(instance.nodes):
-            offset = (6, -11) if number >= stations else (5, 5)
-            ax.annotate(plain(node.id, 18), node.position, offset, textcoords="offset points", fontsize=8, zorder=7)
-    ax.set_aspect(1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if instance.geographic else 1, "datalim")
-    ax.set(
-        xlabel="longitude" if instance.geographic else "x (km)",
-        ylabel="latitude" if instance.geographic else "y (km)",
-    )
-    ax.margins(0.06)
-    return entries
-
-
-def _draw_lines(ax: Axes, paths: list[np.ndarray], shades: list[str], dashes: Any, nodes: int) -> None:
-    """On a crowded map the legs to and from the depot are faint; on a sparse one, arcs get arrows."""
-    width = 1.5 if nodes <= _MOST_NODES_FOR_THICK_LINES else 0.7
-    crowded = nodes > _MOST_LABELLED_NODES
-    lines = [path[1:-1] if crowded else _drawn_once(path) for path in paths]
-    ax.add_collection(LineCollection(lines, colors=shades, linewidths=width, linestyles=[dashes]))
-    if crowded:
-        legs = [_drawn_once(path[[1, 0, -2]]) for path in paths]
-        ax.add_collection(LineCollection(legs, colors=shades, linewidths=0.6 * width, linestyles=[dashes], alpha=0.35))
-        return
-    arrow = {"arrowstyle": "-|>", "linewidth": 0, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
-    for path, shade in zip(paths, shades, strict=True):
-        for start, step in zip(path, np.diff(path, axis=0), strict=False):
-            if step.any():
-                ax.annotate("", start + 0.62 * step, start + 0.6 * step, arrowprops=arrow | {"color": shade})
+def _is_bold(visits: tuple[Visit, ...], crowded: bool) -> list[bool]:
+    return [not crowded or "depot" not in (a.kind, b.kind) for a, b in pairwise(visits)]
 
 
 def _drawn_once(path: np.ndarray) -> np.ndarray:
     """The way out alone, if the way back is the same. Dashes drawn twice would close into a solid line."""
-    return path[: len(path) // 2 + 1] if np.array_equal(path, path[::-1]) else path
+    return path[: len(path) // 2 + 1] if len(path) > 2 and np.array_equal(path, path[::-1]) else path
 
 
-def _number_routes(ax: Axes, paths: list[np.ndarray], shades: list[str], points: np.ndarray) -> None:
+def _mark_requests(ax: Axes, drawn: list[_Drawn], size: float, marker: str) -> None:
+    """Customers and pickups are filled, and drop-offs are hollow."""
+    stops = [(visit.kind, point, one.shade) for one in drawn for visit, point in zip(one.visits, one.path, strict=True)]
+    for kinds in (("dropoff",), ("customer", "pickup")):
+        if own := [(point, shade) for kind, point, shade in stops if kind in kinds]:
+            points, shades = zip(*own, strict=True)
+            look = {"facecolor": "white" if "dropoff" in kinds else shades, "linewidth": min(1.2, size / 10)}
+            mark(ax, np.array(points), size, edgecolor=shades, marker=marker, zorder=3, **look)
+
+
+def _ride_entries() -> Entries:
+    dot: dict[str, Any] = {"color": GREY, "linestyle": "", "marker": "o", "markersize": 5}
+    return [
+        (Line2D([], [], color=GREY, linewidth=0.9, alpha=_FAINT), "driving empty"),
+        (Line2D([], [], **dot), "pickup"),
+        (Line2D([], [], markerfacecolor="white", **dot), "drop-off"),
+    ]
+
+
+def _mark_ends(ax: Axes, instance: Instance, drawn: list[_Drawn]) -> Entries:
+    """A frame of the route's colour around its last stop, where it has no end depot."""
+    if not (ending := [one for one in drawn if one.route.end is None and instance.taxis is not None]):
+        return []
+    look: dict[str, Any] = {"marker": "s", "facecolor": "none", "zorder": 4}
+    size = 6 * mark_size(instance) + 20
+    mark(ax, np.array([one.path[-1] for one in ending]), size, edgecolor=[one.shade for one in ending], **look)
+    return [(mark(ax, np.empty((0, 2)), size, edgecolor=GREY, **look), "open end")]
+
+
+def _number_routes(ax: Axes, drawn: list[_Drawn], points: np.ndarray) -> None:
     """Put each route's number on its line, as far as can be from the nodes and from the other numbers."""
-    taken = points
-    for number, (path, shade) in enumerate(zip(paths, shades, strict=True), start=1):
-        line = path[1:-1] if len(points) > _MOST_LABELLED_NODES and len(path) > 3 else path
-        spots = line[:-1] + 0.4 * np.diff(line, axis=0)
-        spot = max(spots, key=lambda place: np.hypot(*(taken - place).T).min())
-        taken = np.vstack([taken, spot])
+    taken, parked = points, Counter[bytes]()
+    for number, (_, _, path, shade) in enumerate(drawn, start=1):
+        line = path[1:-1] if len(points) > MOST_LABELLED_NODES and len(path) > 3 else path
+        spot, shift = path[0], (0, 0)
+        if (path != spot).any():
+            spots = line[:-1] + 0.4 * np.diff(line, axis=0)
+            spot = max(spots[:: math.ceil(len(spots) / _MOST_SPOTS)], key=lambda at: np.hypot(*(taken - at).T).min())
+            taken = np.vstack([taken, spot])
+        else:  # A taxi that never moves has no line, so such numbers queue beside their depot.
+            parked[spot.tobytes()] += 1
+            shift = (-_BADGE_POINTS * parked[spot.tobytes()], 0)
         badge = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": shade, "linewidth": 1.3}
-        ax.text(spot[0], spot[1], str(number), ha="center", va="center", fontsize=8, bbox=badge, zorder=6)
+        look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "bbox": badge, "zorder": 6}
+        ax.annotate(str(number), tuple(spot), shift, textcoords="offset points", **look)

@@ -1,68 +1,77 @@
-import math
+"""Each taxi's day, along an axis of time."""
+
+from collections.abc import Iterator
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from etaxi.plots.canvas import FAULT, axes, colour, label_routes, legend, plain, rows_height, verdict_of
+from etaxi.plots.times import label_times
 from etaxi_core.checker import Verdict
-from etaxi_core.clock import MINUTES_A_DAY, Clock
+from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.tracks import REQUEST_KINDS, occupied
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.result import Result
 
 _STYLES = {
+    "shift": ("#EDF4E6", 13),
     "driving": ("#777777", 1.2),
     "waiting": ("#DDDDDD", 4),
+    "on board": ("#333333", 3),
     "service": (colour(0), 7),
+    "pickup": (colour(0), 7),
+    "drop-off": (colour(2), 7),
     "charging": (colour(1), 7),
     "window": (colour(4), 1.2),
     "late": (FAULT, 7),
 }
+"""Each kind of span's colour and width, in the order in which they are drawn."""
+_BUSY = {"station": "charging", "customer": "service", "pickup": "pickup", "dropoff": "drop-off"}
 _MOST_LABELLED_STOPS = 45
-_MOST_TICKS = 10
-_MOST_DATED_TICKS = 7
-_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
+_MOST_STOPS_FOR_WIDE_MARKS = 100
+_ABOVE = 0.15
+"""How far above the middle of its row a taxi's own line runs, to leave room for the windows."""
+
+_Span = tuple[str, float, float]
 
 
 def plot_timeline(source: Result | Verdict, ax: Axes | None = None) -> Axes:
-    """Each taxi's day. Under it are its customers' time windows, each with a dot where service starts."""
+    """Each taxi's day, over its shift. Under it are its stops' time windows, each with a dot where service starts."""
     verdict = verdict_of(source)
-    ax = axes(ax, 10, rows_height(verdict))
-    begin = verdict.instance.depot.earliest
-    length = max((visits[-1].departure for visits in verdict.schedules), default=begin) - begin
-    left, right = begin - 0.05 * length, begin + 1.05 * length
-    labelled = sum(len(route.stops) for route in verdict.plan.routes) <= _MOST_LABELLED_STOPS
-    spans: dict[str, list] = {name: [] for name in _STYLES}
-    starts = []
-    for row, visits in enumerate(verdict.schedules):
-        spans["driving"].append([(visits[0].departure, row - 0.15), (visits[-1].arrival, row - 0.15)])
+    ax, (begin, end) = axes(ax, 10, rows_height(verdict)), _period(verdict)
+    margin, stops = 0.05 * (end - begin), [len(route.stops) for route in verdict.plan.routes]
+    least = (end - begin) / (400 if max(stops, default=0) <= _MOST_STOPS_FOR_WIDE_MARKS else 1000)
+    lines: dict[str, list] = {name: [] for name in _STYLES}
+    dots = []
+
+    def add(name: str, first: float, last: float, level: float) -> None:
+        lines[name].append([(min(max(time, begin - margin), end + margin), level) for time in (first, last)])
+
+    for row, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True)):
+        if verdict.instance.taxis is not None:
+            add("shift", visits[0].departure, route.shift(verdict.instance).latest, row - _ABOVE)
+        for name, first, last in _spans(visits, least, route.shift(verdict.instance).latest):
+            add(name, first, last, row - _ABOVE)
         levels = max(3, min(6, len(visits) - 2))
         for number, visit in enumerate(visits[1:]):
-            late = visit.start > visit.latest + TOLERANCE
-            busy = "late" if late else "charging" if visit.kind == "station" else "service"
-            if visit.start > visit.arrival:
-                spans["waiting"].append([(visit.arrival, row - 0.15), (visit.start, row - 0.15)])
-            if visit.kind != "depot" or late:
-                spans[busy].append(
-                    [(visit.start, row - 0.15), (max(visit.departure, visit.start + length / 400), row - 0.15)]
-                )
-            if visit.kind == "customer":
+            if visit.kind in REQUEST_KINDS:
                 level = row + 0.02 + 0.34 * (number % levels) / levels
-                spans["window"].append(
-                    [(max(visit.earliest, left), level), (min(max(visit.latest, left), right), level)]
-                )
-                starts.append((visit.start, level))
-            if labelled and visit.kind == "customer":
-                ax.text(visit.start, row - 0.26, plain(visit.stop, 10), fontsize=7.5)
+                if visit.kind == "customer" or _has_own_window(verdict, visit):
+                    add("window", visit.earliest, visit.latest, level)
+                    dots.append((visit.start, level))
+                if sum(stops) <= _MOST_LABELLED_STOPS:
+                    ax.text(visit.start, row - 0.26, plain(visit.stop, 10), fontsize=7.5)
     entries = []
     for name, (shade, width) in _STYLES.items():
-        if spans[name]:
-            ax.add_collection(LineCollection(spans[name], colors=shade, linewidths=width, capstyle="butt"))
-            entries.append((Line2D([], [], color=shade, linewidth=width), name))
-    ax.scatter([x for x, _ in starts], [y for _, y in starts], s=5, color=colour(0), zorder=3)
-    ax.autoscale_view()
-    _label_times(ax, verdict.instance.clock)
+        if lines[name]:
+            ax.add_collection(LineCollection(lines[name], colors=shade, linewidths=width, capstyle="butt"))
+            entries.append((Line2D([], [], color=shade, linewidth=width, solid_capstyle="butt"), name))
+    size = 5 if max(stops, default=0) <= _MOST_STOPS_FOR_WIDE_MARKS else 1
+    ax.scatter([x for x, _ in dots], [y for _, y in dots], s=size, color=colour(0), linewidth=size / 5, zorder=3)
+    ax.set_xlim(begin - margin, end + margin)
+    label_times(ax, verdict.instance.clock)
     ax.grid(axis="x", color="#EEEEEE")
     ax.set_axisbelow(True)
     label_routes(ax, verdict)
@@ -71,20 +80,31 @@ def plot_timeline(source: Result | Verdict, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _label_times(ax: Axes, clock: Clock | None) -> None:
-    """The axis stays in minutes. With a clock, its ticks fall on round times and show them."""
-    if clock is None:
-        ax.set_xlabel("minutes")
-        return
-    first, last = ax.get_xlim()
-    least = (last - first) / (_MOST_TICKS if clock.first_day is None else _MOST_DATED_TICKS)
-    whole_days = MINUTES_A_DAY * math.ceil(least / MINUTES_A_DAY)
-    ax.xaxis.set_major_locator(MultipleLocator(next((step for step in _TICK_MINUTES if step >= least), whole_days)))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: _tick(clock, minutes)))
-    ax.set_xlabel("time")
+def _period(verdict: Verdict) -> tuple[float, float]:
+    """From the first leaving to the last end. It takes in the ends of shifts, unless that would double it."""
+    instance = verdict.instance
+    begin = min((visits[0].departure for visits in verdict.schedules), default=instance.depot.earliest)
+    end = max((visits[-1].departure for visits in verdict.schedules), default=begin)
+    shifts = [route.shift(instance).latest for route in verdict.plan.routes if instance.taxis is not None]
+    end = max([end, *(latest for latest in shifts if latest - end <= end - begin)])
+    return begin, end if end > begin else begin + 1
 
 
-def _tick(clock: Clock, minutes: float) -> str:
-    """The time, with its date or its day on a second line."""
-    first, _, rest = clock.text(minutes).partition(" ")
-    return "\n".join((first, rest) if ":" in first else (rest, first)).strip()
+def _has_own_window(verdict: Verdict, visit: Visit) -> bool:
+    depot = verdict.instance.depot
+    return visit.earliest > depot.earliest or visit.latest < depot.latest
+
+
+def _spans(visits: tuple[Visit, ...], least: float, shift_ends: float) -> Iterator[_Span]:
+    """What the taxi does, from when to when. A stop is drawn for at least `least` minutes, so that it shows."""
+    yield "driving", visits[0].departure, visits[-1].arrival
+    for (before, visit), has_ride in zip(pairwise(visits), occupied(visits), strict=False):
+        late = visit.start > visit.latest + TOLERANCE
+        if visit is visits[-1]:  # An open route ends as it leaves this stop.
+            late = late or visit.departure > shift_ends + TOLERANCE
+        if has_ride:
+            yield "on board", before.departure, visit.start
+        elif visit.start > visit.arrival:
+            yield "waiting", visit.arrival, visit.start
+        if late or visit.kind in _BUSY:
+            yield "late" if late else _BUSY[visit.kind], visit.start, max(visit.departure, visit.start + least)
