@@ -6,14 +6,14 @@ from pathlib import Path
 from etaxi_core.errors import at
 from etaxi_core.formats.atomic import check_writable
 from etaxi_core.formats.endings import PAGE_ENDINGS, PICTURE_ENDINGS, check_ending
-from etaxi_core.formats.results import RESULT_ENDINGS, check_result_path
+from etaxi_core.formats.results import PLAN_ENDINGS, RESULT_ENDINGS, check_result_path
 from etaxi_core.formats.text import warn
 from etaxi_core.instance import Instance
 from etaxi_core.result import Result
 
 _DRAWN = (*PAGE_ENDINGS, *PICTURE_ENDINGS)
 _CHOICES = (
-    "use .json for the result, .txt for the plan, .csv or .xlsx for the schedule, "
+    "use .json for the result, .txt or .sol for the plan, .csv or .xlsx for the schedule, "
     ".html for the report, or .png, .svg or .pdf for the map"
 )
 
@@ -43,7 +43,7 @@ def write_outputs(result: Result, paths: Iterable[Path]) -> None:
             write_report(result.instance, result, path)
         elif suffix in PICTURE_ENDINGS:
             _write_map(result, path)
-        elif suffix == ".txt" and result.plan is None:
+        elif suffix in PLAN_ENDINGS and result.plan is None:
             warn(f"{path} is not written, as there is no plan.")
         else:
             result.write(path)

@@ -27,7 +27,7 @@ class Result(Findings):
         return result_summary(self, routes)
 
     def write(self, path: str | Path) -> None:
-        """Write the result (.json), its plan in the verifier's form (.txt) or its schedule (.csv, .xlsx) to `path`.
+        """Write the result (.json), its plan (the verifier's .txt, VRPLIB's .sol) or its schedule (.csv, .xlsx).
 
         An ending that names another format is an InputError. One that names none, such as .out, gives JSON.
         """

@@ -105,7 +105,7 @@ def report(
     from etaxi_core.formats.files import read_plan_document
     from etaxi_core.rules import solved_rules
 
-    instance = shared.load_instance(source, encoding, None, None)
+    instance = shared.load_instance(source, encoding, None, None, rounding)
     shared.keep_inputs(output, source, plan)
     check_writable(output)
     _, document = read = read_plan_document(plan, instance, encoding)

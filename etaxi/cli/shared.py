@@ -12,9 +12,9 @@ from etaxi_core.objectives import OBJECTIVES
 if TYPE_CHECKING:
     from etaxi_core.instance import Instance
 
-INSTANCE_HELP = "JSON, Schneider's text, .xlsx, a folder of CSV files, or example:NAME."
+INSTANCE_HELP = "JSON, .xlsx, a folder of CSV files, example:NAME, or a benchmark file such as Schneider's or VRPLIB's."
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=INSTANCE_HELP)]
-PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON plan or result, or the verifier's text.")]
+PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON plan or result, .sol, or the verifier's text.")]
 Objective = Annotated[str | None, Option(help=f"In place of the instance's: {', '.join(OBJECTIVES)}.")]
 Recharge = Annotated[str | None, Option(help="In place of the instance's: full or partial.")]
 Rounding = Annotated[

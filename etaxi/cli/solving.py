@@ -35,8 +35,8 @@ def solve(
         Option(
             "--output",
             "-o",
-            help="The result (.json), plan (.txt), schedule (.csv, .xlsx), report (.html) or map (.png, .svg, .pdf). "
-            "Repeatable.",
+            help="The result (.json), plan (.txt, .sol), schedule (.csv, .xlsx), report (.html) "
+            "or map (.png, .svg, .pdf). Repeatable.",
         ),
     ] = None,
     routes: Routes = False,

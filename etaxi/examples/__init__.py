@@ -23,7 +23,7 @@ def example(name: str) -> Instance:
 
 
 def read(path: str | Path, encoding: str | None = None) -> Instance:
-    """The instance at `path`: JSON, Schneider's text, a workbook, a folder of CSV files, or "example:NAME".
+    """The instance at `path`: JSON, a workbook, a folder of CSV files, a benchmark file, or "example:NAME".
 
     `encoding` names the code page of text that is neither UTF-8 nor UTF-16.
     """

@@ -194,7 +194,10 @@ def _plan_files(folder: Path, named: dict[str, Instance], sources: list[Source])
     stems = {Path(s).stem: name for s, name in zip(sources, named, strict=True) if not isinstance(s, Instance)}
     aliases = sorted((stems | {name: name for name in named}).items(), key=lambda pair: -len(pair[0]))
     files: dict[str, list[Path]] = {name: [] for name in named}
-    for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in (".json", ".txt", ".sol")):
+    # Published sets keep C101.sol beside C101.txt, and the second is no plan.
+    instance_files = {Path(s).resolve() for s in sources if not isinstance(s, Instance)}
+    others = (p for p in folder.iterdir() if p.resolve() not in instance_files)
+    for path in sorted(p for p in others if p.suffix.lower() in (".json", ".txt", ".sol")):
         for alias, name in aliases:
             if re.match(re.escape(alias) + r"(?![^\W_])", path.name, re.IGNORECASE):
                 files[name].append(path)

@@ -16,7 +16,7 @@ _MORE_FORMATS = {
     "data": "yaml yml toml ini jsonl ndjson bson msgpack",
     "maps": "geojson topojson kml kmz gpx shp gpkg dxf ics",
     "pictures": "webp avif heic emf wmf svgz pgf tikz psd",
-    "models": "lp mps gms nl mod vrp evrp",
+    "models": "lp mps gms nl mod vrp evrp sol",
     "archives": "gz tgz bz2 xz zst 7z rar",
 }
 

@@ -7,8 +7,10 @@ from typing import Any
 from etaxi_core.errors import InputError, at
 from etaxi_core.formats import csv_files
 from etaxi_core.formats.atomic import write_folder, write_text
-from etaxi_core.formats.benchmarks.schneider import format_schneider, parse_schneider
+from etaxi_core.formats.benchmarks.catalogue import format_of, parse_benchmark
+from etaxi_core.formats.benchmarks.schneider import format_schneider
 from etaxi_core.formats.benchmarks.verifier import parse_verifier_plan
+from etaxi_core.formats.benchmarks.vrplib_plans import is_vrplib_plan, parse_vrplib_plan
 from etaxi_core.formats.doubts import warn_of_degrees
 from etaxi_core.formats.json_text import format_json, parse_json, with_line
 from etaxi_core.formats.tables import from_sheets, to_tables
@@ -30,7 +32,7 @@ def _name_of(path: Path) -> str:
 
 
 def read(path: str | Path, encoding: str | None = None) -> Instance:
-    """An instance from JSON, Schneider's text, an Excel workbook or a folder of CSV files.
+    """An instance from JSON, an Excel workbook, a folder of CSV files, or a benchmark format such as VRPLIB.
 
     `encoding` names the code page of text that is neither UTF-8 nor UTF-16.
     """
@@ -48,10 +50,10 @@ def read(path: str | Path, encoding: str | None = None) -> Instance:
         if path.suffix.lower() in (".xls", ".ods", ".numbers"):
             raise InputError("save this spreadsheet as .xlsx")
         text = read_text(path, encoding)
-        if path.suffix.lower() in csv_files.SUFFIXES and "stringid" not in text[:10_000].casefold():
+        if path.suffix.lower() in csv_files.SUFFIXES and format_of(text) is None:
             raise InputError("an instance in CSV is a folder with nodes.csv and vehicle_types.csv; name the folder")
         if not _is_json(path, text):
-            return parse_schneider(text, _name_of(path))
+            return parse_benchmark(text, _name_of(path))
         document = parse_json(text)
         try:
             instance = from_dict(document, _name_of(path))
@@ -67,7 +69,8 @@ def read_plan_document(path: str | Path, instance: Instance, encoding: str | Non
     with at(path):
         text = read_text(path, encoding)
         if not _is_json(path, text):
-            return parse_verifier_plan(text, instance, str(path)), {}
+            parse = parse_vrplib_plan if is_vrplib_plan(text) else parse_verifier_plan
+            return parse(text, instance, str(path)), {}
         document = parse_json(text)
         try:
             plan = as_plan(document, instance)
@@ -78,7 +81,7 @@ def read_plan_document(path: str | Path, instance: Instance, encoding: str | Non
 
 
 def read_plan(path: str | Path, instance: Instance, encoding: str | None = None) -> Plan:
-    """A plan for `instance`, from a JSON plan or result, or from the verifier's text form."""
+    """A plan for `instance`, from a JSON plan or result, a VRPLIB .sol file, or the verifier's text form."""
     return read_plan_document(path, instance, encoding)[0]
 
 

@@ -3,13 +3,13 @@
 import io
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
-from etaxi_core.errors import InputError, KeyPath, at, shown, unknown
+from etaxi_core.errors import InputError, at, shown, unknown
+from etaxi_core.formats.benchmarks.draft import ONE_KM_A_MINUTE, Draft, Part
+from etaxi_core.formats.benchmarks.lines import Line, filled_lines
 from etaxi_core.formats.text import Decimals
 from etaxi_core.instance import Customer, Instance, Physics, Station, check_size
-from etaxi_core.instance.document import from_dict
 
 _COLUMNS = {
     "StringID": "id",
@@ -21,8 +21,9 @@ _COLUMNS = {
     "DueDate": "latest",
     "ServiceTime": "service",
 }
+_NUMBER_COLUMNS = {column: key for column, key in _COLUMNS.items() if key not in ("id", "kind")}
 _KINDS = {"d": "depot", "f": "stations", "c": "customers"}
-_PARAMETERS = {
+PARAMETERS = {
     "Q": ("battery", "Vehicle fuel tank capacity"),
     "C": ("payload", "Vehicle load capacity"),
     "r": ("consumption", "fuel consumption rate"),
@@ -33,42 +34,91 @@ _PARAMETER_LINE = re.compile(r"(\w+)[\s;,][^/]*/([^/]*)/[\s;,]*")
 _HEADER = re.compile(r"^(?=.*\bstringid\b)(?=.*\b(?:type|demand|duedate)\b).*$", re.IGNORECASE | re.MULTILINE)
 
 
-def parse_schneider(text: str, name: str) -> Instance:
+def _header(text: str) -> re.Match[str] | None:
     start = re.search("stringid", text[: 2**20], re.IGNORECASE)
-    header = start and _HEADER.search(text, text.rfind("\n", 0, start.start()) + 1, start.end() + 4096)
-    if not header:
-        raise InputError("is neither JSON nor Schneider's text, which has the header line " + " ".join(_COLUMNS))
-    first = text.count("\n", 0, header.start()) + 1
-    separator = next((mark for mark in ";," if mark in header[0]), None)
-    with at(f"line {first}"):
-        columns = _columns(_fields(header[0], separator))
-    rows, parameters = _split(text, header.end(), first, separator)
-    cells = [cell for _, row in rows for cell in row] + [value for _, value in parameters.values()]
-    decimals = Decimals(cells)
+    return start and _HEADER.search(text, text.rfind("\n", 0, start.start()) + 1, start.end() + 4096)
 
-    taxi: dict[str, Any] = {"id": "ev"}
-    document: dict[str, Any] = {"objective": "vehicles-then-distance", "vehicle_types": [taxi]}
-    document |= {"customers": [], "stations": []}
-    lines: dict[KeyPath, int] = {}
-    for number, row in rows:
-        with at(f"line {number}"):
-            lines[_add_node(document, columns, row, decimals)] = number
-    for letter, (key, meaning) in _PARAMETERS.items():
-        if letter not in parameters:
+
+def is_schneider(text: str) -> bool:
+    return _header(text) is not None
+
+
+def parse_schneider(text: str, name: str) -> Instance:
+    """The instance in `text`. It is called `name`."""
+    file = SchneiderText(text, PARAMETERS, ", ".join(PARAMETERS))
+    draft = file.draft("vehicles-then-distance")
+    draft.add("vehicle_types", file.copy(Part(id="ev"), PARAMETERS))
+    return draft.finish(name)
+
+
+class SchneiderText:
+    """A table of nodes, and below it parameters with their /values/.
+
+    Args:
+        text: The whole file.
+        letters: The names that a parameter may have.
+        expected: Those names as a message lists them.
+    """
+
+    def __init__(self, text: str, letters: Iterable[str], expected: str) -> None:
+        if not (header := _header(text)):
+            raise InputError("is not Schneider's text, which has the header line " + " ".join(_COLUMNS))
+        first = text.count("\n", 0, header.start()) + 1
+        separator = next((mark for mark in ";," if mark in header[0]), None)
+        with at(f"line {first}"):
+            self._columns = _columns(_fields(header[0], separator))
+        self._rows: list[tuple[Line, list[str]]] = []
+        self.parameters: dict[str, Line] = {}
+        """Each parameter's line, cut down to its value."""
+        names = {letter.casefold(): letter for letter in letters}
+        for line in filled_lines(text[header.end() :], first):
+            parameter = _PARAMETER_LINE.fullmatch(line.text.replace('"', ""))
+            if parameter and (letter := names.get(parameter[1].casefold())):
+                if letter in self.parameters:
+                    raise line.error(f"{letter} is repeated from {self.parameters[letter].place}")
+                self.parameters[letter] = Line(line.number, parameter[2].strip())
+            elif not parameter and len(fields := _fields(line.text, separator)) == len(_COLUMNS):
+                self._rows.append((line, fields))
+                with at(line.place):
+                    check_size(len(self._rows))
+            else:
+                raise line.error(
+                    f"{shown(line.text)} is neither a node with {len(_COLUMNS)} values nor one of the "
+                    f"parameters {expected} with its /value/; is it cut off, or another format?"
+                )
+        cells = [cell for _, row in self._rows for cell in row] + [line.text for line in self.parameters.values()]
+        self._decimals = Decimals(cells)
+
+    def draft(self, objective: str) -> Draft:
+        """An instance with the nodes, and as yet no vehicle types."""
+        draft = Draft(objective=objective)
+        for line, row in self._rows:
+            cells = dict(zip(self._columns, row, strict=True))
+            if (kind := _KINDS.get(cells["kind"].casefold())) is None:
+                raise line.error(unknown("node type", cells["kind"], _KINDS))
+            values = {}
+            for column, key in _NUMBER_COLUMNS.items():
+                with at(f"{line.place}, column {column}"):
+                    values[key] = self._decimals.parse(cells[key])
+            draft.add_node(kind, Part().set(line, id=cells["id"], **values))
+        if "depot" not in draft.parts:
+            raise InputError("has no depot: no line is of type d; is the file cut off?")
+        return draft
+
+    def parameter(self, letter: str, meaning: str) -> tuple[Line, float]:
+        """A parameter's line and its value. `meaning` is what the line says, for the message if it is missing."""
+        if (line := self.parameters.get(letter)) is None:
             raise InputError(f"the line '{letter} {meaning} /.../' is missing; is the file cut off?")
-        number, value = parameters[letter]
-        lines["vehicle_types", 0, key] = number
-        with at(f"line {number}"):
-            taxi[key] = decimals.parse(value) * (60 if key == "speed" else 1)
-    if "depot" not in document:
-        raise InputError("has no depot: no line is of type d")
-    try:
-        return from_dict(document, name)
-    except InputError as error:
-        for path, number in lines.items():
-            if error.path[: len(path)] == path:
-                raise InputError(error.cause, error.path[-1:], f"line {number}") from None
-        raise
+        with at(line.place):
+            return line, self._decimals.parse(line.text)
+
+    def copy(self, vehicle: Part, letters: Iterable[str]) -> Part:
+        """Give a vehicle type some of `PARAMETERS`."""
+        for letter in letters:
+            key, meaning = PARAMETERS[letter]
+            line, value = self.parameter(letter, meaning)
+            vehicle.set(line, **{key: value * (ONE_KM_A_MINUTE if key == "speed" else 1)})
+        return vehicle
 
 
 def _fields(line: str, separator: str | None) -> list[str]:
@@ -91,65 +141,6 @@ def _columns(names: list[str]) -> list[str]:
     return columns
 
 
-def _split(
-    text: str, offset: int, first: int, separator: str | None
-) -> tuple[list[tuple[int, list[str]]], dict[str, tuple[int, str]]]:
-    """The node rows and the parameters below the header, each with its line number."""
-    rows: list[tuple[int, list[str]]] = []
-    parameters: dict[str, tuple[int, str]] = {}
-    letters = {letter.casefold(): letter for letter in _PARAMETERS}
-    for number, line in _lines(text, offset, first):
-        parameter = _PARAMETER_LINE.fullmatch(line.replace('"', ""))
-        fields = _fields(line, separator)
-        with at(f"line {number}"):
-            if parameter and parameter[1].casefold() in letters:
-                letter = letters[parameter[1].casefold()]
-                if letter in parameters:
-                    raise InputError(
-                        f"{letter} is repeated from line {parameters[letter][0]}; this format has one "
-                        "vehicle type, so use JSON or a workbook for more"
-                    )
-                parameters[letter] = number, parameter[2].strip()
-            elif len(fields) == len(_COLUMNS) and not parameter:
-                rows.append((number, fields))
-                check_size(len(rows))
-            else:
-                raise InputError(
-                    f"{shown(line)} is neither a node with {len(_COLUMNS)} values nor one of the "
-                    f"parameters {', '.join(_PARAMETERS)} with its /value/; is it cut off, or another format?"
-                )
-    return rows, parameters
-
-
-def _lines(text: str, offset: int, number: int) -> Iterator[tuple[int, str]]:
-    for match in re.compile(r"[^\s;,][^\n]{0,4000}").finditer(text, offset):
-        number += text.count("\n", offset, match.start())
-        offset = match.start()
-        yield number, match[0].strip()
-
-
-def _add_node(document: dict[str, Any], columns: list[str], row: list[str], decimals: Decimals) -> KeyPath:
-    cells = dict(zip(columns, row, strict=True))
-    node: dict[str, Any] = {"id": cells.pop("id")}
-    letter = cells.pop("kind")
-    if letter.casefold() not in _KINDS:
-        raise InputError(unknown("node type", letter, _KINDS))
-    kind = _KINDS[letter.casefold()]
-    for key, cell in cells.items():
-        with at(f"column {next(name for name in _COLUMNS if _COLUMNS[name] == key)}"):
-            node[key] = decimals.parse(cell)
-    if kind != "customers" and node.pop("demand"):
-        raise InputError("only a customer can have a demand")
-    if kind != "depot":
-        document[kind].append(node)
-        return kind, len(document[kind]) - 1
-    if node.pop("service"):
-        raise InputError("the depot cannot have a service time")
-    if document.setdefault("depot", node) is not node:
-        raise InputError("a second depot; the model has one")
-    return ("depot",)
-
-
 def format_schneider(instance: Instance) -> str:
     instance.refuse_format_2("Schneider's text")
     if misfits := list(_misfits(instance)):
@@ -158,11 +149,11 @@ def format_schneider(instance: Instance) -> str:
     print(*(f"{name:<10}" for name in _COLUMNS), file=out)
     for node in (instance.depot, *instance.stations, *instance.customers):
         kind = "c" if isinstance(node, Customer) else "f" if isinstance(node, Station) else "d"
-        values = [repr(getattr(node, key, 0.0)) for key in list(_COLUMNS.values())[2:]]
+        values = [repr(getattr(node, key, 0.0)) for key in _NUMBER_COLUMNS.values()]
         print(*(f"{cell:<10}" for cell in (node.id, kind, *values)), file=out)
     print(file=out)
-    for letter, (key, meaning) in _PARAMETERS.items():
-        value = getattr(instance.vehicle_types[0], key) / (60 if key == "speed" else 1)
+    for letter, (key, meaning) in PARAMETERS.items():
+        value = getattr(instance.vehicle_types[0], key) / (ONE_KM_A_MINUTE if key == "speed" else 1)
         print(f"{letter} {meaning} /{value!r}/", file=out)
     return out.getvalue()
 

@@ -30,7 +30,7 @@ def parse_verifier_plan(text: str, instance: Instance, source: str) -> Plan:
             with at(f"line {number}"):
                 routes.append(_route(_stops(line, instance), instance))
     if not routes and stated != 0:
-        raise InputError("is neither JSON nor a plan in the verifier's text form: it has no routes")
+        raise InputError("is neither JSON nor a plan in VRPLIB's or the verifier's text form: it has no routes")
     plan = Plan(tuple(routes))
     if stated is not None and abs((km := check(instance, plan).totals.km) - stated) > 0.011:
         warn(f"{source}: states a distance of {stated}, but its routes add up to {km:.3f}.")
