@@ -1,7 +1,7 @@
 # Every target sets up .venv first. Benchmarks write to out/.
 PYTHON ?= python3
 JOBS ?= 1
-# The folder of Schneider's instance files, for the benchmarks that read them.
+# The folder that holds other people's data sets, such as schneider/, for the benchmarks that read them.
 PUBLIC ?=
 # --publish replaces the figures in the manual; --resume keeps saved runs; --seconds N changes the limit.
 ARGS ?=
@@ -12,6 +12,7 @@ ANNEALER := small full full-sa partial partial-sa presets scale threads
 EXACT := cases milp proofs first25 bounds
 FILES := reading commands
 FLEETS := fleet-cases large-fleet first-compile
+OTHERS := vrplib-plans other-files
 export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: install test lint test-exhaustive test-wheel test-oldest test-fallback table8 table8-full paper table11
@@ -80,3 +81,6 @@ $(FLEETS:%=bench-%): bench-%: .venv/installed
 # BESIDE=COMMIT names the earlier code. It is the first release unless given.
 bench-beside: .venv/installed
 	$(BIN)/python -m benchmarks.beside beside $(OPTIONS)
+
+$(OTHERS:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.others $* $(OPTIONS)
