@@ -28,6 +28,8 @@ def is_vrplib_plan(text: str) -> bool:
 
 def check_fits(instance: Instance) -> None:
     """Raise InputError unless this form can hold the plans of `instance`."""
+    if instance.rides:
+        raise InputError("a VRPLIB plan numbers customers, but this instance has rides; use JSON")
     if instance.taxis is not None:
         raise InputError("a VRPLIB plan names no taxis and no ends, but this instance has taxis; use JSON")
     if len(instance.vehicle_types) > 1:
