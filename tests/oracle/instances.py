@@ -1,5 +1,6 @@
 """Tiny seeded instances that mix the features of format 2. Half have whole numbers, so that limits are met exactly."""
 
+import math
 import random
 from itertools import combinations
 
@@ -31,8 +32,8 @@ class Draw(random.Random):
         self.name, self.rides, self.chargers = name, rides, chargers
         self.whole, self.hilly = self.chance(0.5), self.chance(0.3)
         self.objective = self.choice(OBJECTIVES + ["cost", "profit"] * rides + ["time", "time"] * chargers)
-        self.refusals = 0 if self.objective == "vehicles-then-distance" else self.choice([0, 0.3, 0.6, 1])
-        self.pooling = self.choice([0, 0.6, 0.8, 1, 1, 1])
+        self.refusals = 0 if self.objective == "vehicles-then-distance" else self.choice([0, 0.3, 0.3, 0.6, 0.8])
+        self.pooling = self.choice([0, 0.6, 0.8, 0.8, 1, 1, 1, 1])
 
     def chance(self, p):
         return self.random() < p
@@ -45,10 +46,10 @@ class Draw(random.Random):
         return {key: value for key, value in values.items() if self.chance(p)}
 
     def document(self, limited):
-        n = self.choice([1, 2, 2, 2, 3, 3, 3, 3] if self.rides else [1, 2, 2, 3, 3, 3, 3, 4, 4])
+        n = self.choice([1, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 4] if self.rides else [1, 2, 2, 3, 3, 3, 4, 4, 4, 4, 5])
         n *= self.chance(0.98)
-        crowded = n == (3 if self.rides else 4)
-        stations = self.choice([1, 1, 2] if crowded else [1, 2, 2, 2, 2 + (n < 3 - self.rides)])
+        crowded = n == (4 if self.rides else 5)
+        stations = self.choice([1, 1, 2] if crowded else [1, 2, 2, 2, 2 + (n < 4 - self.rides)])
         stations *= self.chargers or self.chance(0.9)
         doc = {
             "format": 2,
@@ -61,7 +62,7 @@ class Draw(random.Random):
             "stations": [self.station(f"S{i}", crowded and stations > 1) for i in range(stations)],
             "vehicle_types": [self.vehicle_type(f"T{k}") for k in range(self.choice([1, 1, 2]))],
         }
-        doc["depot"] |= self.some(0.8, latest=self.number(55, 120))
+        doc["depot"] |= self.some(0.8, latest=self.number(65, 130) + 20 * self.rides)
         if self.rides:
             doc["rides"] = [self.ride(f"R{i}") for i in range(n)]
             doc |= self.some(0.7, detour_cost=self.choice([0.25, 1, 3]))
@@ -72,6 +73,7 @@ class Draw(random.Random):
         if self.chargers:
             self.add_chargers(doc)
         add_roads(self, doc)
+        self.fit_rides_to_roads(doc)
         self.limit_endless_loops(doc)
         # Last, so that nothing else differs between the two forms of an instance.
         for station in doc["stations"] if limited else ():
@@ -90,29 +92,30 @@ class Draw(random.Random):
         return made
 
     def station(self, name, limited):
-        made = {"id": name} | self.place(0.25, (0, 20))
-        return made | self.some(1 if limited else 0.35, max_visits=self.choice([0, 1, 1, 1, 1, 2, 2, 2, 2, 2]))
+        made = {"id": name} | self.place(0.25, (0, 25))
+        made["x"] = self.number(-4, 4)
+        return made | self.some(1 if limited else 0.35, max_visits=self.choice([0, *[1, 2, 2] * 4]))
 
     def request(self, name):
         made = {"id": name} | self.some(0.8, demand=self.number(0, 4)) | self.some(0.35, fare=self.number(0, 60))
         if self.chance(self.refusals):
-            made |= {"optional": True} | self.some(0.9, refusal_cost=self.number(0, self.choice([15, 60, 200])))
+            made |= {"optional": True} | self.some(0.9, refusal_cost=self.number(0, self.choice([20, 100, 200])))
         return made
 
     def ride(self, name):
-        made = self.request(name) | {"pickup": self.place(0.45, (0, 15)), "dropoff": self.place(0.35, (10, 35))}
-        made |= self.some(0.5, passengers=self.choice([1, 2, 2, 3])) | self.some(0.4, max_ride_time=self.number(6, 30))
+        made = self.request(name) | {"pickup": self.place(0.4, (5, 25)), "dropoff": self.place(0.3, (25, 45))}
+        made |= self.some(0.5, passengers=self.choice([1, 2, 2, 3]))
         return made | self.some(self.pooling, shared=True)
 
     def vehicle_type(self, name):
-        made = {"id": name, "payload": self.number(4, 14), "battery": self.number(8, 20)}
+        made = {"id": name, "payload": self.number(5, 16), "battery": self.number(8, 18) + 6 * self.rides}
         made |= {"speed": self.choice([60, 60, 60, 30, 120]), "charge_time": self.choice([0, 0.5, 0.5, 1, 2])}
-        made |= self.some(0.35, count=self.choice([0, *[1, 2, 2, 3] * 4]), reserve=self.number(0, 3))
-        made |= self.some(0.6 if self.rides else 0.1, seats=self.choice([2, 3, 3, 4, 4, 5]))
+        made |= self.some(0.35, count=self.choice([0, *[1, 2, 2, 3] * 6]), reserve=self.number(0, 3))
+        made |= self.some(0.6 if self.rides else 0.1, seats=self.choice([2, 3, 3, 3, 4, 4, 4, 5, 6]))
         if self.chance(0.65):
-            made |= {"consumption": self.choice([1, 1, 0.5]), "load_consumption": self.choice([0, 0, 0.125])}
+            made |= {"consumption": self.choice([1, 1, 1, 0.5]), "load_consumption": self.choice([0, 0, 0.125])}
         else:
-            made |= {"curb_weight": self.number(3000, 9000), "drag_coefficient": 1, "frontal_area": self.number(2, 6)}
+            made |= {"curb_weight": self.number(5000, 12000), "drag_coefficient": 1, "frontal_area": self.number(2, 6)}
         prices = {"revenue_per_km": self.number(0, 8), "cost_per_km": self.number(0, 3)}
         return made | self.some(0.7, fixed_cost=self.number(0, 15), **prices)
 
@@ -120,19 +123,28 @@ class Draw(random.Random):
         depots = [{"id": name} | self.point() for name in ["north", "south"][: self.choice([0, 1, 2, 2])]]
         for depot in depots:
             depot |= self.some(0.25, earliest=self.number(0, 20), latest=self.number(35, 130))
-            depot |= self.some(0.45, max_visits=self.choice([0, 1, 1, 1, 1, 1, 2]))
+            depot |= self.some(0.45, max_visits=self.choice([0, *[1] * 8, 2, 2]))
         names = ["D", *(depot["id"] for depot in depots)]
         doc |= {"depots": depots} if depots else {}
-        doc["taxis"] = [self.taxi(f"cab{k}", doc, names) for k in range(self.choice([1, 2, 2, 2, 3]))]
+        doc["taxis"] = [self.taxi(f"cab{k}", doc, names) for k in range(self.choice([1, 2, 2, 2, 2, 3]))]
+        if depots and self.chance(0.2):
+            self.strand(doc["taxis"][-1], doc, names)
+
+    def strand(self, taxi, doc, depots):
+        """Put a taxi on duty away from home, with too little charge to drive straight there."""
+        kind = next(kind for kind in doc["vehicle_types"] if kind["id"] == taxi["type"])
+        start, end = self.sample(depots, 2)
+        charge = min(kind["battery"], kind.get("reserve", 0) + self.number(3, 7))
+        taxi |= {"on_duty": True, "start": start, "ends": [end], "start_charge": charge, "end_charge": charge}
 
     def taxi(self, name, doc, depots):
         kind = self.choice(doc["vehicle_types"])
         reserve, battery = kind.get("reserve", 0), kind["battery"]
-        made = {"id": name, "type": kind["id"]} | self.some(0.25, count=2, on_duty=True)
+        made = {"id": name, "type": kind["id"]} | self.some(0.25, count=2) | self.some(0.15, on_duty=True)
         made |= self.some(0.65, start=self.choice(depots), ends=self.sample(depots, self.randint(0, len(depots))))
         made |= self.some(0.25, earliest=self.number(0, 15), latest=self.number(30, 130))
-        made |= self.some(0.55, start_charge=max(reserve, self.number(2, int(battery))))
-        return made | self.some(0.35, end_charge=min(battery, self.number(0, self.choice([4, 6, 12]))))
+        made |= self.some(0.65, start_charge=min(battery, reserve + self.number(0 if self.chance(0.2) else 4, 12)))
+        return made | self.some(0.35, end_charge=min(battery, self.number(0, self.choice([4, 8, 14]))))
 
     def add_chargers(self, doc):
         for kind in doc["vehicle_types"]:
@@ -152,6 +164,16 @@ class Draw(random.Random):
         for kwh, rate in zip([*bends, battery + self.choice([0, 0, 3])], rates, strict=True):
             points.append([kwh, points[-1][1] + rate * (kwh - points[-1][0])])
         return points
+
+    def fit_rides_to_roads(self, doc):
+        """Ride times are limited to near the direct time, and most rides with no direct arc may be refused."""
+        problem = Problem(doc)
+        for given, ride in zip(doc.get("rides", []), problem.requests, strict=False):
+            direct = problem.road(self.choice(problem.taxis).type, ride.pickup, ride.dropoff)
+            if direct is None and self.objective != "vehicles-then-distance":
+                given |= self.some(0.8, optional=True)
+            minutes = direct[1] if direct else 10
+            given |= self.some(0.45, max_ride_time=max(1, math.ceil(minutes) + self.choice([-1, 0, 0, *range(16)])))
 
     def limit_endless_loops(self, doc):
         """Where each of two stations is faster somewhere, the search ends only if going between them takes time."""

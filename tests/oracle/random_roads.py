@@ -20,7 +20,7 @@ def add_roads(draw, doc):
             node["location"] = points.index((node["x"], node["y"]))
     size = len(points)
     if has_distances:
-        doc["distances"] = matrix(draw, size, (0, 9), 0)
+        doc["distances"] = matrix(draw, size, (0, 11), 0)
         if draw.chance(0.5):
             for node in nodes:
                 del node["x"], node["y"]
@@ -33,7 +33,7 @@ def add_roads(draw, doc):
             del kind["speed"]
         elif draw.chance(0.2):
             kind["speed"] = matrix(draw, size, (30, 120), 60)
-    if has_distances and len(doc["stations"]) > 1 and draw.chance(0.6 if draw.chargers else 0.1):
+    if has_distances and len(doc["stations"]) > 1 and draw.chance(0.4 if draw.chargers else 0.1):
         add_dead_end(draw, doc, nodes)
     add_missing_fares(draw, doc)
 
@@ -62,8 +62,15 @@ def add_dead_end(draw, doc, nodes):
     if "max_visits" in gate:
         gate["max_visits"] = 2
     if draw.chargers:
-        gate["power"], spur["power"] = draw.choice([10, 15, 20]), 240
-        gate.pop("charger", None)
+        for station in (gate, spur):
+            for key in ("charger", "earliest", "latest", "service"):
+                if draw.chance(0.8):
+                    station.pop(key, None)
+        gate["power"], spur["power"] = draw.choice([6, 10, 15]), 240
+        doc["recharge"] = "partial"
+        for taxi in doc.get("taxis", []):
+            battery = next(kind["battery"] for kind in doc["vehicle_types"] if kind["id"] == taxi["type"])
+            taxi["end_charge"] = battery // 2
 
 
 def add_missing_fares(draw, doc):
