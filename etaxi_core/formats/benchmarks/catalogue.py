@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from etaxi_core.errors import InputError
-from etaxi_core.formats.benchmarks import evrp, hiermann, schneider, solomon, vrplib
+from etaxi_core.formats.benchmarks import eadarp, evrp, hiermann, li_lim, montoya, schneider, solomon, vrplib
 from etaxi_core.instance import Instance
 
 
@@ -17,11 +17,14 @@ class Format(NamedTuple):
 
 
 FORMATS = (
+    Format("Montoya's XML", montoya.is_montoya, montoya.parse_montoya),
     Format("Hiermann's text", hiermann.is_hiermann, hiermann.parse_hiermann),
     Format("Schneider's text", schneider.is_schneider, schneider.parse_schneider),
     Format("Solomon's text", solomon.is_solomon, solomon.parse_solomon),
     Format(".evrp", evrp.is_evrp, evrp.parse_evrp),
     Format("VRPLIB", vrplib.is_vrplib, vrplib.parse_vrplib),
+    Format("E-ADARP", eadarp.is_eadarp, eadarp.parse_eadarp),
+    Format("Li and Lim's text", li_lim.is_li_lim, li_lim.parse_li_lim),
 )
 """The first that recognises a text reads it, so a format stands before the one that it extends."""
 _SAMPLE = 2**21

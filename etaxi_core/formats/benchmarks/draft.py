@@ -66,6 +66,16 @@ class Draft:
             raise node.error("a second depot; this format has one")
         self.add(kind, node)
 
+    def add_ride(self, pickup: Part, dropoff: Part, load: str, ride: Part) -> None:
+        """Add `ride` under its pickup's id. `load` is the key of what is taken on, and later set down."""
+        name, taken, left = pickup.values.pop("id"), pickup.values.pop(load), dropoff.values.pop(load)
+        if left != -taken:
+            cause = f"must be {-taken + 0:g}, as its pickup on {pickup.lines[load].place} has {taken:g}; found {left:g}"
+            raise dropoff.error(cause, load)
+        del dropoff.values["id"]
+        ride.set(pickup.lines[load], id=name, pickup=pickup.values, **{load: taken})
+        self.add("rides", ride.set(dropoff.lines[load], dropoff=dropoff.values))
+
     def finish(self, name: str) -> Instance:
         """The checked instance."""
         document = self.settings | {kind: [part.values for part in parts] for kind, parts in self.parts.items()}

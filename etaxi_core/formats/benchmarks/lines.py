@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from etaxi_core.errors import InputError, at, shown
@@ -65,6 +66,15 @@ class Numbers:
             hint = "; is it cut off?" if found < len(names) else ""
             raise line.error(f"expected the values {', '.join(names)}, found {shown(line.text)}{hint}")
         return self.all(line)
+
+
+def opening_rows(text: str) -> list[list[str]]:
+    """The cells of the first two lines, if the first holds only numbers. A format with no words is told by them."""
+    lines = list(islice(filled_lines(plain(text)), 2))
+    if not lines or not re.fullmatch(r"[-+.,;\d\s]+", lines[0].text):
+        return []
+    numbers = Numbers("\n".join(line.text for line in lines))
+    return [numbers.cells(line) for line in lines]
 
 
 def whole(value: float, what: str, line: Line) -> int:
