@@ -2,7 +2,8 @@
 
 import etaxi
 
-CVRP = """NAME : tiny
+_DEMANDS = "DEMAND_SECTION\n1 0\n2 4\n3 5\n4 8\nDEPOT_SECTION\n1\n-1\nEOF\n"
+CVRP = f"""NAME : tiny
 COMMENT : (made up, No of trucks: 2, the vehicle number, capacity and EOF are below)
 TYPE : CVRP
 DIMENSION : 4
@@ -13,19 +14,10 @@ NODE_COORD_SECTION
 2 3 4
 3 4 5
 4 0 -6.5
-DEMAND_SECTION
-1 0
-2 4
-3 5
-4 8
-DEPOT_SECTION
-1
--1
-EOF
-"""
+{_DEMANDS}"""
 _WINDOWS = "TIME_WINDOW_SECTION\n1 0 100\n2 0 20\n3 10 30\n4 5 50\n"
 VRPTW = CVRP.replace(": CVRP", ": VRPTW\nVEHICLES : 2\nSERVICE_TIME : 1.5").replace("DEPOT_S", _WINDOWS + "DEPOT_S")
-EXPLICIT = """NAME: matrix
+EXPLICIT = f"""NAME: matrix
 TYPE: CVRP
 DIMENSION: 4
 CAPACITY: 10
@@ -35,16 +27,7 @@ EDGE_WEIGHT_SECTION
 12.5
 13 23
 14 24 34
-DEMAND_SECTION
-1 0
-2 4
-3 5
-4 8
-DEPOT_SECTION
-1
--1
-EOF
-"""
+{_DEMANDS}"""
 EVRP = """Name: Some instances Test: 1
 TYPE: EVRP
 OPTIMAL_VALUE: 12 (upper bound)

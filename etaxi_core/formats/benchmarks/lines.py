@@ -49,11 +49,11 @@ class Numbers:
     """
 
     def __init__(self, sample: str) -> None:
-        self._cell = re.compile(r"[^\s;]*[^\s;,]" if _SPACED_NUMBERS.search(sample) else r"[^\s;,]+")
+        self._cell = re.compile(r",?[^\s;,]+(?:,[^\s;,]+)*" if _SPACED_NUMBERS.search(sample) else r"[^\s;,]+")
         self.parse = Decimals((cell[0] for cell in self._cell.finditer(sample)) if "," in sample else ()).parse
 
     def cells(self, line: Line) -> list[str]:
-        return self._cell.findall(line.text.rstrip(",; \t"))
+        return self._cell.findall(line.text)
 
     def all(self, line: Line) -> list[float]:
         """However many numbers the line has."""
