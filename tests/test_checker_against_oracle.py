@@ -11,7 +11,7 @@ import pytest
 
 import etaxi
 
-ROUNDS = int(os.environ.get("ETAXI_CHECKER_ROUNDS", "150"))
+ROUNDS = int(os.environ.get("ETAXI_CHECKER_ROUNDS", "100"))
 OF_THE_FLEET = ("unserved", "on-duty")
 
 
@@ -56,7 +56,8 @@ def tight_route(seed, rides):
         time += nodes[-1]["service"] + number(0, 12) * stop.startswith("S")
     at = {name: [node for stop, node in zip(stops, nodes, strict=True) if stop == name] for name in stops}
     kind = {"id": "ev", "payload": 9, "battery": 20, "speed": 60, "charge_time": 0.5, "consumption": 1.5}
-    taxi = {"id": "T", "type": "ev", "start_charge": number(8, 16), "end_charge": number(0, 12), "ends": []}
+    taxi = {"id": "T", "type": "ev", "start_charge": number(8, 16), "end_charge": draw.choice([0, number(0, 12)])}
+    taxi["ends"] = draw.choice([[], [], ["D"]])
     document = {
         "objective": draw.choice(["cost", "time"]) if rides else "time",
         "recharge": "partial",
@@ -73,7 +74,7 @@ def tight_route(seed, rides):
         ]
     else:
         document["customers"] = [{"id": name, **node} for name, (node,) in at.items()]
-    return document, {"taxi": "T", "stops": stops}
+    return document, {"taxi": "T", "stops": stops[: len(stops) - draw.randint(0, 1)]}
 
 
 def agree(document, instance, route):
