@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from etaxi_core.formats.files import read_plan, write
     from etaxi_core.formats.frames import from_frames, to_frames
     from etaxi_core.generators import generate
-    from etaxi_core.instance import Customer, Depot, Instance, Physics, Ride, RideEnd, Station, Taxi, VehicleType
+    from etaxi_core.instance import Customer, Depot, Instance, Node, Physics, Ride, RideEnd, Station, Taxi, VehicleType
     from etaxi_core.instance.document import from_dict, to_dict
     from etaxi_core.plan import Plan, Route
     from etaxi_core.result import Result, Status
@@ -42,13 +42,13 @@ _HOMES = {
     "etaxi_core.formats.files": "read_plan write",
     "etaxi_core.formats.frames": "from_frames to_frames",
     "etaxi_core.generators": "generate",
-    "etaxi_core.instance": "Customer Depot Instance Physics Ride RideEnd Station Taxi VehicleType",
+    "etaxi_core.instance": "Customer Depot Instance Node Physics Ride RideEnd Station Taxi VehicleType",
     "etaxi_core.plan": "Plan Route",
     "etaxi_core.result": "Result Status",
 }
 
 __all__ = [
-    "Clock", "Customer", "Depot", "InputError", "Instance", "Physics", "Plan", "Result", "Ride", "RideEnd",
+    "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan", "Result", "Ride", "RideEnd",
     "Route", "SolverError", "Station", "Status", "Taxi", "VehicleType", "Verdict", "Violation", "__version__",
     "check", "compare", "example", "from_dict", "from_frames", "gap", "generate", "main_effects", "read", "read_plan",
     "route_is_feasible", "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune", "write", "write_report",

@@ -10,13 +10,6 @@ from helpers import ROOT
 SCRIPT = runpy.run_path(str(ROOT / "docs" / "scripts" / "api_page.py"))
 PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 RUN_THIS = f"docs/api.md is out of date. Run this command: {SCRIPT['COMMAND']}"
-WITHOUT_DOCSTRING = {
-    *("etaxi.Customer", "etaxi.Depot", "etaxi.Physics", "etaxi.Station", "etaxi.VehicleType"),
-    *("etaxi.Instance.nodes", "etaxi.Instance.node_index", "etaxi.Instance.type_index", "etaxi.Instance.geographic"),
-    *("etaxi.Verdict.valid", "etaxi.Verdict.objective", "etaxi.Verdict.vehicles"),
-    *("etaxi.VehicleType.speed_on", "etaxi.plots.save_all_forms"),
-}
-"""Known omissions. Remove a name when it gets its docstring, and add none."""
 
 
 @pytest.mark.parametrize("module", ["etaxi", "etaxi.plots", "etaxi_milp"])
@@ -28,9 +21,7 @@ def test_every_public_name_has_a_docstring():
     things = dict(SCRIPT["public_names"]())
     for name, kind in [pair for pair in things.items() if inspect.isclass(pair[1])]:
         things |= {f"{name}.{key}": member for key, member in SCRIPT["members"](kind).items()}
-    missing = [
-        name for name, thing in things.items() if not SCRIPT["docstring"](thing) and name not in WITHOUT_DOCSTRING
-    ]
+    missing = [name for name, thing in things.items() if not SCRIPT["docstring"](thing)]
     assert not missing, f"These need a docstring: {', '.join(missing)}"
 
 

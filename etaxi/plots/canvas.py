@@ -111,6 +111,7 @@ def save(ax: Axes, path: str | Path) -> None:
 
 
 def save_all_forms(plot: Callable[..., Axes], data: Any, stem: Path) -> None:
+    """Draw `data` with the function `plot`, and save it at `stem` with each of the endings .png, .svg and .pdf."""
     ax = plot(data, ax=new_axes())
     for suffix in (".png", ".svg", ".pdf"):
         save(ax, stem.with_suffix(suffix))

@@ -29,7 +29,16 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the checker found. The figures are given for an invalid plan too."""
+    """What the checker found. The figures are given for an invalid plan too.
+
+    Attributes:
+        instance: The instance that the plan was checked against.
+        plan: The plan, with each route's type and end, and with all who are refused.
+        violations: Each rule that is broken. There are none if the plan is valid.
+        schedules: For each route, a visit for its start, each stop and its end, at the best times and charges.
+        totals: What the plan adds up to, whatever the objective: `km`, `kwh`, `fares`, `detours` and more.
+        parts: The named terms whose sum is the objective.
+    """
 
     instance: Instance
     plan: Plan

@@ -105,7 +105,9 @@ def format_json(document: Any, indent: str = "") -> str:
     """One line for each node, ride, taxi, route or matrix row."""
     items = document.values() if isinstance(document, dict) else document
     nested = isinstance(document, dict | list) and any(isinstance(item, dict | list) for item in items)
-    if not nested or (isinstance(document, dict) and not document.keys().isdisjoint(("stops", "ends", "pickup"))):
+    if not nested or (
+        isinstance(document, dict) and not document.keys().isdisjoint(("stops", "ends", "pickup", "curves"))
+    ):
         return json.dumps(document, ensure_ascii=False, allow_nan=False)
     inner = indent + "  "
     if isinstance(document, dict):

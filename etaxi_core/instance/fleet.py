@@ -13,6 +13,19 @@ from etaxi_core.instance.parts import ComparedByValue, store, store_numbers, sto
 
 @dataclass(frozen=True, kw_only=True)
 class Physics:
+    """The constants of the energy formula, which all vehicle types share.
+
+    Attributes:
+        gravity: The acceleration of gravity, in m/s².
+        air_density: In kg/m³.
+        acceleration: The mean acceleration of a taxi, in m/s².
+        rolling_resistance: The tyres' coefficient of rolling resistance.
+        motor_factor: The kWh into the motor for each kWh at the wheels.
+        discharge_factor: The kWh out of the battery for each kWh into the motor.
+        charge_factor: The kWh from the grid for each kWh into the battery.
+        co2_per_kwh: The kg of CO2 for each kWh from the grid.
+    """
+
     gravity: float = 9.81
     air_density: float = 1.2
     acceleration: float = 0.0
@@ -33,8 +46,20 @@ class VehicleType(ComparedByValue):
     """One model of taxi. It gives `consumption`, or else `curb_weight`, `drag_coefficient` and `frontal_area`.
 
     Attributes:
+        id: A name that no other type has.
         count: The most routes that taxis of this type drive, or None for no limit.
+        payload: The most kg on board.
+        battery: The kWh that a full battery holds.
         speed: In km/h, as a number or a matrix. With None, the type drives at the instance's `durations`.
+        charge_time: The minutes that one kWh takes to charge, where no curve applies and the station has the power.
+        revenue_per_km: The rate for customers and rides that have no `fare`.
+        cost_per_km: The cost of driving, apart from energy.
+        fixed_cost: The cost of each route.
+        curb_weight: The kg of the empty taxi.
+        drag_coefficient: The air drag of the body, about 0.3 for a car.
+        frontal_area: The m² of the body, seen from the front.
+        consumption: The kWh a km of the empty taxi.
+        load_consumption: The further kWh a km for each kg on board. It goes with `consumption`.
         reserve: The kWh below which its battery never falls.
         seats: The most passengers on board, or None for no limit. Customers take no seats.
         curves: For each charger's name, the (kWh, minutes) points of charging from empty to at least the battery.

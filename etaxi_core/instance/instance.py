@@ -46,6 +46,17 @@ class Instance(ComparedByValue):
     The instance holds it as infinity, which a NumPy array may also give.
 
     Attributes:
+        name: What results and reports call it.
+        objective: "profit", "cost", "distance", "energy", "time", "vehicles-then-distance" or "paper".
+        recharge: "full" fills the battery at each station, and "partial" may take any amount.
+        energy_price: The price of a kWh from the grid.
+        tax_rate: The tax on profit, as a share from 0 to 1.
+        physics: The constants of the energy formula.
+        depot: Where routes start and end by default. Its window is the default of every other window.
+        customers: Requests that are on board from the start of a route.
+        stations: The places to charge.
+        vehicle_types: The models of taxi. There is at least one.
+        clock: How minutes are shown as clock times, or None to show them as numbers.
         depots: Further places where routes start or end.
         taxis: The whole fleet. With None, every taxi of each type starts full at `depot`, and returns there.
         distances: A matrix of km. With None, distances are worked out from the coordinates.

@@ -13,7 +13,19 @@ DEFAULT_COPIES = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
-    """What every place has."""
+    """What every place has. Depots, customers, stations and the ends of rides all take these arguments.
+
+    Attributes:
+        id: A name that no other node or ride has.
+        x: The km to the east. Give `x` and `y`, or `lat` and `lon`, or neither if the instance has `distances`.
+        y: The km to the north.
+        lat: The latitude, in degrees.
+        lon: The longitude, in degrees.
+        elevation: The height, in metres.
+        earliest: When service may start, in minutes. The default is that of the instance's `depot`.
+        latest: When service must have started, in minutes. The default is that of the instance's `depot`.
+        location: Its row and column in the matrices, from 0. If one node gives it, all do.
+    """
 
     id: str
     x: float | None = None
@@ -60,12 +72,11 @@ NodesByPath = dict[KeyPath, Node]
 
 @dataclass(frozen=True, kw_only=True)
 class Depot(Node):
-    """A place where routes start or end. It is never a stop.
+    """A place where routes start or end. It is never a stop. Its other arguments are those of a `Node`.
 
     Attributes:
         earliest: No route leaves it sooner. In an instance's `depots`, the default is that of its `depot`.
         latest: No route ends at it later. In an instance's `depots`, the default is that of its `depot`.
-        location: Its row and column in the matrices, from 0.
         max_visits: The most routes that may end here, or None for no limit.
     """
 
@@ -80,10 +91,9 @@ class Depot(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Node):
-    """Someone who is on board from the start of a route, and is dropped here.
+    """Someone who is on board from a route's start, and is dropped here. Its other arguments are those of a `Node`.
 
     Attributes:
-        location: Its row and column in the matrices, from 0.
         demand: The kg on board.
         service: The minutes that the stop takes.
         fare: What the customer pays. None means the type's `revenue_per_km` times the km from the instance's `depot`.
@@ -115,10 +125,9 @@ def store_refusal(request: Any) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Station(Node):
-    """A place to charge.
+    """A place to charge, with no limit on plugs. Its other arguments are those of a `Node`.
 
     Attributes:
-        location: Its row and column in the matrices, from 0.
         service: The minutes that a stop takes, apart from charging.
         max_visits: The most visits by the whole fleet, or None for no limit.
         power: The most kW that it gives, or None for no limit. No type charges faster than its own `charge_time`.

@@ -12,17 +12,9 @@ ENDS = ("pickup", "dropoff")
 
 @dataclass(frozen=True, kw_only=True)
 class RideEnd(Node):
-    """The pickup or the drop-off of a ride. It is given no id, and takes that of its ride.
+    """The pickup or the drop-off of a ride. It takes the arguments of a `Node` but `id`, which comes from its ride.
 
     Attributes:
-        x: The km to the east. Give `x` and `y`, or `lat` and `lon`, or neither if the instance has `distances`.
-        y: The km to the north.
-        lat: The latitude, in degrees.
-        lon: The longitude, in degrees.
-        elevation: The height, in metres.
-        earliest: When service may start, in minutes. The default is the depot's.
-        latest: When service must have started, in minutes. The default is the depot's.
-        location: Its row and column in the matrices, from 0.
         service: The minutes that getting in or out takes.
     """
 
