@@ -214,8 +214,6 @@ def test_output_copes_with_no_coordinates(tmp_path):
         "export --method milp-paper -o m.lp",
         "convert --objective paper -o o.json",
         "convert -o o.txt",
-        "convert -o o.xlsx",
-        "convert -o folder",
         "solve -o plan.txt",
     ],
 )

@@ -14,7 +14,7 @@ from table_helpers import heard, windows
 import etaxi
 from etaxi_core.formats import keys
 
-FORMAT_2_FIELDS = {"location", "optional", "refusal_cost", "reserve", "seats", "power", "charger", "curves"}
+OWN_RIDE_KEYS = tuple(key for key in keys.RIDE_KEYS if not key.name.startswith(("pickup", "dropoff")))
 CITY = etaxi.read("example:city-12")
 
 
@@ -27,26 +27,27 @@ def test_examples_are_read_by_name():
 @pytest.mark.parametrize(
     ("table", "kinds"),
     [
-        (keys.NODE_KEYS, [etaxi.Customer, etaxi.Station]),
-        (keys.TYPE_KEYS, [etaxi.VehicleType]),
+        (keys.NODE_KEYS_2, [etaxi.Customer, etaxi.Station]),
+        (keys.TYPE_KEYS_2, [etaxi.VehicleType]),
+        (keys.TAXI_KEYS, [etaxi.Taxi]),
+        (OWN_RIDE_KEYS, [etaxi.Ride]),
+        (keys.END_KEYS, [etaxi.RideEnd]),
         (keys.PHYSICS_KEYS, [etaxi.Physics]),
     ],
 )
 def test_the_keys_are_those_of_the_classes(table, kinds):
-    defaults = {field.name: field.default for kind in kinds for field in dataclasses.fields(kind)}
-    # Tables are of format 1, where a type must give its speed.
-    defaults = {name: dataclasses.MISSING if name == "speed" else default for name, default in defaults.items()}
-    defaults = {name: defaults[name] for name in defaults.keys() - FORMAT_2_FIELDS}
-    assert set(keys.names(table)) - {"kind"} == set(defaults)
+    defaults = {field.name: field.default for kind in kinds for field in dataclasses.fields(kind) if field.init}
+    assert set(keys.names(table)) - {"kind"} == set(defaults) - {"curves", "pickup", "dropoff"}
     for key in (key for key in table if key.name not in ("kind", "earliest", "latest")):
         default = defaults[key.name]
         assert (key.default == keys.REQUIRED) == (default is dataclasses.MISSING)
-        assert key.default == f"{default:g}" if isinstance(default, float) else not key.default[0].isdigit()
+        assert key.default == f"{default:g}" if type(default) in (int, float) else not key.default[0].isdigit()
 
 
 def test_the_manual_gives_every_key_as_the_template_does():
     page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    for key in (*keys.NODE_KEYS, *keys.TYPE_KEYS, *keys.SETTING_KEYS):
+    newer = keys.NODE_KEYS_2, keys.TYPE_KEYS_2, keys.SETTING_KEYS_2, keys.TAXI_KEYS, keys.END_KEYS, keys.CURVE_KEYS
+    for key in sum(newer, keys.NODE_KEYS + keys.TYPE_KEYS + keys.SETTING_KEYS + OWN_RIDE_KEYS):
         assert f"| {key.name} | {key.unit} | {key.default} | {key.meaning} |" in page.replace("`", "")
 
 

@@ -78,11 +78,12 @@ def make_folder(path: Path) -> None:
 
 
 def write_folder(path: Path, files: dict[str, bytes], owned: re.Pattern[str], backup: bool = False) -> None:
-    """Make a folder of exactly these files. An existing one is replaced only if all it holds is `owned`."""
+    """Make a folder of exactly these files. An existing one is replaced only if all else in it is `owned`."""
     target = path.resolve()
     fresh, old = _beside(target), _beside(target)
     try:
-        if target.exists() and (others := sorted(p.name for p in target.iterdir() if not owned.fullmatch(p.name))):
+        held = {file.name for file in target.iterdir()} if target.exists() else set()
+        if others := sorted(name for name in held - files.keys() if not owned.fullmatch(name)):
             raise _cannot_write(path, f"it holds other files, such as {others[0]}; name a new or empty folder")
         fresh.mkdir()
         for name, content in files.items():

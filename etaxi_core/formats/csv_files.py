@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from etaxi_core.errors import InputError, at
-from etaxi_core.formats.keys import TABLES
+from etaxi_core.formats.keys import FORMAT_1, FORMAT_2
 from etaxi_core.formats.sheets import Row, Sheet, key_of
 from etaxi_core.formats.text import listed, read_text, warn
 from etaxi_core.formats.times import cell_text
@@ -47,8 +47,10 @@ def _delimiter(text: str) -> str:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return declared[1]
     lines = [line for line in re.sub(r'"[^"]*"', "", text[: 2**20]).split("\n", 60)[:60] if line.strip()]
+    heads = {mark for mark in "\t;," for line in lines if mark in line and _names_a_key(line.split(mark))}
     for mark in "\t;":
-        if 2 * sum(mark in line for line in lines) >= len(lines):
+        # A header with commas outranks semicolons inside the cells, as in "north; south".
+        if 2 * sum(mark in line for line in lines) >= len(lines) and (mark in heads or "," not in heads):
             return mark
     return "," if any("," in line for line in lines[1:] or lines) else ";" if ";" in text else "\t"
 
@@ -83,7 +85,11 @@ def _parse(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return any(cell.strip().casefold() in ("id", "key", "instance") for cell in cells) or not cells[0].strip()
+    return _names_a_key(cells) or not cells[0].strip()
+
+
+def _names_a_key(cells: list[str]) -> bool:
+    return any(cell.strip().casefold() in ("id", "key", "instance", "charger") for cell in cells)
 
 
 def folder_sheets(folder: Path, encoding: str | None = None) -> dict[str, Sheet]:
@@ -97,7 +103,8 @@ def folder_sheets(folder: Path, encoding: str | None = None) -> dict[str, Sheet]
         sheets[name] = csv_sheet(path, encoding)
     for path in paths:
         if path.suffix.lower() in _SPREADSHEETS + _OTHER_DATA and path.is_file():
-            _report_unread(path, key_of(path.name.removeprefix(prefix).partition(".")[0]), set(map(key_of, sheets)))
+            name = key_of(path.name.removeprefix(prefix).partition(".")[0])
+            sheets |= _unread(path, name, set(map(key_of, sheets)))
     return sheets
 
 
@@ -112,12 +119,19 @@ def _export_prefix(folder: Path, tables: list[Path]) -> str:
     return found[0][1]
 
 
-def _report_unread(path: Path, name: str, tables: set[str]) -> None:
-    """A table in another format must not be passed over in silence."""
-    if name not in tables and (name in TABLES or name.startswith("speed_")):
+def _unread(path: Path, name: str, tables: set[str]) -> dict[str, Sheet]:
+    """A table in another format must not be passed over in silence. One of format 2 is refused if it is needed."""
+
+    def refuse() -> NoReturn:
         raise InputError(f"only CSV files are read from a folder; save this as {name}.csv", place=str(path))
+
+    if name not in tables and (name in FORMAT_1.tables or name.startswith("speed_")):
+        refuse()
+    if name not in tables and name in FORMAT_2.tables:
+        return {name: Sheet(str(path), refuse)}
     if path.suffix.lower() in _SPREADSHEETS or name.startswith(("dist", "speed")):
         warn(f"{path}: this file is ignored, since only CSV files are read from a folder.")
+    return {}
 
 
 def format_csv(rows: Iterable[Iterable[Any]]) -> str:

@@ -1,5 +1,6 @@
 """An instance as pandas DataFrames, with the tables of the workbook."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from etaxi_core.errors import InputError
-from etaxi_core.formats.keys import FIRST_DAY
+from etaxi_core.formats.keys import FIRST_DAY, FORMAT_2, YES, layout_of
+from etaxi_core.formats.matrices import CLOSED
 from etaxi_core.formats.sheets import Sheet, key_of
-from etaxi_core.formats.tables import from_sheets, to_tables
+from etaxi_core.formats.tables import Table, from_sheets, to_tables
 from etaxi_core.instance import Instance
 
 
@@ -20,6 +22,11 @@ def from_frames(
     distances: pd.DataFrame | None = None,
     speeds: Mapping[str, pd.DataFrame] | None = None,
     help: object = None,
+    *,
+    durations: pd.DataFrame | None = None,
+    taxis: pd.DataFrame | None = None,
+    rides: pd.DataFrame | None = None,
+    curves: pd.DataFrame | None = None,
 ) -> Instance:
     """Build an instance from tables with the columns of the workbook.
 
@@ -27,11 +34,18 @@ def from_frames(
     `distances` has node ids as its index and columns. `speeds` holds such a matrix for each vehicle type that has one.
     `help` is ignored; it is there so that all the sheets of a workbook can be passed by name.
 
+    The keyword arguments, like the new columns, are read only where `settings` gives `format` 2.
+    `durations` is a matrix of minutes. `taxis` has one taxi a row, whose `ends` may be a Python list.
+    `rides` has one ride a row, with columns such as pickup_lat. `curves` has one point of a charging curve a row.
+    Where nodes give a `location`, the index and columns of every matrix are the locations.
+
     A missing value (NaN, None or NA) is an empty cell, as pandas has no other way to say so.
+    In a matrix it is an error, and no road is `math.inf`.
     """
     if isinstance(settings, Mapping | pd.Series):
         settings = pd.DataFrame(list(settings.items()), columns=["key", "value"], dtype=object)
     frames = {"nodes": nodes, "vehicle_types": vehicle_types, "settings": settings, "distances": distances}
+    frames |= {"durations": durations, "taxis": taxis, "rides": rides, "curves": curves}
     sheets = {name: _sheet(name, frame) for name, frame in frames.items() if frame is not None}
     for kind, frame in (speeds or {}).items():
         sheets[f"speed_{kind}"] = _sheet(f"speeds[{kind!r}]", frame)
@@ -41,19 +55,24 @@ def from_frames(
 def _sheet(name: str, frame: Any) -> Sheet:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"expected a DataFrame, found {type(frame).__name__}", place=name)
-    is_matrix = name.startswith(("distances", "speeds"))
+    is_matrix = name.startswith((*FORMAT_2.matrices, "speeds"))
     has_ids = any(key_of(column) in ("id", "key") for column in frame.columns)
-    if _index_holds_ids(frame) if is_matrix else not has_ids:
+    labels = frame.index
+    if name == "curves":
+        frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
+    elif _index_holds_ids(frame) if is_matrix else not has_ids:
         frame = frame.reset_index(names="key" if name == "settings" else "id", allow_duplicates=True)
 
     def cell_name(row: int, column: int) -> str:
-        return (f"row {frame.index[row - 1]}, " if row else "") + f"column {frame.columns[column]}"
+        return (f"row {labels[row - 1]}, " if row else "") + f"column {frame.columns[column]}"
 
     return Sheet(name, lambda: enumerate(frame_rows(frame)), cell_name)
 
 
 def _index_holds_ids(matrix: pd.DataFrame) -> bool:
     """Otherwise its first column does."""
+    if "location" in matrix.columns and matrix.shape[1] > matrix.shape[0] and "location" not in matrix.index:
+        return False
     return matrix.shape[0] == matrix.shape[1] or not set(map(str, matrix.index)).isdisjoint(map(str, matrix.columns))
 
 
@@ -65,6 +84,10 @@ def frame_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
 
 
 def _plain(cell: Any) -> Any:
+    if type(cell) is float:
+        return None if cell != cell else cell
+    if isinstance(cell, np.ndarray):
+        return cell.tolist()
     if pd.isna(cell) is True:
         return None
     # As plain values, NumPy's times would be counts of nanoseconds.
@@ -74,22 +97,26 @@ def _plain(cell: Any) -> Any:
 
 
 def to_frames(instance: Instance) -> dict[str, Any]:
-    """The arguments of `from_frames` that give this instance. Windows are minutes, even if it has a clock."""
-    cells = to_tables(instance if instance.clock is None else instance.replace(clock=None))
+    """The arguments of `from_frames` that give this instance.
+
+    Windows are minutes, even if it has a clock. Yes and no are True and False, and no road is `math.inf`.
+    """
+    tables, layout = to_tables(instance.replace(clock=None) if instance.clock else instance), layout_of(instance.format)
     if instance.clock is not None and instance.clock.first_day is not None:
-        cells["settings"].append([FIRST_DAY.name, instance.clock.first_day.isoformat()])
-    tables = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in cells.items()}
-    frames: dict[str, Any] = {name: tables[name] for name in ("nodes", "vehicle_types", "settings")}
-
-    def matrix(name: str) -> pd.DataFrame:
-        table = tables[name]
-        return table.iloc[:, 1:].set_axis(list(table.iloc[:, 0]))
-
-    if "distances" in tables:
-        frames["distances"] = matrix("distances")
-    speeds = frames["vehicle_types"]["speed"]
-    named = {kind: name for kind, name in zip(instance.type_index, speeds, strict=True) if isinstance(name, str)}
-    if named:
-        frames["speeds"] = {kind: matrix(name) for kind, name in named.items()}
-        frames["vehicle_types"]["speed"] = [None if isinstance(speed, str) else speed for speed in speeds]
+        tables["settings"].append([FIRST_DAY.name, instance.clock.first_day.isoformat()])
+    frames: dict[str, Any] = {}
+    for name in (name for name in layout.tables if name in tables):
+        rows = tables[name]
+        frames[name] = _matrix(rows) if name in layout.matrices else pd.DataFrame(rows[1:], columns=rows[0])
+        for flag in (key.name for key in layout.columns.get(name, ()) if key.holds == "flag"):
+            frames[name][flag] = frames[name][flag] == YES
+    speeds = dict(zip(instance.type_index, frames["vehicle_types"]["speed"], strict=True))
+    if named := {kind: name for kind, name in speeds.items() if name in tables.keys() - layout.tables}:
+        frames["speeds"] = {kind: _matrix(tables[name]) for kind, name in named.items()}
+        frames["vehicle_types"]["speed"] = [None if kind in named else speed for kind, speed in speeds.items()]
     return frames
+
+
+def _matrix(table: Table) -> pd.DataFrame:
+    rows = [[math.inf if cell is CLOSED else cell for cell in row[1:]] for row in table[1:]]
+    return pd.DataFrame(rows, index=table[0][1:], columns=table[0][1:])

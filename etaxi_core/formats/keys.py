@@ -1,9 +1,10 @@
 """Each key's unit, default and meaning. The table reader, the template and the manual all follow these."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from etaxi_core.instance import RECHARGE_RULES
+from etaxi_core.instance import RECHARGE_RULES, ROUNDINGS
 from etaxi_core.objectives import OBJECTIVES
 
 FILE_NAME = "(the file's name)"
@@ -12,19 +13,27 @@ FILE_NAME = "(the file's name)"
 
 @dataclass(frozen=True)
 class Key:
-    """A column or a setting. `holds` says how its cells are read; a "matrix" is a number or a table's name."""
+    """A column or a setting.
+
+    `holds` says how its cells are read: a "matrix" is a number or a table's name, and a "charge" is a number of kWh.
+    `kinds` are the kinds of node that have it, unless all do.
+    """
 
     name: str
     unit: str
     default: str
     meaning: str
-    holds: Literal["number", "text", "time", "duration", "date", "matrix"] = "number"
+    holds: Literal["number", "text", "time", "duration", "date", "matrix", "charge", "flag", "ids"] = "number"
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = ()
 
 
 REQUIRED = "required"
 _TIME = "minutes, or a clock time"
+YES, NO = "yes", "no"
+_YES_OR_NO = "yes or no"
+_CUSTOMER, _STATION = ("customer",), ("station",)
 
 NODE_KEYS = (
     Key("id", "", REQUIRED, "A name that no other node has.", "text"),
@@ -55,15 +64,23 @@ NODE_KEYS = (
         "When service must have started. Taxis are back at the depot by this time.",
         "time",
     ),
-    Key("demand", "kg", "0", "Customers only. The load that rides from the depot to this customer."),
-    Key("service", "minutes", "0", "Customers and stations. How long the stop takes, apart from charging.", "duration"),
+    Key("demand", "kg", "0", "Customers only. The load that rides from the depot to this customer.", kinds=_CUSTOMER),
+    Key(
+        "service",
+        "minutes",
+        "0",
+        "Customers and stations. How long the stop takes, apart from charging.",
+        "duration",
+        kinds=("customer", "station"),
+    ),
     Key(
         "fare",
         "money",
         "by distance",
         "Customers only. What the customer pays. By default it is revenue_per_km times the km from the depot.",
+        kinds=_CUSTOMER,
     ),
-    Key("max_visits", "visits", "unlimited", "Stations only. The most visits by the whole fleet."),
+    Key("max_visits", "visits", "unlimited", "Stations only. The most visits by the whole fleet.", kinds=_STATION),
 )
 
 TYPE_KEYS = (
@@ -118,12 +135,186 @@ PHYSICS_KEYS = (
 FIRST_DAY = Key("first_day", "date", "the first date given", "The day whose midnight is minute 0.", "date")
 SETTING_KEYS = (*TOP_KEYS, *PHYSICS_KEYS, FIRST_DAY)
 
-COLUMNS = {"nodes": NODE_KEYS, "vehicle_types": TYPE_KEYS}
-"""The tables that hold one thing a row, and their columns."""
-MATRICES = ("distances",)
-TABLES = (*COLUMNS, "settings", *MATRICES)
+
+def _with(old: tuple[Key, ...], *new: Key) -> tuple[Key, ...]:
+    """A new key takes the place of the old one of its name, or else comes last."""
+    return tuple({key.name: key for key in (*old, *new)}.values())
+
+
+OTHER_DEPOT = "other-depot"
+KINDS = {"depot": "depot", OTHER_DEPOT: "depots", "customer": "customers", "station": "stations"}
+"""Each kind of node, and where a document holds such nodes."""
+NODE_KEYS_2 = _with(
+    NODE_KEYS,
+    Key(
+        "kind",
+        "",
+        REQUIRED,
+        "depot, other-depot, customer or station. One node is the depot. Routes may also start or end at other-depots.",
+        "text",
+        tuple(KINDS),
+    ),
+    Key(
+        "max_visits",
+        "visits",
+        "unlimited",
+        "At a station, the most visits by the whole fleet. At a depot, the most routes that end there.",
+        kinds=("depot", OTHER_DEPOT, "station"),
+    ),
+    Key(
+        "optional", _YES_OR_NO, "no", "Customers only. Whether a plan may leave them unserved.", "flag", kinds=_CUSTOMER
+    ),
+    Key(
+        "refusal_cost", "the objective's", "0", "Customers only. What it costs to leave them unserved.", kinds=_CUSTOMER
+    ),
+    Key("location", "", "none", "The node's row and column in the matrices, from 0. Give it everywhere, or nowhere."),
+    Key("power", "kW", "no limit", "Stations only. A type never charges faster than its charge_time.", kinds=_STATION),
+    Key(
+        "charger",
+        "",
+        "none",
+        "Stations only. A name from curves. A type that has this curve follows it, whatever the power.",
+        "text",
+        kinds=_STATION,
+    ),
+)
+
+TYPE_KEYS_2 = _with(
+    TYPE_KEYS,
+    Key(
+        "speed",
+        "km/h",
+        "the durations",
+        "One speed, or a matrix of speeds. With none, the type drives at the times in the matrix durations.",
+        "matrix",
+    ),
+    Key("reserve", "kWh", "0", "The battery never falls below this.", "charge"),
+    Key("seats", "passengers", "unlimited", "The most passengers on board. Customers take no seats."),
+)
+
+TAXI_KEYS = (
+    Key("id", "", REQUIRED, "A name that no other taxi has.", "text"),
+    Key("type", "", REQUIRED, "The id of its vehicle type.", "text"),
+    Key("count", "taxis", "1", "How many such taxis there are."),
+    Key("start", "", "the depot", "The id of the depot that it leaves.", "text"),
+    Key(
+        "ends",
+        "",
+        "its start",
+        "The depots at which it may end, with commas between them. Write anywhere to end at the last stop.",
+        "ids",
+    ),
+    Key("earliest", _TIME, "the depot's", "When its shift begins.", "time"),
+    Key("latest", _TIME, "the depot's", "When its shift ends.", "time"),
+    Key("start_charge", "kWh", "a full battery", "The charge that it leaves with.", "charge"),
+    Key("end_charge", "kWh", "0", "The least charge that it ends with.", "charge"),
+    Key("on_duty", _YES_OR_NO, "no", "Whether it drives a route even if it serves no one.", "flag"),
+)
+
+_PLACE = {key.name: key for key in NODE_KEYS_2}
+END_KEYS = (
+    replace(_PLACE["x"], meaning="Position to the east. Give x and y, or lat and lon, as the nodes do."),
+    _PLACE["y"],
+    _PLACE["lat"],
+    _PLACE["lon"],
+    Key("earliest", _TIME, "the depot's", "When getting in or out may start.", "time"),
+    Key("latest", _TIME, "the depot's", "When getting in or out must have started.", "time"),
+    Key("service", "minutes", "0", "How long getting in or out takes.", "duration"),
+    _PLACE["elevation"],
+    _PLACE["location"],
+)
+"""The keys of a ride's pickup, and of its drop-off. Their columns are named pickup_x, dropoff_x and so on."""
+_END_SPELLINGS = ("pickup", "pick_up"), ("dropoff", "drop_off")
+
+
+def _of_both_ends(keys: tuple[Key, ...]) -> Iterator[Key]:
+    for spellings in _END_SPELLINGS:
+        for key in keys:
+            name, *aliases = (f"{spelling}_{word}" for spelling in spellings for word in (key.name, *key.aliases))
+            yield replace(key, name=name, aliases=tuple(aliases))
+
+
+_SELDOM_USED = 2
+"""So many of the last keys of an end get the last columns."""
+RIDE_KEYS = (
+    Key("id", "", REQUIRED, "A name that no other ride or node has.", "text"),
+    *_of_both_ends(END_KEYS[:-_SELDOM_USED]),
+    Key("passengers", "seats", "1", "The seats that the ride takes.", aliases=("passenger_count",)),
+    Key("demand", "kg", "0", "The load from the pickup to the drop-off."),
+    Key("shared", _YES_OR_NO, "no", "Whether other rides may be in the taxi with it.", "flag"),
+    Key(
+        "max_ride_time",
+        "minutes",
+        "no limit",
+        "The most time from the end of the pickup's service to the start of the drop-off's.",
+        "duration",
+    ),
+    Key("fare", "money", "by distance", "What the ride pays. By default it is revenue_per_km times its direct km."),
+    Key("optional", _YES_OR_NO, "no", "Whether a plan may leave it unserved.", "flag"),
+    Key("refusal_cost", "the objective's", "0", "What it costs to leave it unserved."),
+    *_of_both_ends(END_KEYS[-_SELDOM_USED:]),
+)
+
+CURVE_KEYS = (
+    Key("type", "", REQUIRED, "The id of the vehicle type that charges.", "text", aliases=("vehicle_type",)),
+    Key("charger", "", REQUIRED, "The name that stations give as their charger.", "text"),
+    Key("kwh", "kWh", REQUIRED, "A charge. A curve has a row for 0, and goes up to at least the battery.", "charge"),
+    Key("minutes", "minutes", REQUIRED, "The time from empty to that charge. The power must never rise.", "duration"),
+)
+
+SETTING_KEYS_2 = _with(
+    TOP_KEYS,
+    Key(
+        "format", "", "1", "The version of the file format. Keep it at 2, or format 2's columns and sheets are ignored."
+    ),
+    Key(
+        "rounding",
+        "",
+        "none",
+        f"How distances from coordinates are rounded: {', '.join(ROUNDINGS)}.",
+        "text",
+        ROUNDINGS,
+    ),
+    Key(
+        "detour_cost",
+        "money/minute",
+        "0",
+        "The cost of each minute by which a ride takes longer than its direct drive.",
+    ),
+    *PHYSICS_KEYS,
+    FIRST_DAY,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The tables of one file format. `columns` has those that hold one thing a row."""
+
+    format: int
+    columns: dict[str, tuple[Key, ...]]
+    settings: tuple[Key, ...]
+    matrices: tuple[str, ...]
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        return (*self.columns, "settings", *self.matrices)
+
+
+FORMAT_1 = Layout(1, {"nodes": NODE_KEYS, "vehicle_types": TYPE_KEYS}, SETTING_KEYS, ("distances",))
+FORMAT_2 = Layout(
+    2,
+    {"nodes": NODE_KEYS_2, "vehicle_types": TYPE_KEYS_2, "taxis": TAXI_KEYS, "rides": RIDE_KEYS, "curves": CURVE_KEYS},
+    SETTING_KEYS_2,
+    ("distances", "durations"),
+)
+TURN_ON = "To use it, set format to 2 in the table settings"
+"""What is said of anything of format 2 in tables of format 1."""
 HELP = "help"
 """The template's sheet of explanations, which is never read."""
+
+
+def layout_of(version: object) -> Layout:
+    return FORMAT_2 if version == FORMAT_2.format else FORMAT_1
 
 
 def names(keys: tuple[Key, ...]) -> list[str]:

@@ -2,12 +2,13 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
 from etaxi_core.errors import InputError, at, nearest, shown
+from etaxi_core.formats.keys import TURN_ON
 from etaxi_core.formats.text import Decimals, narrow, warn
 from etaxi_core.formats.times import Time, parse_time
 
@@ -16,6 +17,8 @@ Row = tuple[int, Sequence[Any]]
 
 MOST_TITLE_ROWS = 30
 _USUAL_EXTRAS = {"name", "note", "notes", "comment", "comments", "date", "zone", "county", "country", "city"}
+_YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí", "sì", "sim", "verdadero"}
+_NO = {"no", "n", "false", "f", "0", "-", "nein", "nee", "falsch", "non", "faux", "não", "falso"}
 
 
 class Unreadable:
@@ -30,6 +33,10 @@ class Doubtful(NamedTuple):
 
     value: Any
     reason: str
+
+
+class Percent(float):
+    """A number that its cell shows as a percentage."""
 
 
 class Merge(NamedTuple):
@@ -85,11 +92,12 @@ def key_of(cell: Any) -> str:
 
 
 def below_header(
-    sheet: Sheet, known: Sequence[str], aliases: Mapping[str, str] | None = None
+    sheet: Sheet, known: Sequence[str], aliases: Mapping[str, str] | None = None, newer: Container[str] = ()
 ) -> tuple[dict[str, int], Iterator[Row]]:
     """The column of each known header, and the rows under them. Rows above the header are a title.
 
     `aliases` gives other names for headers. One counts only where the proper name is absent.
+    `newer` are the headers that format 2 would read.
     """
     rows = sheet.filled_rows()
     for number, cells in islice(rows, MOST_TITLE_ROWS):
@@ -97,13 +105,13 @@ def below_header(
         meant = {alias: key for alias, key in (aliases or {}).items() if key not in given}
         keys = [meant.get(key, key) for key in given]
         if len(set(keys) & set(known)) >= 2:
-            columns = _columns(sheet, (number, cells), keys, known)
+            columns = _columns(sheet, (number, cells), keys, known, newer)
             return columns, sheet.unmerged(_within(sheet, cells, rows), number, len(cells))
     expected = ", ".join(known[:4])
     raise InputError(f"has no header row with columns such as {expected}", place=sheet.source)
 
 
-def _columns(sheet: Sheet, header: Row, keys: list[str], known: Sequence[str]) -> dict[str, int]:
+def _columns(sheet: Sheet, header: Row, keys: list[str], known: Sequence[str], newer: Container[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, (cell, key) in enumerate(zip(header[1], keys, strict=True)):
         place = sheet.place(header[0], column)
@@ -115,7 +123,7 @@ def _columns(sheet: Sheet, header: Row, keys: list[str], known: Sequence[str]) -
             if meant := _misspelling_of(key, known, set(keys)):
                 cause = f"unknown column {shown(cell)}; did you mean {meant!r}? If not, rename it"
                 raise InputError(cause, place=place)
-            warn(f"{place}: the column {shown(cell)} is ignored.")
+            warn(f"{place}: the column {shown(cell)} is ignored." + f" {TURN_ON}." * (key in newer))
     return columns
 
 
@@ -123,10 +131,28 @@ def _misspelling_of(key: str, known: Sequence[str], present: set[str]) -> str | 
     """Close in spelling, or the name of an absent column with a unit or the like, as in "demand (kg)"."""
     if key in _USUAL_EXTRAS:
         return None
+    if any(name.startswith("pickup_") for name in known):
+        return _misspelling_in_rides(key, known, present)
     words = f"_{'_'.join(re.findall(r'[a-z]+', key))}_"
     words = words.replace("_latitude_", "_lat_").replace("_longitude_", "_lon_")
     absent = (name for name in known if name not in present and f"_{name}_" in words)
     return nearest(key, known, cutoff=0.75) or next(absent, None)
+
+
+def _misspelling_in_rides(key: str, known: Sequence[str], present: set[str]) -> str | None:
+    """The columns of one end all start alike, so only the rest is compared. pickup_zone is no slip for pickup_lon."""
+    first, rest = re.sub("^(pick|drop)_", r"\1", key).partition("_")[::2]
+    end = nearest(first, ("pickup", "dropoff"), cutoff=0.8)
+    if end is None:
+        others = [name for name in known if not name.startswith(("pickup_", "dropoff_"))]
+        lacks_end = f"pickup_{key}" in known and f"pickup_{key}" not in present
+        return f"pickup_{key}" if lacks_end else _misspelling_of(key, others, present)
+    own = [name.removeprefix(f"{end}_") for name in known if name.startswith(f"{end}_")]
+    given = {name for name in own if f"{end}_{name}" in present}
+    if rest in ("time", "datetime") and given.isdisjoint(("earliest", "latest")):
+        return f"{end}_{'earliest' if end == 'pickup' else 'latest'}"
+    meant = _misspelling_of(rest, own, given)
+    return meant and f"{end}_{meant}"
 
 
 def _within(sheet: Sheet, header: Sequence[Any], rows: Iterator[Row]) -> Iterator[Row]:
@@ -156,6 +182,23 @@ def as_number(cell: Any, decimals: Decimals) -> Any:
     if isinstance(cell, Doubtful | datetime.date | datetime.time | datetime.timedelta):
         raise InputError("expected a number, but the cell holds a date or a time; set its format to General")
     return decimals.parse(cell) if isinstance(cell, str) else cell
+
+
+def as_charge(cell: Any, decimals: Decimals) -> Any:
+    """A spreadsheet holds 80% as 0.8, which must not pass for kWh."""
+    if isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")):
+        raise InputError("expected kWh, but the cell holds a percentage; 80% of a 40 kWh battery is 32")
+    return as_number(cell, decimals)
+
+
+def as_flag(cell: Any) -> bool:
+    """Yes or no, as people and their spreadsheets write them."""
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.reason)
+    word = re.sub(r"[.,]0*$", "", narrow(str(cell)).casefold())
+    if word not in _YES and word not in _NO:
+        raise InputError(f"expected yes or no, found {shown(cell)}")
+    return word in _YES
 
 
 def as_time(cell: Any, decimals: Decimals) -> Any:

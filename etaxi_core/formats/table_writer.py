@@ -5,9 +5,12 @@ from typing import Any
 
 from etaxi_core.clock import MINUTES_A_DAY, Clock
 from etaxi_core.errors import InputError, shown
-from etaxi_core.formats.keys import COLUMNS, FIRST_DAY, MATRICES, SETTING_KEYS, names
+from etaxi_core.formats import keys
+from etaxi_core.formats.days import ENDS, days_later, windows_and_days
+from etaxi_core.formats.id_lists import ids_cell
+from etaxi_core.formats.matrices import CLOSED, matrix_labels
+from etaxi_core.formats.nesting import curve_rows, ride_row
 from etaxi_core.formats.times import FIRST_REAL_YEAR, Time
-from etaxi_core.formats.windows import ENDS, Window, days_later
 from etaxi_core.instance import Instance
 from etaxi_core.instance.document import to_dict
 
@@ -18,47 +21,88 @@ _MOST_CLOCK_MINUTES = 1000 * MINUTES_A_DAY
 
 
 def to_tables(instance: Instance) -> dict[str, Table]:
-    """Each table with its header row. Every column is there, so that it serves as a template.
+    """Each table with its header row. Every column of the instance's format is there, so that it serves as a template.
 
     Where the instance has a clock, its windows are times, datetimes, or text such as "0:30 +1 day".
     """
-    instance.refuse_format_2("a table")
-    document, ids = to_dict(instance), [node.id for node in instance.nodes]
-    for name in (instance.name, *ids, *instance.type_index):
-        if name != name.strip():
-            raise InputError(f"a table cannot keep the spaces around {shown(name)}; rename it")
-    nodes = [{"kind": "depot", **document["depot"]}]
-    nodes += [{"kind": kind, **node} for kind in ("customer", "station") for node in document[f"{kind}s"]]
-    matrices = {name: document[name] for name in MATRICES if name in document}
-    for number, taxi in enumerate(document["vehicle_types"], start=1):
-        if isinstance(taxi["speed"], list):
-            matrices[f"speed_{number}"], taxi["speed"] = taxi["speed"], f"speed_{number}"
-    settings = document | document["physics"]
+    document, layout = to_dict(instance), keys.layout_of(instance.format)
+    matrices = _take_matrices(document, layout)
+    settings = {"rounding": instance.rounding, "detour_cost": instance.detour_cost} | document | document["physics"]
     if instance.clock is not None:
-        settings |= _show_clock(nodes, instance.clock)
-    records = {"nodes": nodes, "vehicle_types": document["vehicle_types"]}
-    tables: dict[str, Table] = {
-        name: [names(COLUMNS[name]), *([record.get(key.name) for key in COLUMNS[name]] for record in rows)]
-        for name, rows in records.items()
+        settings |= _show_clock(document, instance.clock)
+    records = _records(document)
+    tables = {name: _table(records[name], columns) for name, columns in layout.columns.items() if records[name]}
+    stated = [[name, settings[name]] for name in keys.names(layout.settings) if name in settings]
+    tables["settings"] = [["key", "value"], *stated]
+    _check_trimmed(instance.name)
+    return tables | matrices
+
+
+def _records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
+    """The rows of each table that holds one thing a row."""
+    lists = document | {"depot": [document["depot"]]}
+    nodes = [{"kind": kind, **node} for kind, key in keys.KINDS.items() for node in lists.get(key, ())]
+    depots = {depot["id"] for depot in (document["depot"], *document.get("depots", ()))}
+    for taxi in (taxi for taxi in document.get("taxis", ()) if "ends" in taxi):
+        taxi["ends"] = ids_cell(taxi["ends"], depots)
+    return {
+        "nodes": nodes,
+        "vehicle_types": document["vehicle_types"],
+        "taxis": document.get("taxis", []),
+        "rides": [ride_row(ride) for ride in document.get("rides", ())],
+        "curves": list(curve_rows(document["vehicle_types"])),
     }
-    tables["settings"] = [["key", "value"], *([key, settings[key]] for key in names(SETTING_KEYS) if key in settings)]
-    for name, rows in matrices.items():
-        tables[name] = [["id", *ids], *([origin, *row] for origin, row in zip(ids, rows, strict=True))]
-    return tables
 
 
-def _show_clock(nodes: list[Window], clock: Clock) -> dict[str, str]:
+def _table(records: list[dict[str, Any]], columns: tuple[keys.Key, ...]) -> Table:
+    for key in (key for key in columns if key.holds in ("text", "flag")):
+        for record in (record for record in records if key.name in record):
+            if key.holds == "text":
+                _check_trimmed(record[key.name])
+            else:
+                record[key.name] = keys.YES if record[key.name] else keys.NO
+    return [keys.names(columns), *([record.get(key.name) for key in columns] for record in records)]
+
+
+def _check_trimmed(name: str) -> None:
+    if name != name.strip():
+        raise InputError(f"a table cannot keep the spaces around {shown(name)}; rename it")
+
+
+def _take_matrices(document: dict[str, Any], layout: keys.Layout) -> dict[str, Table]:
+    """Each matrix as a table. A type's matrix of speeds gives way to the name of its table."""
+    speeds = {}
+    for number, kind in enumerate(document["vehicle_types"], start=1):
+        if isinstance(kind.get("speed"), list):
+            speeds[f"speed_{number}"], kind["speed"] = kind["speed"], f"speed_{number}"
+    for kind in document["vehicle_types"] if speeds else ():
+        # With an empty cell, a type that is named 1 would take the table speed_1.
+        kind.setdefault("speed", "durations")
+    matrices = {name: document[name] for name in layout.matrices if name in document} | speeds
+    return {name: _labelled(rows, matrix_labels(document)) for name, rows in matrices.items()}
+
+
+def _labelled(rows: Table, ids: list[str] | None) -> Table:
+    labels = range(len(rows)) if ids is None else ids
+    marked = ([CLOSED if cell is None else cell for cell in row] if None in row else row for row in rows)
+    header = ["location" if ids is None else "id", *labels]
+    return [header, *([origin, *row] for origin, row in zip(labels, marked, strict=True))]
+
+
+def _show_clock(document: dict[str, Any], clock: Clock) -> dict[str, str]:
     """Make clock times of the windows. Gives the setting for the first day, if the dates alone would not show it."""
-    nodes[0].setdefault("earliest", 0.0)
-    depot = dict(nodes[0])
-    for node in nodes:
-        times = {key: node[key] for key in ENDS if key in node and _is_exact(node[key], clock)}
-        read_back = node | {key: Time(60 * minutes) for key, minutes in times.items()}
+    document["depot"].setdefault("earliest", 0.0)
+    windows = [(window, dict(day)) for _, window, day in windows_and_days(document)]
+    for window, day in windows:
+        times = {key: window[key] for key in ENDS if key in window and _is_exact(window[key], clock)}
+        read_back = window | {key: Time(60 * minutes) for key, minutes in times.items()}
         # A window that reading would move to the next day stays in minutes, which never move.
-        if clock.first_day or not days_later(read_back, depot):
-            node |= {key: _cell(minutes, clock) for key, minutes in times.items()}
-    days = {node[key].date() for node in nodes for key in ENDS if isinstance(node.get(key), datetime.datetime)}
-    return {FIRST_DAY.name: clock.first_day.isoformat()} if clock.first_day and clock.first_day not in days else {}
+        if clock.first_day or not days_later(read_back, day):
+            window |= {key: _cell(minutes, clock) for key, minutes in times.items()}
+    cells = (window.get(key) for window, _ in windows for key in ENDS)
+    days = {cell.date() for cell in cells if isinstance(cell, datetime.datetime)}
+    first_day = clock.first_day
+    return {keys.FIRST_DAY.name: first_day.isoformat()} if first_day and first_day not in days else {}
 
 
 def _cell(minutes: float, clock: Clock) -> Any:

@@ -2,20 +2,23 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from etaxi_core.clock import MINUTES_A_DAY, Clock
-from etaxi_core.errors import InputError, at, shown
+from etaxi_core.clock import Clock
+from etaxi_core.errors import InputError, KeyPath, at
+from etaxi_core.formats.days import ENDS, Window, days_later, windows_and_days
 from etaxi_core.formats.records import Record
 from etaxi_core.formats.text import listed, warn
 from etaxi_core.formats.times import DAY, MOST_DAYS, Time
 
-ENDS = ("earliest", "latest")
-Window = dict[str, Any]
-"""The ends that a row gives, each as minutes or as a Time."""
-
+_NEVER_EMPTY: dict[object, str] = {
+    "depot": "the depot closes as it opens",
+    "depots": "the depot closes as it opens",
+    "taxis": "the shift ends as it begins",
+}
+"""Windows whose two equal clock times were probably meant as a whole day."""
 _MOST_HOURS = 36
 """Beside clock times, a smaller number may have been meant as hours."""
 _MOST_DAYS = 2
@@ -41,54 +44,37 @@ class _End:
         self.record.values[self.key] = value
 
 
-def settle_windows(depot: Record, others: Sequence[Record], first_day: datetime.date | None) -> Clock | None:
-    """Turn each record's `earliest` and `latest` into minutes. Gives the clock that they were typed by, if any."""
-    ends = [_End(record, key) for record in (depot, *others) for key in ENDS if key in record.values]
+def settle_windows(
+    document: dict[str, Any], records: Mapping[KeyPath, Record], first_day: datetime.date | None
+) -> Clock | None:
+    """Turn each `earliest` and `latest` into minutes. Gives the clock that they were typed by, if any.
+
+    `records` has the row behind each part of the document.
+    """
+    ends = [_End(records[path], key) for path, window, _ in windows_and_days(document) for key in ENDS if key in window]
     timed = [end for end in ends if isinstance(end.value, Time)]
     _doubt_numbers([end for end in ends if type(end.value) in (int, float) and end.value > 0], bool(timed))
     if not timed:
         return Clock(first_day) if first_day else None
     _drop_stand_in_dates(timed)
     clock = Clock(_count_dates(timed, first_day))
-    moved = _move(depot, {}, clock)
-    if "latest" in depot.values and depot.values["latest"] == depot.values.get("earliest", 0):
-        warn(f"{depot.place('latest')}: the depot closes as it opens. For the next day, add 24 hours, as in 24:00.")
-    moved += [move for record in others for move in _move(record, depot.values, clock)]
+    moved = [move for path, _, day in windows_and_days(document) for move in _move(records[path], day, clock)]
+    for path, record in records.items():
+        what = _NEVER_EMPTY.get(path[0])
+        if what and record.values.get("latest", math.nan) == record.values.get("earliest", 0):
+            warn(f"{record.place('latest')}: {what}. For the next day, add 24 hours, as in 24:00.")
     if moved:
         warn(f"{moved[0][0]}: read as the next day: {listed([what for _, what in moved])}.")
     return clock
 
 
-def days_later(window: Window, depot: Window) -> dict[str, int]:
-    """How many days each clock time with no date moves. `depot` is in minutes, and empty for the depot itself."""
-    free = [key for key in ENDS if isinstance(window.get(key), Time) and window[key].seconds < DAY]
-    earliest, latest = (_minutes(window.get(key)) for key in ENDS)
-    opens, closes = (_minutes(depot.get(key)) for key in ENDS)
-    days = dict.fromkeys(free, 0)
-    if "latest" in free:
-        if latest < earliest:
-            days["latest"] = math.ceil((earliest - latest) / MINUTES_A_DAY)
-        if (early := opens - latest - MINUTES_A_DAY * days["latest"]) > 0:
-            days = {key: count + math.ceil(early / MINUTES_A_DAY) for key, count in days.items()}
-    elif free and "latest" not in window and closes > MINUTES_A_DAY:
-        days["earliest"] = int(earliest < opens <= earliest + MINUTES_A_DAY <= closes)
-    return {key: count for key, count in days.items() if count}
-
-
-def _minutes(value: Any) -> float:
-    """NaN, which no comparison holds for, stands for an end that is absent or that validation will refuse."""
-    if isinstance(value, Time):
-        return value.seconds / 60
-    return value if isinstance(value, int | float) and abs(value) < math.inf else math.nan
-
-
-def _move(record: Record, depot: Window, clock: Clock) -> list[tuple[str, str]]:
+def _move(record: Record, day: Window, clock: Clock) -> list[tuple[str, str]]:
     """Put the record's window in minutes. Gives the place and the new value of each end that moved."""
-    values, days = record.values, days_later(record.values, depot)
+    values, days = record.values, days_later(record.values, day)
     for key in ENDS:
         if isinstance(values.get(key), Time):
             values[key] = (values[key].seconds + DAY * days.get(key, 0)) / 60
-    return [(record.place(key), f"{key} of {shown(values.get('id'))} is {clock.text(values[key])}") for key in days]
+    return [(record.place(key), f"{key} of {record.name} is {clock.text(values[key])}") for key in days]
 
 
 def _doubt_numbers(plain: list[_End], beside_clock_times: bool) -> None:

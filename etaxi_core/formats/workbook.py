@@ -29,6 +29,7 @@ _MOST_SHARED_BYTES = 4 * 2**20
 _MOST_ROWS = 20 * MAX_NODES
 _TITLE_ROWS = 100
 _FILLED_ROW = re.compile(rb"<(?:v|is)>(?!</).*?(?:</row>|\Z)", re.DOTALL)
+_LOCATION = re.compile(rb">\s*location\s*<", re.IGNORECASE)
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 
@@ -82,11 +83,17 @@ def _scan_sheets(data: bytes) -> dict[str, list[Merge]]:
         xml = reader.archive.read(relation.target)
         if xml.count(b"</row>") > _MOST_ROWS:
             raise InputError(f"the sheet {shown(sheet.name)} has more than the limit of {_MOST_ROWS:,} rows")
-        if key_of(sheet.name) == "nodes":
+        if key_of(sheet.name) == "nodes" and not _may_give_locations(xml, reader.archive):
             check_size(sum(1 for _ in islice(_FILLED_ROW.finditer(xml), 2 * MAX_NODES)) - _TITLE_ROWS)
         corners = (range_boundaries(cells.decode()) for cells in _MERGE.findall(xml))
         merges[sheet.name] = [Merge(range(top, end + 1), range(left - 1, right)) for left, top, right, end in corners]
     return merges
+
+
+def _may_give_locations(xml: bytes, archive: zipfile.ZipFile) -> bool:
+    """Nodes that share locations have a higher limit, which is checked as their rows are read."""
+    shared = (archive.read(name) for name in archive.namelist() if "sharedstrings" in name.lower())
+    return any(_LOCATION.search(texts) for texts in (xml, *shared))
 
 
 def _sheet(path: Path, values: Any, formulas: Any, merges: list[Merge]) -> Sheet:

@@ -7,7 +7,7 @@ from typing import Any
 
 from openpyxl.utils.datetime import to_excel
 
-from etaxi_core.formats.sheets import Doubtful, Unreadable
+from etaxi_core.formats.sheets import Doubtful, Percent, Unreadable
 from etaxi_core.formats.times import DAY, FIRST_REAL_YEAR, MOST_DAYS
 
 _DIGITS_AS_CLOCK = re.compile(r'[0#]+((?:(?:\\[:.h]|"[:.h]"|:)[0#]{2}){1,2})(?:\\.|"[^"]*"| )*(?:;.*)?')
@@ -22,6 +22,8 @@ def cell_value(cell: Any, typed: Any, epoch: datetime.datetime) -> Any:
         return Unreadable(f"the cell holds the error {value}")
     if value is None and typed.data_type == "f" and cell.data_type != "str":
         return Unreadable("the formula has no saved value; open the workbook in a spreadsheet and save it")
+    if type(value) in (int, float) and 0 < value <= 1 and "%" in (cell.number_format or ""):
+        return Percent(value)
     if type(value) is int and cell.number_format != "General":
         return _digits_as_shown(value, cell.number_format or "")
     if isinstance(value, datetime.timedelta):
