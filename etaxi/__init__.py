@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from etaxi_core.checker import Verdict, Violation, check, route_is_feasible
     from etaxi_core.clock import Clock
     from etaxi_core.errors import InputError, SolverError
+    from etaxi_core.formats.city.build import from_city
+    from etaxi_core.formats.city.sources import read_roads
     from etaxi_core.formats.files import read_plan, write
     from etaxi_core.formats.frames import from_frames, to_frames
     from etaxi_core.generators import generate
@@ -39,6 +41,8 @@ _HOMES = {
     "etaxi_core.clock": "Clock",
     "etaxi_core.instance.document": "from_dict to_dict",
     "etaxi_core.errors": "InputError SolverError",
+    "etaxi_core.formats.city.build": "from_city",
+    "etaxi_core.formats.city.sources": "read_roads",
     "etaxi_core.formats.files": "read_plan write",
     "etaxi_core.formats.frames": "from_frames to_frames",
     "etaxi_core.generators": "generate",
@@ -50,9 +54,9 @@ _HOMES = {
 __all__ = [
     "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan", "Result", "Ride", "RideEnd",
     "Route", "SolverError", "Station", "Status", "Taxi", "VehicleType", "Verdict", "Violation", "__version__",
-    "check", "compare", "example", "from_dict", "from_frames", "gap", "generate", "main_effects", "read", "read_plan",
-    "route_is_feasible", "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune", "write", "write_report",
-    "write_table",
+    "check", "compare", "example", "from_city", "from_dict", "from_frames", "gap", "generate", "main_effects", "read",
+    "read_plan", "read_roads", "route_is_feasible", "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune",
+    "write", "write_report", "write_table",
 ]  # fmt: skip
 
 
