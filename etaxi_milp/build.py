@@ -8,8 +8,11 @@ from scipy.sparse.csgraph import connected_components
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 from etaxi_milp.model.layout import Layout
+from etaxi_milp.model.minutes import price_minutes
 from etaxi_milp.model.paper import add_battery_and_time, paper_model
+from etaxi_milp.model.refusals import add_refusals
 from etaxi_milp.model.strengthened import strengthen
+from etaxi_milp.model.taxis import add_taxis, limit_ends
 from etaxi_milp.needs import vouch_for_rows
 
 
@@ -17,16 +20,33 @@ def build_model(instance: Instance, copies: int | None = None, strengthened: boo
     """An ordinary Pyomo ConcreteModel. Add to it as you like, then pass it to `solve_model`.
 
     `copies` is the number of visits that each station gets; it defaults to `max_visits`, or to 2.
-    `strengthened` chooses between the method `milp` and the model as printed, which keeps every arc.
+    `strengthened` chooses between the method `milp` and the model as printed, which keeps every arc
+    and takes nothing of format 2.
     """
-    instance.refuse_format_2("milp" if strengthened else "milp-paper")
+    if not strengthened:
+        instance.refuse_format_2("milp-paper")
+    if lacking := [key for key in instance.format_2_keys if key in ("rides", "power", "charger")]:
+        raise InputError(f"milp cannot take what this instance uses of format 2: {', '.join(lacking)}")
     layout = Layout(instance, copies, prune=strengthened)
     if not strengthened:
         _refuse_what_it_cannot_express(layout)
     model = paper_model(layout)
     (strengthen if strengthened else add_battery_and_time)(model)
+    _extend(model, instance)
     vouch_for_rows(model)
     return model
+
+
+def _extend(model: Any, instance: Instance) -> None:
+    """Add what the instance uses of format 2."""
+    if instance.taxis is not None:
+        add_taxis(model)
+    if any(depot.max_visits is not None for depot in (instance.depot, *instance.depots)):
+        limit_ends(model)
+    if instance.allows_refusals:
+        add_refusals(model)
+    if model.layout.network.is_timed:
+        price_minutes(model)
 
 
 def _refuse_what_it_cannot_express(layout: Layout) -> None:

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.opt import ProblemFormat
 
 from etaxi_core.errors import InputError
 from etaxi_core.formats.atomic import replacing
@@ -57,7 +58,9 @@ def export_model(model: Any, path: str | Path) -> None:
         if kind == "mps":
             temporary.write_bytes(_as_mps(model, options))
         else:
-            pyo.ConcreteModel.write(model, str(temporary), format=kind, io_options=options)
+            # Pyomo knows ".lp" by another name than "lp", and would print a warning that they differ.
+            known_as = ProblemFormat.cpxlp if kind == "lp" else kind
+            pyo.ConcreteModel.write(model, str(temporary), format=known_as, io_options=options)
 
 
 def _as_mps(model: Any, options: dict[str, Any]) -> bytes:

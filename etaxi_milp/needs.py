@@ -44,14 +44,17 @@ def within_needs(model: Any, compiled: Compiled, form: LinearForm) -> LinearForm
     may_charge_less = ranges.may_fall(model.charged.values() if hasattr(model, "charged") else ())
     charging = 0.0
     for kind, taxi in layout.taxi.items():
+        sets_out_with = min(layout.shift(way).start_charge for way in layout.ways if way[0] == kind)
         charges = [model.y[kind, vertex] for vertex in model.N]
         if may_charge_less and load < math.inf:
             kwh = along_any_route(lambda drive: drive.kwh + drive.kwh_per_kg * load, [kind])
-            ranges.keep_high(charges, kwh, taxi["battery"])
+            ranges.keep_high(charges, kwh, sets_out_with)
         lowest = min((ranges.of(model.y[kind, name])[0] for name in layout.stations), default=0.0)
         charging = max(charging, taxi["charge_time"] * (_widened(taxi["battery"]) - max(lowest, 0.0)))
     busy = along_any_route(lambda drive: drive.minutes, layout.types) + charging * len(layout.stations)
     ranges.keep_low(model.z.values(), busy + math.fsum(data["service"] for data in layout.data.values()))
+    if hasattr(model, "waited"):
+        ranges.keep_within(model.waited.values(), model.z.values())
     return replace(form, lower=ranges.lower, upper=ranges.upper)
 
 
@@ -94,6 +97,11 @@ class _Ranges:
         if self.may_fall(group):
             columns, start = self._columns(group), max((self.of(v)[0] for v in group), default=0.0)
             self.upper[columns] = np.minimum(self.upper[columns], _widened(max(start, 0.0) + need))
+
+    def keep_within(self, durations: Iterable[Any], times: Iterable[Any]) -> None:
+        """Hold the `durations`, each of which lies between two of the `times`, to the span of those."""
+        group, ends = list(durations), [end for variable in times for end in self.of(variable)]
+        self.keep_low(group, max(ends, default=0.0) - min(ends, default=0.0))
 
     def keep_high(self, variables: list[Any], need: float, full: float) -> None:
         """Hold the variables to within `need` of the lowest of their upper bounds and `full`."""

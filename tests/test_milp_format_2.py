@@ -1,15 +1,53 @@
-"""The MILP on real fleets, rides and chargers."""
+"""The MILP on real fleets, rides and chargers. `make test-exhaustive` runs 300 random instances of each."""
 
+import csv
+import os
+
+import oracle
 import pytest
-from helpers import ROOT
+from fleet_helpers import CASES2
+from test_against_exhaustive import assert_agrees
 
 import etaxi
-from etaxi_milp import build_model
+from etaxi_milp import build_model, solve_model
+from etaxi_milp.highs import new_highs
 
-CASES = ROOT / "tests" / "cases2"
+COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 12)))
+FAMILIES = {"fleet": oracle.random_fleet}
+OPTIMA = {
+    row["case"]: float(row["objective"]) if row["objective"] else None
+    for row in csv.DictReader((CASES2 / "optima.csv").read_text(encoding="utf-8").splitlines())
+    if row["case"].startswith("fleet")
+}
 
 
-@pytest.mark.parametrize("strengthened", [True, False])
-def test_what_the_model_cannot_express_is_refused_by_name(strengthened):
-    with pytest.raises(etaxi.InputError, match=r"cannot take .*taxis"):
-        build_model(etaxi.read(CASES / "fleet-1.json"), strengthened=strengthened)
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_published_optimum_is_proven(name):
+    result = etaxi.solve(etaxi.read(CASES2 / f"{name}.json"), "milp")
+    assert result.status == ("infeasible" if OPTIMA[name] is None else "optimal")
+    assert result.objective == pytest.approx(OPTIMA[name], abs=2e-6)
+
+
+@pytest.mark.parametrize("first", range(0, COUNT, 50))
+@pytest.mark.parametrize("family", FAMILIES)
+def test_milp_agrees_with_exhaustive_search(family, first):
+    for seed in range(first, min(COUNT, first + 50)):
+        document = FAMILIES[family](seed, limited=True)
+        instance, expected = etaxi.from_dict(document), oracle.optimum(document)
+        assert_agrees(solve_model(build_model(instance)), expected)
+        assert_agrees(etaxi.solve(instance, "milp"), expected)
+
+
+def test_the_printed_model_refuses_format_2_by_name():
+    with pytest.raises(etaxi.InputError, match=r"milp-paper cannot take .*taxis"):
+        build_model(etaxi.read(CASES2 / "fleet-1.json"), strengthened=False)
+
+
+@pytest.mark.parametrize("name", ["fleet-4"])
+def test_an_exported_file_has_the_published_optimum(name, cli, tmp_path, caplog):
+    assert cli("export", CASES2 / f"{name}.json", "-o", "m.lp") == (0, "", "")
+    assert not caplog.records
+    highs = new_highs(mip_rel_gap=1e-8)
+    highs.readModel(str(tmp_path / "m.lp"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(OPTIMA[name], abs=1e-4)

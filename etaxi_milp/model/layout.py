@@ -1,16 +1,17 @@
-"""The MILP's vertices and arcs: the depot twice, the customers, and the copies of each station."""
+"""The MILP's vertices and arcs: where routes start and end, the requests, and the copies of each station."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from etaxi_core.errors import InputError
-from etaxi_core.instance import Instance
+from etaxi_core.instance import Instance, Shift
 from etaxi_core.instance import validation as valid
 from etaxi_core.limits import MAX_MILP_ARCS
 from etaxi_core.network import Network
-from etaxi_milp.usable import usable_arcs
+from etaxi_core.network.records import OWN_QUOTA, limit
+from etaxi_milp.model.arcs import first_arcs, inner_arcs, last_arcs, may_drive_with_no_stops
 
 ArcKey = tuple[str, str, str]
 """(vehicle type, origin, destination)."""
@@ -28,7 +29,9 @@ def copies_of(instance: Instance, copies: int | None) -> list[int]:
     """How many vertices each station gets. Refuses a model past the size limit."""
     wanted = None if copies is None else valid.whole(copies, "copies")
     counts = [station.copies(wanted) for station in instance.stations]
-    arcs = len(instance.vehicle_types) * (1 + len(instance.customers) + sum(counts)) ** 2
+    stops, shifts = len(instance.customers) + 2 * len(instance.rides) + sum(counts), instance.shifts
+    ends = sum(len(shift.ends) or 1 for shift in shifts)
+    arcs = len({shift.type for shift in shifts}) * stops**2 + (len(shifts) + ends) * stops + ends
     if arcs > MAX_MILP_ARCS:
         raise InputError(
             f"the MILP would have {arcs:,} arcs, over the limit of {MAX_MILP_ARCS:,}; "
@@ -38,73 +41,137 @@ def copies_of(instance: Instance, copies: int | None) -> list[int]:
 
 
 class Layout:
-    """Vertices are named by id. The nth copy of station S is "S#n", and the depot D ends at "D#end"."""
+    """Vertices are named by id. The nth copy of station S is "S#n", and the depot D ends at "D#end".
+
+    Where the instance has taxis, taxi T has a start "T#start" and an end "T#D" for each depot D that it may end at,
+    or "T#end" if its route is open. Arcs between stops go by vehicle type, so taxis of one type share them.
+    """
 
     def __init__(self, instance: Instance, copies: int | None, prune: bool) -> None:
         counts = copies_of(instance, copies)
         network = self.network = Network(instance)
         self.has_every_visit = all(n == s.max_visits for n, s in zip(counts, instance.stations, strict=True))
-        self.start, self.customers = instance.depot.id, [customer.id for customer in instance.customers]
-        self.node = {name: instance.node_index[name] for name in (self.start, *self.customers)}
-        self.end = self._add_vertex(f"{self.start}#end", 0)
+        self.prices_schedule = network.is_timed
+        """Whether the cost depends on when things happen, and not only on the arcs and loads."""
+        self.node: dict[str, int] = {}
+        self.data: dict[str, dict[str, float]] = {}
+        if instance.taxis is None:
+            self.start = self._add_vertex(instance.depot.id, 0)
+        self._add_requests()
+        if instance.taxis is None:
+            self.end = self._add_vertex(f"{self.start}#end", 0)
         self.copies = [
             [self._add_vertex(f"{instance.nodes[s].id}#{n + 1}", s) for n in range(count)]
             for s, count in zip(network.stations, counts, strict=True)
         ]
         self.stations = [name for names in self.copies for name in names]
         self.inner = self.customers + self.stations
-        self.types = [taxi.id for taxi in instance.vehicle_types]
-        self.taxi = {name: _as_floats(record) for name, record in zip(self.types, network.taxis, strict=True)}
-        self.data = {name: _as_floats(network.nodes[node]) for name, node in self.node.items()}
-        # The model states the limits exactly, and has a slack of its own.
-        for taxi in instance.vehicle_types:
-            self.taxi[taxi.id] |= {"payload": taxi.payload, "battery": taxi.battery}
-        for name, node in self.node.items():
-            self.data[name]["latest"] = instance.nodes[node].latest
+        self.ways = {way: k for k, way in enumerate(self._add_starts_and_ends())}
+        """The row of `Network.taxis` that each (vehicle type, start, end) stands for."""
+        self.starts, self.ends = (dict.fromkeys(way[side] for way in self.ways) for side in (1, 2))
+        self.taxi = {kind: self._type_data(k) for (kind, _, _), k in sorted(self.ways.items(), key=self._by_type)}
+        self.types = list(self.taxi)
 
         self.drives: dict[ArcKey, Drive] = {}
+        self.direct: dict[ArcKey, Drive] = {}
+        """The routes with no stops. They are not among the arcs, as several taxis may drive one."""
         self.leaving: dict[tuple[str, str], list[ArcKey]] = defaultdict(list)
         self.entering: dict[tuple[str, str], list[ArcKey]] = defaultdict(list)
-        for k in range(len(self.types)):
-            self._add_arcs(k, self._useful_arcs(k) if prune else ~np.eye(network.size, dtype=bool))
+        for kind in self.types:
+            self._add_arcs(kind, prune)
         self.horizon = self._horizon()
 
-    def _add_vertex(self, name: str, node: int) -> str:
+    def _add_vertex(self, name: str, node: int, **limits: float) -> str:
         while name in self.node:
             name += "'"
         self.node[name] = node
+        # The model states the limits exactly, and has a slack of its own.
+        self.data[name] = _as_floats(self.network.nodes[node]) | (limits or self._window(node))
         return name
 
-    def _useful_arcs(self, k: int) -> np.ndarray:
-        """The usable arcs, less those between the depot and a station that is its twin in every matrix."""
-        useful, layers = usable_arcs(self.network, k), self.network.layers
-        for s in self.network.stations:
-            if (layers[:, s] == layers[:, 0]).all() and (layers[:, :, s] == layers[:, :, 0]).all():
-                useful[0, s] = useful[s, 0] = False
-        return useful
+    def _window(self, node: int) -> dict[str, float]:
+        return {"latest": self.network.instance.nodes[node].latest}
 
-    def _add_arcs(self, k: int, allowed: np.ndarray) -> None:
-        network, kind = self.network, self.types[k]
-        cost = network.empty_cost(k) + network.least_visit_cost
-        cost[0] += network.taxis["per_route"][k]
-        matrices = [network.matrix(name, k) for name in ("time", "energy", "load")]
-        values = np.stack([*matrices, cost, network.taxis["per_kwh"][k] * matrices[2]], axis=-1)
-        for i in (self.start, *self.inner):
-            for j in (*self.inner, self.end):
-                if allowed[self.node[i], self.node[j]]:
-                    self.drives[kind, i, j] = Drive(*values[self.node[i], self.node[j]].tolist())
-                    self.leaving[kind, i].append((kind, i, j))
-                    self.entering[kind, j].append((kind, i, j))
+    def _add_requests(self) -> None:
+        instance = self.network.instance
+        self.requests = {c.id: [self._add_vertex(c.id, instance.node_index[c.id])] for c in instance.customers}
+        """The vertices of each request."""
+        self.customers = [name for names in self.requests.values() for name in names]
+        self.optional = {name: r.id for r in instance.requests if r.optional for name in self.requests[r.id]}
+        """For each vertex that a plan may leave out, its request."""
+
+    def _add_starts_and_ends(self) -> list[ArcKey]:
+        instance, ways = self.network.instance, []
+        for shift in instance.shifts:
+            kind = instance.vehicle_types[shift.type].id
+            if shift.taxi is None:
+                ways.append((kind, self.start, self.end))
+                continue
+            start = self._add_vertex(f"{shift.taxi}#start", shift.start, earliest=shift.leaves, latest=shift.leaves)
+            for depot in [instance.nodes[end] for end in shift.ends] or [None]:
+                name, closes = (depot.id, min(depot.latest, shift.latest)) if depot else ("end", shift.latest)
+                node, window = int(self.network.taxis["end"][len(ways)]), (shift.leaves, max(closes, shift.leaves))
+                end = self._add_vertex(f"{shift.taxi}#{name}", node, earliest=window[0], latest=window[1])
+                ways.append((kind, start, end))
+        return ways
+
+    def _by_type(self, way_and_row: tuple[ArcKey, int]) -> int:
+        return int(self.network.taxis["type"][way_and_row[1]])
+
+    def _type_data(self, k: int) -> dict[str, float]:
+        record = self.network.taxis[k]
+        kind = self.network.instance.vehicle_types[record["type"]]
+        exact = {"payload": kind.payload, "battery": kind.battery, "reserve": kind.reserve}
+        return _as_floats(record) | exact | {"count": float(limit(kind.count))}
+
+    def _add_arcs(self, kind: str, prune: bool) -> None:
+        network, stops = self.network, np.array([self.node[name] for name in self.inner], int)
+        ways = {w: k for w, k in self.ways.items() if w[0] == kind and (network.taxis["count"][k] or not prune)}
+        if not ways:
+            return
+        k, everywhere = next(iter(ways.values())), np.ones(len(stops), bool)
+        starts, ends = {start: row for (_, start, _), row in ways.items()}, {way[2]: row for way, row in ways.items()}
+        for start, row in starts.items():
+            self._connect(kind, k, [start], self.inner, [first_arcs(network, row, stops) if prune else everywhere])
+        onward = inner_arcs(network, k, stops) if prune else stops[:, None] != stops
+        home = [last_arcs(network, row, stops) if prune else everywhere for row in ends.values()]
+        self._connect(kind, k, self.inner, [*self.inner, *ends], np.column_stack([onward, *home]))
+        for way, row in ways.items():
+            if may_drive_with_no_stops(network, row):
+                self.direct[way] = Drive(*self._figures(k, [way[1]], [way[2]])[0, 0].tolist())
+
+    def _connect(self, kind: str, k: int, origins: list[str], destinations: list[str], allowed: Any) -> None:
+        figures = self._figures(k, origins, destinations)
+        for row, column in np.argwhere(allowed).tolist():
+            i, j = origins[row], destinations[column]
+            self.drives[kind, i, j] = Drive(*figures[row, column].tolist())
+            self.leaving[kind, i].append((kind, i, j))
+            self.entering[kind, j].append((kind, i, j))
+
+    def _figures(self, k: int, origins: list[str], destinations: list[str]) -> np.ndarray:
+        """The fields of `Drive`, by origin and destination."""
+        network, taxi = self.network, self.network.taxis[k]
+        arcs = np.ix_(*([self.node[name] for name in names] for names in (origins, destinations)))
+        cost = network.empty_cost_between(k, *arcs) + network.least_visit_cost[arcs[1]]
+        cost[[name in self.starts for name in origins]] += taxi["per_route"]
+        matrices = [network.between(name, k, *arcs) for name in ("time", "energy", "load")]
+        return np.stack([*matrices, cost, taxi["per_kwh"] * matrices[2]], axis=-1)
 
     def _horizon(self) -> float:
-        """A finite time by which every route that never waits needlessly is home."""
+        """A finite time by which every route that never waits needlessly has ended."""
         longest: dict[str, float] = defaultdict(float)
         for (_, i, _), drive in self.drives.items():
             longest[i] = max(longest[i], drive.minutes)
-        charging = max(taxi["charge_time"] * taxi["battery"] for taxi in self.taxi.values())
-        last_opening = max(data["earliest"] for data in self.data.values())
-        busy = sum(longest[i] + self.data[i]["service"] for i in self.data) + charging * len(self.stations)
-        return max(last_opening, min(self.data[self.end]["latest"], last_opening + busy + 1))
+        charging = max((taxi["charge_time"] * taxi["battery"] for taxi in self.taxi.values()), default=0.0)
+        last_opening = max((data["earliest"] for data in self.data.values()), default=0.0)
+        first = max((longest[start] for start in self.starts), default=0.0)
+        busy = sum((longest[i] + self.data[i]["service"] for i in self.inner), first) + charging * len(self.stations)
+        last_closing = max((self.data[end]["latest"] for end in self.ends), default=0.0)
+        return max(last_opening, min(last_closing, last_opening + busy + 1))
+
+    def shift(self, way: ArcKey) -> Shift:
+        """The taxi that drives from this start to this end."""
+        return self.network.instance.shifts[self.network.taxis["quotas"][self.ways[way], OWN_QUOTA]]
 
     def out_of(self, vertex: str) -> list[ArcKey]:
         return [arc for kind in self.types for arc in self.leaving[kind, vertex]]
@@ -112,13 +179,21 @@ class Layout:
     def into(self, vertex: str) -> list[ArcKey]:
         return [arc for kind in self.types for arc in self.entering[kind, vertex]]
 
+    def between(self, origin: str, destination: str) -> list[ArcKey]:
+        """The arcs of all types from one vertex to another."""
+        return [(kind, origin, destination) for kind in self.types if (kind, origin, destination) in self.drives]
+
+    def setting_out(self, kind: str | None = None) -> list[ArcKey]:
+        """The arcs that a route can begin with, for one vehicle type or for all."""
+        return [arc for start in self.starts for arc in self.out_of(start) if kind in (None, arc[0])]
+
     def idle_arcs(self, at_most: float) -> list[ArcKey]:
         """Arcs that drop no load and take at most this long, service included."""
         return [
             (kind, i, j)
             for (kind, i, j), drive in self.drives.items()
-            if i != self.start
-            and j != self.end
+            if i not in self.starts
+            and j not in self.ends
             and max(drive.minutes + self.data[i]["service"], self.data[i]["demand"]) <= at_most
         ]
 

@@ -41,7 +41,7 @@ def paper_model(layout: Layout) -> Any:
     m.C = pyo.Set(initialize=layout.customers, doc="customers")
     m.S = pyo.Set(initialize=layout.stations, doc="S': station copies")
     m.V = pyo.Set(initialize=layout.inner, doc="V': customers and station copies")
-    m.N = pyo.Set(initialize=[layout.start, *layout.inner, layout.end], doc="V' and the depot twice")
+    m.N = pyo.Set(initialize=[*layout.starts, *layout.inner, *layout.ends], doc="V' and the depot twice")
     m.A = pyo.Set(initialize=list(layout.drives), dimen=3, doc="(type, origin, destination)")
     m.slack = pyo.Param(initialize=0.0, mutable=True, doc="added to every limit while solve_model runs")
     # Pyomo's APPSI solvers take any component of that name for a suffix, and ask whether to fill it in.
@@ -60,10 +60,10 @@ def _objective(m: Any, layout: Layout) -> None:
     network = layout.network
     costs = (drive.cost * m.x[arc] + drive.cost_per_kg * m.w[arc] for arc, drive in layout.drives.items())
     m.cost = pyo.Expression(expr=pyo.quicksum(costs))
-    m.routes = pyo.Expression(expr=total(m.x, layout.out_of(layout.start)))
+    m.routes = pyo.Expression(expr=total(m.x, layout.setting_out()))
     # For a solver that gets one objective only, a route outweighs all the kilometres of any plan.
     longest = sum(max((layout.drives[arc].cost for arc in layout.out_of(i)), default=0) for i in layout.inner)
-    first = max((layout.drives[arc].cost for arc in layout.out_of(layout.start)), default=0)
+    first = max((layout.drives[arc].cost for arc in layout.setting_out()), default=0)
     m.route_weight = float(round(longest + first * len(layout.inner) + 2)) if network.fleet_first else 0.0
     sense = pyo.maximize if network.sign < 0 else pyo.minimize
     m.eq09_objective = pyo.Objective(expr=network.sign * m.cost + m.route_weight * m.routes, sense=sense)
@@ -72,12 +72,14 @@ def _objective(m: Any, layout: Layout) -> None:
 def _routing(m: Any, layout: Layout) -> None:
     @m.Constraint(m.C)
     def eq10_serve_once(m: Any, i: str) -> Any:
+        if i in layout.optional:
+            return SKIP
         # With no arc to state it on, the impossibility is stated on z.
         return total(m.x, layout.out_of(i)) == 1 if layout.out_of(i) else m.z[i] <= -1
 
     @m.Constraint(m.K)
     def eq11_fleet(m: Any, k: str) -> Any:
-        arcs, count = layout.leaving[k, layout.start], layout.taxi[k]["count"]
+        arcs, count = layout.setting_out(k), layout.taxi[k]["count"]
         return total(m.x, arcs) <= count if arcs and count < UNLIMITED else SKIP
 
     @m.Constraint(m.S)

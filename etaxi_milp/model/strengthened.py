@@ -22,18 +22,33 @@ def strengthen(m: Any) -> None:
     _order_idle_arcs(m, layout)
 
 
+def on_leaving(m: Any, k: str, i: str) -> Any:
+    """Type k's kWh on leaving a stop."""
+    return m.y[k, i] + (m.charged[k, i] if i in m.S else 0)
+
+
+def busy(m: Any, arcs: list[ArcKey]) -> Any:
+    """The minutes of those of the arcs that are driven, each with the service at its origin."""
+    layout: Layout = m.layout
+    return pyo.quicksum((layout.data[arc[1]]["service"] + layout.drives[arc].minutes) * m.x[arc] for arc in arcs)
+
+
+def charging(m: Any, i: str) -> Any:
+    """The minutes of charging at a vertex."""
+    return pyo.quicksum(m.layout.taxi[k]["charge_time"] * m.charged[k, i] for k in m.K) if i in m.S else 0
+
+
 def _battery(m: Any, layout: Layout) -> None:
     m.charged = pyo.Var(m.K, m.S, domain=pyo.NonNegativeReals, doc="kWh taken at a station")
     partial = layout.network.instance.recharge == "partial"
-
-    def on_leaving(k: str, i: str) -> Any:
-        return m.y[k, i] + (m.charged[k, i] if i in m.S else 0)
+    for k, i in m.y:
+        m.y[k, i].setlb(layout.taxi[k]["reserve"] or None)
 
     @m.Constraint(m.A)
     def eq14_battery(m: Any, k: str, i: str, j: str) -> Any:
-        if i == layout.start or j == layout.end or (i in m.S and not partial):
+        if i in layout.starts or j in layout.ends or (i in m.S and not partial):
             return SKIP
-        return m.y[k, j] <= on_leaving(k, i) - drain(m, (k, i, j)) + limit(m, k, "battery") * (1 - m.x[k, i, j])
+        return m.y[k, j] <= on_leaving(m, k, i) - drain(m, (k, i, j)) + limit(m, k, "battery") * (1 - m.x[k, i, j])
 
     @m.Constraint(m.K, m.V)
     def eq15_battery_on_arrival(m: Any, k: str, j: str) -> Any:
@@ -42,45 +57,41 @@ def _battery(m: Any, layout: Layout) -> None:
 
     @m.Constraint(m.K, m.V)
     def enough_for_the_next_arc(m: Any, k: str, i: str) -> Any:
-        return on_leaving(k, i) >= pyo.quicksum(drain(m, arc) for arc in layout.leaving[k, i])
+        drained = pyo.quicksum(drain(m, arc) for arc in layout.leaving[k, i])
+        return on_leaving(m, k, i) >= layout.taxi[k]["reserve"] + drained
 
     @m.Constraint(m.K, m.S, ["capacity", "filled"])
     def recharge(m: Any, k: str, i: str, rule: str) -> Any:
         if rule == "capacity":
-            return on_leaving(k, i) <= limit(m, k, "battery")
-        return SKIP if partial else on_leaving(k, i) >= limit(m, k, "battery") * total(m.x, layout.leaving[k, i])
+            return on_leaving(m, k, i) <= limit(m, k, "battery")
+        return SKIP if partial else on_leaving(m, k, i) >= limit(m, k, "battery") * total(m.x, layout.leaving[k, i])
 
 
 def _time(m: Any, layout: Layout) -> None:
     """One row for each pair of vertices, whatever the type, with the least big M that their windows allow."""
-    longest_charge = max(taxi["charge_time"] * (taxi["battery"] + 1e-3) for taxi in layout.taxi.values())
+    longest_charge = max((taxi["charge_time"] * (taxi["battery"] + 1e-3) for taxi in layout.taxi.values()), default=0)
     # Counted from the first opening, times such as 1.7e9 stay out of the coefficients.
-    origin = min(data["earliest"] for data in layout.data.values())
+    origin = min((data["earliest"] for data in layout.data.values()), default=0.0)
     for i in m.N:
         m.z[i].bounds = window(m, i)
 
-    def minutes(arcs: list[ArcKey]) -> Any:
-        return pyo.quicksum((layout.data[arc[1]]["service"] + layout.drives[arc].minutes) * m.x[arc] for arc in arcs)
-
-    def charging(i: str) -> Any:
-        return pyo.quicksum(layout.taxi[k]["charge_time"] * m.charged[k, i] for k in layout.types) if i in m.S else 0
-
-    @m.Constraint(list(dict.fromkeys((i, j) for _, i, j in layout.drives if i != layout.start)))
+    @m.Constraint(list(dict.fromkeys((i, j) for _, i, j in layout.drives if i not in layout.starts)))
     def eq19_eq20_time(m: Any, i: str, j: str) -> Any:
-        arcs = [(k, i, j) for k in layout.types if (k, i, j) in layout.drives]
+        arcs = layout.between(i, j)
         big = window(m, i)[1] + (longest_charge if i in m.S else 0) - window(m, j)[0]
-        return m.z[i] + charging(i) + minutes(arcs) <= m.z[j] + big * (1 - total(m.x, arcs))
+        return m.z[i] + charging(m, i) + busy(m, arcs) <= m.z[j] + big * (1 - total(m.x, arcs))
 
     @m.Constraint(m.V)
     def earliest_arrival(m: Any, j: str) -> Any:
         arcs = layout.into(j)
         opening = pyo.quicksum((window(m, arc[1])[0] - origin) * m.x[arc] for arc in arcs)
-        return m.z[j] >= origin + opening + minutes(arcs)
+        return m.z[j] >= origin + opening + busy(m, arcs)
 
     @m.Constraint(m.C)
     def latest_start(m: Any, i: str) -> Any:
         arcs = layout.out_of(i)
-        return m.z[i] + minutes(arcs) <= pyo.quicksum(window(m, arc[2])[1] * m.x[arc] for arc in arcs) if arcs else SKIP
+        closing = pyo.quicksum(window(m, arc[2])[1] * m.x[arc] for arc in arcs)
+        return m.z[i] + busy(m, arcs) <= closing if arcs and i not in layout.optional else SKIP
 
 
 def _cuts(m: Any, layout: Layout) -> None:
@@ -95,11 +106,10 @@ def _cuts(m: Any, layout: Layout) -> None:
 
     @m.Constraint(list(combinations(layout.inner, 2)))
     def no_turning_back(m: Any, i: str, j: str) -> Any:
-        there = [(k, i, j) for k in layout.types if (k, i, j) in layout.drives]
-        back = [(k, j, i) for k in layout.types if (k, j, i) in layout.drives]
+        there, back = layout.between(i, j), layout.between(j, i)
         return total(m.x, there + back) <= total(m.x, layout.out_of(j)) if there and back else SKIP
 
-    if layout.out_of(layout.start):
+    if layout.setting_out():
         m.fewest_routes = pyo.Constraint(expr=m.routes >= layout.network.fewest_routes)
 
 

@@ -1,0 +1,50 @@
+"""The arcs that the strengthened model keeps: those that some feasible route could need."""
+
+import numpy as np
+
+from etaxi_core.network import Network
+from etaxi_core.network.records import STATION
+from etaxi_milp.usable import usable_between
+
+
+def inner_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
+    """For the type of taxi k, by origin and destination among `stops`, which are nodes and may repeat."""
+    return usable_between(network, k, stops, network.nodes[stops]) & (stops[:, None] != stops)
+
+
+def first_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
+    """The stops that taxi k may go to first. With a full battery it needs no station on the spot where it starts."""
+    taxi, records = network.taxis[k], network.nodes[stops]
+    arcs, kg = (taxi["start"], stops), records["demand"].clip(min=0)
+    kwh = network.between("energy", k, *arcs) + network.between("load", k, *arcs) * kg
+    usable = taxi["leaves"] + network.between("time", k, *arcs) <= records["latest"]
+    usable &= (taxi["start_used"] + kwh <= taxi["battery"]) & (kg <= taxi["payload"])
+    return usable if taxi["start_used"] else usable & ~_stations_at(network, taxi["start"], stops)
+
+
+def last_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
+    """The stops from which taxi k may go to its end. With no end charge it needs no station on that spot."""
+    taxi, records = network.taxis[k], network.nodes[stops]
+    arcs, leaves = (stops, taxi["end"]), np.maximum(records["earliest"], taxi["leaves"]) + records["service"]
+    usable = leaves + network.between("time", k, *arcs) <= taxi["latest"]
+    usable &= (network.between("energy", k, *arcs) <= taxi["end_used"]) & (records["demand"] <= taxi["payload"])
+    return usable if taxi["end_used"] < taxi["battery"] else usable & ~_stations_at(network, taxi["end"], stops)
+
+
+def may_drive_with_no_stops(network: Network, k: int) -> bool:
+    """Whether taxi k is on duty, and can go straight to its end."""
+    taxi = network.taxis[k]
+    minutes, kwh = (network.between(name, k, taxi["start"], taxi["end"]) for name in ("time", "energy"))
+    arrives = taxi["leaves"] + minutes <= taxi["latest"] and taxi["start_used"] + kwh <= taxi["end_used"]
+    return bool(taxi["on_duty"] and arrives)
+
+
+def _stations_at(network: Network, depot: int, stops: np.ndarray) -> np.ndarray:
+    """The stops that are stations, and the depot's twins in every matrix."""
+    layers, place = network.layers, network.nodes["place"]
+    twins, own = network.nodes["kind"][stops] == STATION, place[depot]
+    twins &= network.km_between(depot, stops) == network.km_between(depot, depot)
+    for n in np.flatnonzero(twins):
+        other = place[stops[n]]
+        twins[n] = (layers[:, other] == layers[:, own]).all() and (layers[:, :, other] == layers[:, :, own]).all()
+    return twins
