@@ -17,8 +17,6 @@ def refuse_early(instance: Instance, options: Options) -> None:
     """Refuse format 2 under the paper's methods, and a MILP past the size limit, before anything is built."""
     if options.method in _PAPER_METHODS:
         instance.refuse_format_2(options.method)
-    if instance.rides:
-        raise InputError(f"{options.method} cannot take rides yet")
     if instance.has_chargers:
         raise InputError(f"{options.method} cannot take a station's power or charger yet")
     if options.method in _MILP_METHODS:

@@ -25,11 +25,11 @@ def allowed_gap(network: Network, cost: float) -> float:
 
 def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
     """The most that the tolerances can take off the cost of these routes' time. Each stop has one of each kind."""
-    if not network.is_timed:
-        return 0.0
     taxis, limits = network.taxis, sum(1 + len(tour.stops) for tour in tours)
     rounding = _ULPS * np.spacing(network.nodes["earliest"].max() + taxis["leaves"].max())
-    return float(limits * taxis["per_minute"].max() * (TOLERANCE * (1 + taxis["charge_time"].max()) + rounding))
+    riders = max((len(tour.stops) for tour in tours), default=0)
+    price = taxis["per_minute"].max() + riders * taxis["per_ride_minute"].max()
+    return float(limits * price * (TOLERANCE * (1 + taxis["charge_time"].max()) + rounding))
 
 
 def certify(control: Control, outcome: Outcome, method: str, settings: dict[str, Any]) -> Result:
@@ -52,7 +52,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
                 f"{verdict.objective} and {verdict.vehicles} vehicles passes"
             )
         bound = min(bound, cost)
-        shortfall = (min(cost, own_cost) if network.is_timed else cost) - bound
+        shortfall = (min(cost, own_cost) if leaning else cost) - bound
         proven = shortfall <= tolerance and (not network.fleet_first or vehicles_bound == verdict.vehicles)
 
     notes = list(outcome.notes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from etaxi_core.network import Network
+from etaxi_core.network.records import CUSTOMER
 
 
 def usable_arcs(network: Network, k: int) -> np.ndarray:
@@ -13,10 +14,10 @@ def usable_arcs(network: Network, k: int) -> np.ndarray:
 
 
 def usable_between(network: Network, k: int, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
-    """The same among some nodes, which have the `earliest` and `latest` of `windows`."""
+    """The same among some nodes, which have the `earliest`, `latest` and `service` of `windows`."""
     taxi, records, arcs = network.taxis[k], network.nodes[nodes], (nodes[:, None], nodes)
-    demand, is_open = records["demand"], records["max_visits"] > 0
-    leaves = windows["earliest"] + records["service"]
+    demand, is_open = records["demand"] * (records["kind"] == CUSTOMER), records["max_visits"] > 0
+    leaves = windows["earliest"] + windows["service"]
     usable = leaves[:, None] + network.between("time", k, *arcs) <= windows["latest"]
     usable &= network.between("energy", k, *arcs) + network.between("load", k, *arcs) * demand <= taxi["battery"]
     usable &= demand[:, None] + demand <= taxi["payload"]

@@ -1,7 +1,8 @@
 """Give a route another taxi or another end. Where a quota is full, another route makes way."""
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, path_cost
+from etaxi_core.network.arcs import arc
+from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import END_QUOTA, NONE, QUOTAS_OF_A_ROUTE
 from etaxi_sa.chance import below
 from etaxi_sa.routes import full_quota, set_route, write_whole

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, minutes, path_cost
+from etaxi_core.network.arcs import arc, minutes
+from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import (
     Limits,
@@ -19,6 +20,7 @@ from etaxi_core.network.travel import (
     step_forward,
 )
 from etaxi_sa.chance import below, chance
+from etaxi_sa.choices import Effort, add_gap, bring_cheapest_forward, later_end
 from etaxi_sa.opening import open_route
 from etaxi_sa.placement import place_stations
 from etaxi_sa.records import Insertion, Stop
@@ -27,19 +29,8 @@ from etaxi_sa.shortlists import shortlist
 from etaxi_sa.state import BEST_SO_FAR, CANDIDATE, Search
 
 _GAPS_FOR_PLACEMENT = 4
-_GAPS_KEPT_ONE_IN = 8
-_TIE_BREAK = 1e-3
-"""Where time counts, waiting hides many detours. This share of their cost ranks them."""
 _ROOM_NEEDED = 4
 """A customer, a station, the start and the end."""
-
-
-class Effort(NamedTuple):
-    """An insertion must cost less than `ceiling`. A thorough one also tries placing a route's stations anew."""
-
-    ceiling: float
-    blink_rate: float
-    thorough: bool
 
 
 class _Stretch(NamedTuple):
@@ -59,7 +50,7 @@ def insert_customer(s: Search, customer: int, effort: Effort) -> bool:
     best.delta, best.route = effort.ceiling, NONE
     pending = _scan_routes(s, customer, effort.blink_rate)
     for attempt in range(min(pending, int(s.settings[0].station_tries))):
-        _bring_cheapest_forward(s, attempt, pending)
+        bring_cheapest_forward(s, attempt, pending)
         if s.gaps[attempt].delta >= best.delta:
             break
         s.choices[CANDIDATE] = s.gaps[attempt]
@@ -109,52 +100,22 @@ def _scan_routes(s: Search, customer: int, blink_rate: float) -> int:
                 delta = inward.cost + onward.cost - (right.cost - left.cost) + visit_cost
                 delta += taxi.per_kwh * node.demand * left.lift
                 if s.real_fleet and taxi.per_minute > 0:
-                    delta = _later_end(s, r, after, leaves + onward.minutes) - node.service + _TIE_BREAK * delta
+                    candidate.route = r
+                    delta = later_end(s, after, leaves + onward.minutes, node.service, delta)
                 if delta >= best.delta or chance(s, blink_rate):
                     continue
                 candidate.delta, candidate.route, candidate.before, candidate.after = delta, r, before, after
                 if joins(step_forward(_loaded(left, node.demand), inward, node, taxi), onward, limits_of(right), taxi):
                     _choose(s)
                 else:
-                    pending = _add_gap(s, pending)
+                    pending = add_gap(s, pending)
     return pending
-
-
-@inline
-def _later_end(s: Search, r: int, position: int, arrival: float) -> float:
-    """About how much later a route ends if it reaches a position at `arrival`, with no more charging."""
-    before, stop = s.stops[r, position - 1], s.stops[r, position]
-    delay = arrival - before.time - minutes(s, s.taxis[s.routes[r].taxi], before.node, stop.node)
-    return min(delay, max(0.0, delay - s.waiting[r, position]))
 
 
 @inline
 def _loaded(stop: Stop, demand: float) -> State:
     """An optimistic state with more load on board."""
     return drained(state_of(stop), demand * stop.leg_lift)
-
-
-@inline
-def _add_gap(s: Search, count: int) -> int:
-    if count == len(s.gaps):
-        for kept in range(count // _GAPS_KEPT_ONE_IN):
-            _bring_cheapest_forward(s, kept, count)
-        count //= _GAPS_KEPT_ONE_IN
-    s.gaps[count] = s.choices[CANDIDATE]
-    return count + 1
-
-
-@kernel
-def _bring_cheapest_forward(s: Search, first: int, end: int) -> None:
-    cheapest = first
-    for index in range(first + 1, end):
-        if s.gaps[index].delta < s.gaps[cheapest].delta:
-            cheapest = index
-    a, b = s.gaps[first], s.gaps[cheapest]
-    a.delta, b.delta = b.delta, a.delta
-    a.route, b.route = b.route, a.route
-    a.before, b.before = b.before, a.before
-    a.after, b.after = b.after, a.after
 
 
 @inline

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.jit import inline
+from etaxi_core.network.arcs import arc
 from etaxi_core.network.finish import (
     Finish,
     at_the_end,
@@ -18,7 +19,6 @@ from etaxi_core.network.finish import (
     keep_finish,
     most_further_idle,
 )
-from etaxi_core.network.paths import arc
 from etaxi_core.network.records import NONE, TaxiRecord
 from etaxi_core.network.travel import (
     Arc,
@@ -106,7 +106,8 @@ def _label_gap(s: Search, taxi: TaxiRecord, gap: _Gap, first: int, end: int) -> 
         if reached and in_time and way.cost < gap.budget:
             gathered = _gather(s, taxi, gathered, way)
         # A second station in a row is tried where one will not do, or where that is cheap or likely to pay.
-        if label.depth == 0 or not reached or traits.is_small or traits.directness == 0:
+        is_worth_trying = label.depth == 0 or not reached or traits.is_small or traits.directness == 0
+        if is_worth_trying and not (s.has_rides and prefix.rides):
             end = _add_stations(s, taxi, gap, index, (stations_start, end))
         index += 1
     return gathered, end

@@ -3,11 +3,12 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, path_cost
-from etaxi_core.network.records import NONE
+from etaxi_core.network.arcs import arc
+from etaxi_core.network.paths import path_cost
+from etaxi_core.network.records import NONE, STATION
 from etaxi_sa.chance import below, chance, uniform
 from etaxi_sa.placement import place_stations
-from etaxi_sa.routes import free_slot, has_visit_left, is_available, set_route
+from etaxi_sa.routes import free_slot, has_visit_left, is_available, set_route, write_alone
 from etaxi_sa.state import Search
 
 _FEWEST_RANDOM_STOPS, _MOST_RANDOM_STOPS = 2, 7
@@ -25,23 +26,24 @@ def open_route(s: Search, customer: int, only_taxi: int, ceiling: float) -> bool
         taxi = s.taxis[k]
         if not is_available(s, k):
             continue
-        driving = arc(s, taxi, taxi.start, customer, 0.0).cost + arc(s, taxi, customer, taxi.end, 0.0).cost
+        last = s.rides[customer].partner if s.has_rides else customer
+        driving = arc(s, taxi, taxi.start, customer, 0.0).cost + arc(s, taxi, last, taxi.end, 0.0).cost
         if taxi.per_route + s.visit_cost[taxi.type, customer] + driving >= ceiling:
             continue
-        size = _write_alone(s, customer, k, r)
+        size = _write_with_stations(s, customer, k, r)
         cost = path_cost(s, k, s.path, size) if size != NONE else np.inf
         if cost < ceiling:
             best, ceiling = k, cost
     if best == NONE:
         return False
-    set_route(s, r, best, s.path, _write_alone(s, customer, best, r))
+    set_route(s, r, best, s.path, _write_with_stations(s, customer, best, r))
     return True
 
 
 @kernel
-def _write_alone(s: Search, customer: int, k: int, r: int) -> int:
-    s.path[0] = customer
-    return 1 if path_cost(s, k, s.path, 1) < np.inf else place_stations(s, k, 1, r, np.inf)
+def _write_with_stations(s: Search, customer: int, k: int, r: int) -> int:
+    size = write_alone(s, customer)
+    return size if path_cost(s, k, s.path, size) < np.inf else place_stations(s, k, size, r, np.inf)
 
 
 @inline
@@ -69,6 +71,24 @@ def open_random_route(s: Search) -> None:
             served += 1
             path[size] = s.absent[run.absent - served]
             size += 1
-    if path_cost(s, k, path, size) < (np.inf if served else 0.0):
+    if s.has_rides:
+        size = _add_dropoffs(s, size)
+    if size <= s.stops.shape[1] - 2 and path_cost(s, k, path, size) < (np.inf if served else 0.0):
         set_route(s, r, k, path, size)
         run.absent -= served
+
+
+@inline
+def _add_dropoffs(s: Search, size: int) -> int:
+    """Put each pickup's drop-off at a random place after it, and before the next station."""
+    path, room = s.path, 0
+    for position in range(size - 1, -1, -1):
+        if s.nodes[path[position]].kind == STATION:
+            room = 0
+            continue
+        ride = s.rides[path[position]]
+        index = position + 1 + (below(s, room + 1) if ride.is_shared else 0)
+        for later in range(size, index, -1):
+            path[later] = path[later - 1]
+        path[index], size, room = ride.partner, size + 1, room + 2
+    return size

@@ -3,8 +3,9 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc
+from etaxi_core.network.arcs import arc
 from etaxi_core.network.records import NONE, STATION, TaxiRecord
+from etaxi_core.network.trips import boarding, trips_cost
 from etaxi_sa.chance import GOLDEN, mix
 from etaxi_sa.labelling import label_sequence
 from etaxi_sa.records import REMEMBERED_STATIONS, Memo
@@ -24,7 +25,10 @@ def place_stations(s: Search, k: int, size: int, r: int, ceiling: float) -> int:
     if memo.key == key and (memo.size != NONE or memo.cost >= ceiling):
         size = _recall(s, memo, count) if memo.cost < ceiling else NONE
     else:
-        best = label_sequence(s, taxi, count, ceiling) if _bound_prefixes(s, taxi, count) else NONE
+        if s.has_rides:
+            _count_rides(s, count)
+        riding = trips_cost(s, taxi, s.path, size) if s.has_rides else 0.0
+        best = label_sequence(s, taxi, count, ceiling) if _bound_prefixes(s, taxi, count, riding) else NONE
         memo.key, memo.size, memo.cost = key, NONE, ceiling
         size = NONE if best == NONE else _write_path(s, best, memo)
     _count_visits(s, r, 1)
@@ -57,11 +61,18 @@ def _read_customers(s: Search, k: int, size: int) -> tuple[int, np.uint64]:
 
 
 @inline
-def _bound_prefixes(s: Search, taxi: TaxiRecord, count: int) -> bool:
-    """Fill in the prefixes' loads, costs and times. False if the sequence is hopeless."""
+def _count_rides(s: Search, count: int) -> None:
+    for position in range(1, count + 1):
+        prefix = s.prefixes[position]
+        prefix.rides = s.prefixes[position - 1].rides + boarding(s.nodes[prefix.node].kind)
+
+
+@inline
+def _bound_prefixes(s: Search, taxi: TaxiRecord, count: int, riding: float) -> bool:
+    """Fill in the prefixes' loads, costs and times, given the cost of the trips. False if the sequence is hopeless."""
     directness, prefixes = s.traits[0].directness, s.prefixes
     prefixes[count].load = 0.0
-    prefixes[0].cost, prefixes[0].time = taxi.per_route, taxi.leaves
+    prefixes[0].cost, prefixes[0].time = taxi.per_route + riding, taxi.leaves
     for position in range(count, 0, -1):
         node = prefixes[position].node
         prefixes[position - 1].load = prefixes[position].load + s.nodes[node].demand

@@ -102,6 +102,21 @@ class Stop(HasState, HasLimits):
     is_station: bool
 
 
+class Riding(Fields):
+    """Who is on board on leaving a stop."""
+
+    cost: float
+    """Of the time on board, in the trips that are over."""
+    waiting_cost: float
+    """The part of that cost that the trip under way pays for waiting."""
+    minutes: float
+    """Of the arc that leads here."""
+    rides: Int32
+    passengers: Int32
+    is_exclusive: bool
+    """Whether a ride that is not shared is on board."""
+
+
 class Place(Fields):
     """How the current plan uses a node."""
 
@@ -122,7 +137,7 @@ class Place(Fields):
 class Insertion(Fields):
     """A way to put a customer between positions `before` and `after` of a route.
 
-    If these are two apart, the station between them is given up.
+    Any stations between them are given up. A ride is picked up just after `before`, and set down just before `after`.
     """
 
     delta: float
@@ -136,6 +151,8 @@ class Insertion(Fields):
     """The position that it comes after."""
     station_first: bool
     """Whether it comes before the customer."""
+    needs_stations: bool
+    """For a ride: whether the route's stations must be placed anew."""
 
 
 class Label(HasLimits, HasFinish):
@@ -155,6 +172,8 @@ class Prefix(Fields):
     time: float
     load: float
     node: int
+    rides: int
+    """How many are on board on leaving it."""
 
 
 class Shortlist(Fields):

@@ -3,11 +3,13 @@
 import numpy as np
 
 from etaxi_core.jit import inline
-from etaxi_core.network.paths import km
+from etaxi_core.network.arcs import km
 from etaxi_sa.chance import below, chance, uniform
+from etaxi_sa.choices import Effort
 from etaxi_sa.duties import staff_duties
-from etaxi_sa.insertion import Effort, insert_customer
+from etaxi_sa.insertion import insert_customer
 from etaxi_sa.opening import open_random_route, open_route
+from etaxi_sa.ride_insertion import insert_ride
 from etaxi_sa.state import Search
 from etaxi_sa.stations import add_paying_stations
 
@@ -51,12 +53,13 @@ def recreate(s: Search, ceiling: float) -> bool:
     left_out, weight = 0, 0.0
     for index in range(run.absent):
         customer = s.absent[index]
-        if paying and chance(s, _EARLY_STATION_RATE):
+        if not s.real_fleet and paying and chance(s, _EARLY_STATION_RATE):
             add_paying_stations(s, 1, blink_rate)
         placed = index == 0 and _sometimes_open_route(s, customer)
         if not placed and index < _MOST_INSERTIONS:
             most = _most_to_spend(s, customer, index == 0 or bold) if s.real_fleet else np.inf
-            placed = insert_customer(s, customer, Effort(most, blink_rate, bold and chance(s, _THOROUGH_RATE)))
+            effort = Effort(most, blink_rate, bold and chance(s, _THOROUGH_RATE))
+            placed = insert_ride(s, customer, effort) if s.has_rides else insert_customer(s, customer, effort)
         if not placed and s.real_fleet and s.refusal_cost[customer] < np.inf:
             run.refusals += s.refusal_cost[customer]
         elif not placed:
@@ -68,7 +71,7 @@ def recreate(s: Search, ceiling: float) -> bool:
     run.absent = left_out
     if s.real_fleet and run.unstaffed:
         staff_duties(s, blink_rate)
-    if paying:
+    if not s.real_fleet and paying:
         add_paying_stations(s, _MOST_PAYING_STATIONS, blink_rate)
     return True
 
@@ -122,7 +125,7 @@ def _turn(s: Search, customer: int, order: int) -> float:
         return km(s, s.taxis[0].start, customer) * (1 if order == _NEAR else -1)
     noise = uniform(s)
     if order == _HEAVY:
-        return -node.demand - noise * _KG_OF_NOISE
+        return -abs(node.demand) - noise * _KG_OF_NOISE
     if order == _NARROW:
         return min(node.latest - node.earliest, _LONGEST_WINDOW) + noise
     if order == _OPENS_FIRST:

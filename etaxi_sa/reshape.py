@@ -3,7 +3,8 @@
 import numpy as np
 
 from etaxi_core.jit import inline
-from etaxi_core.network.paths import arc, path_cost
+from etaxi_core.network.arcs import arc
+from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import joins, limits_of, state_of
 from etaxi_sa.chance import below, chance, uniform
@@ -47,14 +48,22 @@ def _cheapest_cuts(s: Search, a: int, b: int) -> tuple[int, int]:
     first, second = s.routes[a], s.routes[b]
     taxi_a, taxi_b = s.taxis[first.taxi], s.taxis[second.taxi]
     least, cut_a, cut_b = np.inf, NONE, NONE
-    same_start = taxi_a.start == taxi_b.start
+    same_start, first_j = taxi_a.start == taxi_b.start, 0
     for i in range(first.size + 1):
         head_a, tail_a = s.stops[a, i], s.stops[a, i + 1]
-        for j in range(second.size + 1):
+        if s.has_rides and s.riding[a, i].rides:
+            continue
+        while first_j <= second.size and head_a.time > s.stops[b, first_j + 1].time_limit:
+            first_j += 1
+        for j in range(first_j, second.size + 1):
             head_b, tail_b = s.stops[b, j], s.stops[b, j + 1]
             if head_b.time > tail_a.time_limit:
                 break
-            if head_a.time > tail_b.time_limit or (i + j == 0 and same_start) or i + j == first.size + second.size:
+            if (
+                (s.has_rides and s.riding[b, j].rides)
+                or (i + j == 0 and same_start)
+                or i + j == first.size + second.size
+            ):
                 continue
             ab = arc(s, taxi_a, head_a.node, tail_b.node, head_b.load)
             ba = arc(s, taxi_b, head_b.node, tail_a.node, head_a.load)

@@ -3,9 +3,11 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, kwh_per_kg, minutes, path_cost
+from etaxi_core.network.arcs import arc, kwh_per_kg, minutes
+from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE, QUOTAS_OF_A_ROUTE, STATION, TaxiRecord
 from etaxi_core.network.travel import end_limits, keep_limits, keep_state, setting_out, step_back, step_forward
+from etaxi_core.network.trips import boarding, judge_trip
 from etaxi_sa.state import Search
 
 
@@ -31,6 +33,8 @@ def set_route(s: Search, r: int, k: int, path: np.ndarray, size: int) -> None:
         place.visits += 1
         route.served += not stop.is_station
     cost = 0.0 if route.taxi == NONE else _refresh(s, s.taxis[k], stops, size)
+    if s.has_rides and route.taxi != NONE:
+        cost += _refresh_riding(s, r, path)
     if s.real_fleet and route.taxi != NONE and s.taxis[k].per_minute > 0:
         _refresh_waiting(s, r)
         cost = path_cost(s, k, path, size)
@@ -113,6 +117,27 @@ def _refresh_states(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -
 
 
 @inline
+def _refresh_riding(s: Search, r: int, path: np.ndarray) -> float:
+    """Work out who is on board along the route of this path. Returns the cost of their time."""
+    route, stops, riding = s.routes[r], s.stops[r], s.riding[r]
+    taxi, first = s.taxis[route.taxi], 1
+    for position in range(1, route.size + 2):
+        node, before, here = stops[position].node, riding[position - 1], riding[position]
+        change, ride = boarding(s.nodes[node].kind), s.rides[node]
+        here.rides, here.passengers = before.rides + change, before.passengers + change * ride.passengers
+        here.cost, here.waiting_cost, here.is_exclusive = before.cost, 0.0, change > 0 and not ride.is_shared
+        first = first if before.rides else position
+        if taxi.per_ride_minute > 0:
+            here.minutes = minutes(s, taxi, stops[position - 1].node, node)
+            if before.rides and not here.rides:
+                trip = judge_trip(s, taxi, path[first - 1 : position])
+                here.cost += trip.cost
+                for inside in range(first, position):
+                    riding[inside].waiting_cost = trip.waiting_cost
+    return riding[route.size].cost
+
+
+@inline
 def _refresh_waiting(s: Search, r: int) -> None:
     route, stops, waiting = s.routes[r], s.stops[r], s.waiting[r]
     waiting[route.size + 1] = 0.0
@@ -152,11 +177,26 @@ def write_with(s: Search, r: int, node: int, before: int, after: int) -> int:
 
 
 @inline
+def request_of(s: Search, node: int) -> int:
+    """The customer itself, or the pickup of a ride's end."""
+    return s.rides[node].request if s.has_rides else node
+
+
+@inline
 def leave_out(s: Search, customer: int) -> None:
     run = s.run[0]
     s.places[customer].route = NONE
     s.absent[run.absent] = customer
     run.absent += 1
+
+
+@inline
+def write_alone(s: Search, customer: int) -> int:
+    """Write the path that serves one request and no more, and return its size."""
+    s.path[0] = customer
+    if s.has_rides:
+        s.path[1] = s.rides[customer].partner
+    return 2 if s.has_rides else 1
 
 
 @inline

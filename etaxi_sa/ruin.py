@@ -6,7 +6,7 @@ from etaxi_core.jit import inline, kernel
 from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE, STATION
 from etaxi_sa.chance import below, chance, uniform
-from etaxi_sa.routes import close_route, leave_out, set_route, write_without
+from etaxi_sa.routes import close_route, leave_out, request_of, set_route, write_without
 from etaxi_sa.state import Search
 
 _FREE_VISITS_RATE, _PAID_FREE_VISITS_RATE = 0.1, 0.5
@@ -48,6 +48,8 @@ def _remove_strings(s: Search) -> None:
     seed = s.customers[below(s, len(s.customers))]
     if run.absent and chance(s, _ABSENT_SEED_RATE):
         seed = s.absent[below(s, run.absent)]
+    if s.has_rides and below(s, 2):
+        seed = s.rides[seed].partner
     if s.real_fleet and s.traits[0].has_refusals:
         _reconsider_refused(s, seed)
     for customer in s.neighbours[seed]:
@@ -65,8 +67,12 @@ def _reconsider_refused(s: Search, seed: int) -> None:
     """Let some refused customers near the seed wait to be served again."""
     run = s.run[0]
     most = run.absent + 1 + int(2 * s.settings[0].removed_customers * uniform(s))
-    for customer in s.neighbours[seed, : 1 + below(s, _MOST_NEIGHBOURS_RECONSIDERED)]:
-        if s.places[customer].route == NONE and s.refusal_cost[customer] < np.inf and run.absent < most:
+    for node in s.neighbours[seed, : 1 + below(s, _MOST_NEIGHBOURS_RECONSIDERED)]:
+        customer = request_of(s, node)
+        is_refused = s.places[customer].route == NONE and s.refusal_cost[customer] < np.inf
+        for index in range(run.saved_absent, run.absent if s.has_rides else 0):
+            is_refused &= s.absent[index] != customer
+        if is_refused and run.absent < most:
             run.refusals -= s.refusal_cost[customer]
             leave_out(s, customer)
 
@@ -86,14 +92,25 @@ def _remove_string(s: Search, r: int, around: int, length: int) -> None:
         stop = s.stops[r, position]
         inside = first <= position < first + length + spared
         if inside and not first_spared <= position < first_spared + spared:
-            if not stop.is_station:
-                leave_out(s, stop.node)
+            if not stop.is_station and s.places[request_of(s, stop.node)].route != NONE:
+                leave_out(s, request_of(s, stop.node))
             if not stop.is_station or with_stations:
                 continue
         if size == 0 or path[size - 1] != stop.node:
             path[size] = stop.node
             size += 1
-    settle(s, r, route.taxi, size, first - 1)
+    settle(s, r, route.taxi, _without_left_out(s, size) if s.has_rides else size, first - 1)
+
+
+@kernel
+def _without_left_out(s: Search, size: int) -> int:
+    """Take the other ends of the rides that were left out off the path, and return its new size."""
+    kept = 0
+    for node in s.path[:size]:
+        if s.nodes[node].kind == STATION or s.places[s.rides[node].request].route != NONE:
+            s.path[kept] = node
+            kept += 1
+    return kept
 
 
 @inline
@@ -119,10 +136,12 @@ def settle(s: Search, r: int, k: int, size: int, near: int) -> None:
     while size and path_cost(s, k, path, size) == np.inf:
         near = max(0, min(size - 1, near - below(s, 2)))
         if s.nodes[path[near]].kind != STATION:
-            leave_out(s, path[near])
+            leave_out(s, request_of(s, path[near]))
         size -= 1
         for index in range(near, size):
             path[index] = path[index + 1]
+        if s.has_rides:
+            size = _without_left_out(s, size)
     is_useful = s.traits[0].driving_pays and size > 0
     for index in range(size):
         is_useful |= s.nodes[path[index]].kind != STATION
@@ -135,6 +154,7 @@ def settle(s: Search, r: int, k: int, size: int, near: int) -> None:
 @kernel
 def remove_route(s: Search, r: int) -> None:
     for position in range(1, s.routes[r].size + 1):
-        if not s.stops[r, position].is_station:
-            leave_out(s, s.stops[r, position].node)
+        stop = s.stops[r, position]
+        if not stop.is_station and request_of(s, stop.node) == stop.node:
+            leave_out(s, stop.node)
     close_route(s, r)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, km
+from etaxi_core.network.arcs import arc, km
 from etaxi_core.network.records import NONE, TaxiRecord
 from etaxi_sa.records import LISTED_STATIONS, Shortlist
 from etaxi_sa.state import Search

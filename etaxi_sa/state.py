@@ -5,9 +5,10 @@ from dataclasses import astuple, fields
 import numpy as np
 
 from etaxi_core.network import Network
-from etaxi_core.network.paths import NetworkArrays
+from etaxi_core.network.arcs import NetworkArrays
 from etaxi_core.network.records import NONE
 from etaxi_sa import records
+from etaxi_sa.neighbours import neighbours_of
 from etaxi_sa.settings import AnnealerSettings
 from etaxi_sa.traits import move_scale, penalty_scale, traits_of
 
@@ -18,8 +19,6 @@ FIRST_PENALTY = 10
 BEST_SO_FAR, CANDIDATE = range(2)
 """The rows of `Search.choices`."""
 
-_NEIGHBOURS = 100
-_NEIGHBOUR_ROWS_AT_ONCE = 256
 _MOST_GAPS = 256
 _MOST_LABELLED_STOPS = 300
 _MOST_ROUTES_OF_STATIONS = 1000
@@ -41,6 +40,7 @@ class Search(NetworkArrays):
     stops: np.ndarray
     waiting: np.ndarray
     """Where time counts, the minutes that each route waits at and after each position."""
+    riding: np.ndarray
     places: np.ndarray
     in_use: np.ndarray
     """For each quota, the routes that count against it."""
@@ -93,6 +93,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         routes=routes,
         stops=records.Stop.zeros(slots, length),
         waiting=np.zeros((slots if network.is_timed else 0, length)),
+        riding=records.Riding.zeros(slots if len(network.rides) else 0, length),
         places=places,
         in_use=np.zeros(len(network.quotas), np.int64),
         absent=np.array(network.required + network.optional, np.int32),
@@ -102,7 +103,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         best_paths=np.zeros((slots, length), np.int32),
         path=np.zeros(2 * length, np.int32),
         other_path=np.zeros(2 * length, np.int32),
-        neighbours=_neighbours(network),
+        neighbours=neighbours_of(network),
         choices=records.Insertion.zeros(2),
         gaps=records.Insertion.zeros(_MOST_GAPS),
         labels=records.Label.zeros(labels + MOST_LABELS_AT_A_STOP * len(network.stations)),
@@ -131,6 +132,8 @@ def _longest_route(network: Network) -> int:
     """Room for the most customers that fit a taxi, their stations, the start and the end."""
     loads = np.sort(network.nodes["demand"][network.customers]).cumsum()
     served = int(np.searchsorted(loads, network.taxis["payload"].max(), side="right"))
+    if len(network.rides):
+        served = 2 * _most_rides(network)
     stations = len(network.stations)
     visits = min((served + 1) * stations, served + 2 * stations + _SPARE_STATION_VISITS)
     if network.driving_pays:
@@ -138,14 +141,11 @@ def _longest_route(network: Network) -> int:
     return served + visits + 4
 
 
-def _neighbours(network: Network) -> np.ndarray:
-    customers = np.array(network.customers, int)
-    nearest = np.zeros((network.size, min(len(customers), _NEIGHBOURS)), np.int32)
-    for first in range(0, len(customers), _NEIGHBOUR_ROWS_AT_ONCE):
-        rows = customers[first : first + _NEIGHBOUR_ROWS_AT_ONCE]
-        km = network.km_between(rows[:, None], customers)
-        np.fill_diagonal(km[:, first:], -1)
-        near = np.argpartition(km, nearest.shape[1] - 1, axis=1)[:, : nearest.shape[1]]
-        order = np.argsort(np.take_along_axis(km, near, axis=1), axis=1, kind="stable")
-        nearest[rows] = customers[np.take_along_axis(near, order, axis=1)]
-    return nearest
+def _most_rides(network: Network) -> int:
+    """As many of the quickest rides as fit the longest shift."""
+    pickups, taxis = np.array(network.customers), network.taxis
+    dropoffs = network.rides["partner"][pickups]
+    direct = np.min([network.between("time", k, pickups, dropoffs) for k in network.one_of_each_type], axis=0)
+    busy = network.nodes["service"][pickups] + network.nodes["service"][dropoffs]
+    busy += direct * ~network.rides["is_shared"][pickups]
+    return max(1, int(np.searchsorted(np.sort(busy).cumsum(), (taxis["latest"] - taxis["leaves"]).max(), side="right")))

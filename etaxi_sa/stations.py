@@ -3,7 +3,8 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import arc, path_cost
+from etaxi_core.network.arcs import arc
+from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import joins, limits_of, state_of, step_forward
 from etaxi_sa.chance import below, chance

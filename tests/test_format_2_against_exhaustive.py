@@ -15,12 +15,12 @@ from etaxi_core.network import Network
 
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 60))
 BATCH = 30
-FAMILIES = {"fleet": oracle.random_fleet}
+FAMILIES = {"fleet": oracle.random_fleet, "rides": oracle.random_rides}
 CASES = ROOT / "tests" / "cases2"
 OPTIMA = {
     row["case"]: float(row["objective"]) if row["objective"] else None
     for row in csv.DictReader((CASES / "optima.csv").read_text().splitlines())
-    if row["case"].startswith("fleet")
+    if row["case"].startswith(("fleet", "rides"))
 }
 # Each limit may be passed by 1e-6, which a slow charger turns into a few times as many minutes.
 LEANING = 3e-5

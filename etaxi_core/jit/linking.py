@@ -12,6 +12,7 @@ from typing import Any
 from llvmlite.ir import IntType
 from numba import extending, types
 from numba.core import compiler, compiler_machinery, ir, ir_utils, registry, untyped_passes
+from numba.core.errors import NumbaError
 from numba.core.typing import templates
 
 from etaxi_core.jit.kernels import KERNELS, trailing_zeros
@@ -66,9 +67,13 @@ class _Module:
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
             flags.nrt, flags.error_model, flags.forceinline = False, "numpy", KERNELS[function]
             contexts = _TARGET.typing_context, _TARGET.target_context
-            self.compiled[function, arguments] = compiler.compile_extra(
-                *contexts, function, arguments, None, flags, {}, self.library, pipeline_class=_Pipeline
-            )
+            try:
+                self.compiled[function, arguments] = compiler.compile_extra(
+                    *contexts, function, arguments, None, flags, {}, self.library, pipeline_class=_Pipeline
+                )
+            except NumbaError as error:
+                # Numba would try again at each level of the callers, which takes exponential time.
+                raise RuntimeError(f"{function.__name__} cannot be compiled: {error}") from None
         return self.compiled[function, arguments]
 
 

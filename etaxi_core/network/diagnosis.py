@@ -6,7 +6,7 @@ The taxis of one type are taken together, as if each could use the best of their
 import numpy as np
 
 from etaxi_core.network.network import Network
-from etaxi_core.network.records import NO_ROAD, OWN_QUOTA
+from etaxi_core.network.records import NEVER, NO_ROAD, OWN_QUOTA
 
 _MOST_REASONS = 10
 _BELOW_ROUNDING = 1 - 1e-12
@@ -15,6 +15,8 @@ _BELOW_ROUNDING = 1 - 1e-12
 def reasons_for_no_plan(network: Network) -> list[str]:
     if not network.required:
         return []
+    if len(network.rides):
+        return _reasons_among_rides(network)
     instance, taxis = network.instance, network.taxis[network.taxis["count"] > 0]
     if not len(taxis):
         return ["Every vehicle type has a count of 0." if instance.taxis is None else "No taxi may drive a route."]
@@ -38,6 +40,24 @@ def reasons_for_no_plan(network: Network) -> list[str]:
             reason = "is out of range: no taxi that could serve it can get there and on to a charger"
         reasons.append(f"Customer {instance.nodes[c].id} {reason}.")
     return reasons or _too_much_load(network, taxis)
+
+
+def _reasons_among_rides(network: Network) -> list[str]:
+    instance, nodes, pickups = network.instance, network.nodes, np.array(network.required)
+    rides, kinds = network.rides[pickups], network.one_of_each_type
+    taxis = network.taxis[kinds][:, None]
+    direct = np.array([network.between("time", k, pickups, rides["partner"]) for k in kinds])
+    fits = (rides["passengers"] <= taxis["seats"]) & (-nodes["demand"][pickups] <= taxis["payload"])
+    faults = {
+        "needs more seats or payload than any taxi has": ~fits.any(axis=0),
+        "has no direct road from its pickup to its drop-off": (direct > NEVER).all(axis=0),
+        "takes longer than its max_ride_time": ~rides["is_shared"] & (direct > rides["most_minutes"]).all(axis=0),
+        "cannot keep both of its windows": nodes["earliest"][pickups] > nodes["latest"][pickups],
+    }
+    reasons: dict[int, str] = {}
+    for reason, failing in faults.items():
+        reasons = dict.fromkeys(pickups[failing].tolist(), reason) | reasons
+    return [f"Ride {instance.nodes[node].id} {reasons[node]}." for node in sorted(reasons)[:_MOST_REASONS]]
 
 
 def _too_much_load(network: Network, taxis: np.ndarray) -> list[str]:

@@ -55,6 +55,7 @@ def _type_records(instance: Instance, layers: Layers) -> np.ndarray:
         record["charge_time"], record["partial"] = kind.charge_time, instance.recharge == "partial"
         for name in ("per_km", "per_kwh", "per_route", "per_minute"):
             record[name] = getattr(rates, name)
+        record["per_ride_minute"], record["seats"] = rates.per_detour, limit(kind.seats)
         for name, (layer, factor) in layers.of(kind).items():
             record[f"{name}_layer"], record[f"{name}_factor"] = layer, factor
     return records

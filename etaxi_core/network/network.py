@@ -1,28 +1,35 @@
 """The instance as arrays, with its objective as one linear cost. Solvers read nothing else."""
 
 import math
+import threading
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from etaxi_core.instance import Customer, Instance, Node, Station
+from etaxi_core.instance import Customer, Instance, Node, Ride, Station
 from etaxi_core.limits import ROUNDING
 from etaxi_core.network.fleet import end_names, fleet_records
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.records import (
     CUSTOMER,
     DEPOT,
+    DROPOFF,
+    LINKS_OF_A_STOP,
     NEVER,
     NO_ROAD,
     NODE,
     OWN_QUOTA,
+    PICKUP,
     SLACK,
     STATION,
     UNLIMITED,
+    Link,
+    Timing,
     limit,
 )
+from etaxi_core.network.rides import ride_records, tighten_windows
 from etaxi_core.network.switches import is_timed, switches_of
 from etaxi_core.network.tours import Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
@@ -32,6 +39,8 @@ _SAMPLED_PLACES = 100
 _CLOSED_ROAD_RATIO = 100
 """A closed road is often entered as a huge distance, which says nothing about the others."""
 _ARCS_IN_A_FIXED_COST = 100
+_ONE_AT_A_TIME = threading.Lock()
+"""Searches on several threads ask one network for costs, and it has one working space."""
 
 
 class Network:
@@ -50,42 +59,71 @@ class Network:
         self.is_timed, self.switches = is_timed(instance), switches_of(instance)
         layers, has_open_ends = Layers(instance), any(not shift.ends for shift in instance.shifts)
         records = list(map(_node_record, instance.nodes, layers.place))
+        self.requests: Sequence[Customer | Ride] = instance.rides or instance.customers
         # A route that may end anywhere ends at one more depot, which is next to every node.
         self.nodes = np.array(records + [(0, NEVER, 0, 0, 1, DEPOT, len(layers.km))] * has_open_ends, NODE)
         self.size = len(self.nodes)
         self.customers = range(1, 1 + len(instance.customers))
+        """The nodes that stand for the requests: the customers, or the rides' pickups."""
         self.stations = range(self.customers.stop, self.customers.stop + len(instance.stations))
+        if instance.rides:
+            self.customers = range(len(records) - 2 * len(instance.rides), len(records), 2)
+        self.rides = ride_records(instance, self.nodes, self.customers)
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
         self.taxis, self.quotas = fleet_records(instance, layers)
         self.layers = layers.stack(has_open_ends)
         self.km = self.layers[0]
         """By place. `km_between` takes nodes."""
+        if instance.rides:
+            self._add_rides()
         fare_cost = self._fare_costs()
         self.least_visit_cost = fare_cost.min(axis=0)
         self.visit_cost = fare_cost - self.least_visit_cost
         """By vehicle type and node, and never negative."""
         self.offset = float(self.least_visit_cost.sum())
-        self.optional = [c for c, customer in zip(self.customers, instance.customers, strict=True) if customer.optional]
+        self.optional = [c for c, customer in zip(self.customers, self.requests, strict=True) if customer.optional]
         self.refusal_cost = self._refusal_costs()
         """By node, with the lost fare. It is infinite for a customer who must be served."""
         self.driving_pays = bool((self.taxis["per_km"] < 0).any())
 
         self._compiled: Any = None
 
+    def _add_rides(self) -> None:
+        pickups, kg = np.array(self.customers), np.array([ride.demand for ride in self.requests])
+        dropoffs = self.rides["partner"][pickups]
+        self.nodes["kind"][pickups], self.nodes["kind"][dropoffs] = PICKUP, DROPOFF
+        self.nodes["demand"][pickups], self.nodes["demand"][dropoffs] = -kg, kg
+        direct = np.min([self.between("time", k, pickups, dropoffs) for k in self.one_of_each_type], axis=0)
+        # A shared ride may be quicker by way of other stops. Rounded distances can do that too.
+        is_quickest = ~self.rides["is_shared"][pickups] | (self.is_metric and self.instance.rounding == "none")
+        tighten_windows(self.nodes, self.rides, self.customers, np.minimum(direct, NEVER) * is_quickest)
+
+    @cached_property
+    def one_of_each_type(self) -> list[int]:
+        """A row of `taxis` for each vehicle type that has any."""
+        return np.unique(self.taxis["type"], return_index=True)[1].tolist()
+
     def _fare_costs(self) -> np.ndarray:
-        instance = self.instance
-        costs = np.zeros((len(instance.vehicle_types), self.size))
-        stated = np.array([np.nan if c.fare is None else c.fare for c in instance.customers])
-        km = self.km_between(instance.node_index[instance.depot.id], self.customers)
+        """By type and node, what serving a request adds to the cost of the arcs."""
+        instance, costs = self.instance, np.zeros((len(self.instance.vehicle_types), self.size))
+        stated = np.array([np.nan if request.fare is None else request.fare for request in self.requests])
+        paid: tuple[Any, Any] = instance.node_index[instance.depot.id], self.customers
+        if instance.rides:
+            paid = self.customers, self.rides["partner"][self.customers]
+        # A ride with no direct arc cannot be served, so it has no fare to lose.
+        km = np.where((km := self.km_between(*paid)) < NEVER, km, 0.0)
         for row, kind in zip(costs, instance.vehicle_types, strict=True):
             per_fare = OBJECTIVES[instance.objective].rates(instance, kind).per_fare
             row[self.customers] = per_fare * np.where(np.isnan(stated), kind.revenue_per_km * km, stated)
+        for k in self.one_of_each_type if instance.rides else ():
+            direct = np.where((direct := self.between("time", k, *paid)) < NEVER, direct, 0.0)
+            costs[self.taxis["type"][k], self.customers] -= self.taxis["per_ride_minute"][k] * direct
         return costs
 
     def _refusal_costs(self) -> np.ndarray:
         instance, costs = self.instance, np.full(self.size, np.inf)
         rate = OBJECTIVES[instance.objective].rates(instance, instance.vehicle_types[0]).per_refusal
-        stated = [customer.refusal_cost for customer in instance.customers if customer.optional]
+        stated = [customer.refusal_cost for customer in self.requests if customer.optional]
         costs[self.optional] = rate * np.array(stated) - self.least_visit_cost[self.optional]
         return costs
 
@@ -96,10 +134,12 @@ class Network:
 
     @property
     def arrays(self) -> dict[str, Any]:
-        """What compiled code needs: the fields of `paths.NetworkArrays`."""
+        """What compiled code needs: the fields of `arcs.NetworkArrays`. Each call gives new working space."""
         lists = {name: np.array(getattr(self, name), np.int64) for name in ("customers", "stations")}
         names = ("layers", "nodes", "taxis", "quotas", "visit_cost", "refusal_cost")
-        return {name: getattr(self, name) for name in names} | lists | self.switches
+        room = len(self.rides) + 1
+        own = {"rides": self.rides.copy(), "timings": Timing.zeros(room), "links": Link.zeros(LINKS_OF_A_STOP * room)}
+        return {name: getattr(self, name) for name in names} | lists | own | self.switches
 
     def km_between(self, origins: Any, destinations: Any) -> np.ndarray:
         """For nodes, or arrays of them that broadcast."""
@@ -129,7 +169,7 @@ class Network:
         return self.empty_cost_between(k, *np.ogrid[: self.size, : self.size])
 
     def tour_costs(self, tours: Sequence[Tour]) -> np.ndarray:
-        if self.is_timed:
+        if self.is_timed or self.instance.rides:
             return self._driven_costs(tours)
         rows = np.array([tour.taxi for tour in tours], int)[:, None]
         taxis, width = self.taxis[rows], 1 + max((len(tour.stops) for tour in tours), default=0)
@@ -145,15 +185,17 @@ class Network:
 
     def _driven_costs(self, tours: Sequence[Tour]) -> np.ndarray:
         """Costs that are no sum over arcs take the compiled rules. No other use of a network imports Numba."""
-        from etaxi_core.network.paths import NetworkArrays, path_costs
+        from etaxi_core.network.arcs import NetworkArrays
+        from etaxi_core.network.paths import path_costs
 
-        if self._compiled is None:
-            # Pricing may ignore the payload, and needs the costs of its overweight routes too.
-            taxis = self.taxis.copy()
-            taxis["payload"] = np.inf
-            self._compiled = NetworkArrays(**self.arrays | {"taxis": taxis})
         pool = TourPool.of(tours)
-        path_costs(self._compiled, pool.taxis, pool.starts, pool.stops, pool.costs)
+        with _ONE_AT_A_TIME:
+            if self._compiled is None:
+                # Pricing may ignore the payload, and needs the costs of its overweight routes too.
+                taxis = self.taxis.copy()
+                taxis["payload"] = np.inf
+                self._compiled = NetworkArrays(**self.arrays | {"taxis": taxis})
+            path_costs(self._compiled, pool.taxis, pool.starts, pool.stops, pool.costs)
         return pool.costs
 
     def refused(self, tours: Iterable[Tour]) -> list[int]:
@@ -182,12 +224,22 @@ class Network:
 
     def tours(self, plan: Plan) -> list[Tour]:
         """For a plan as the checker gives it back, with every name filled in."""
-        rows, nodes = {names: k for k, names in enumerate(self._names)}, self.instance.node_index
+        rows = {names: k for k, names in enumerate(self._names)}
         if self.instance.taxis is None:
             rows_of = (self.instance.type_index[route.vehicle_type] for route in plan.routes)
         else:
             rows_of = (rows[route.vehicle_type, route.taxi, route.end] for route in plan.routes)
-        return [Tour(k, tuple(nodes[stop] for stop in r.stops)) for k, r in zip(rows_of, plan.routes, strict=True)]
+        return [Tour(k, self._numbered(route.stops)) for k, route in zip(rows_of, plan.routes, strict=True)]
+
+    def _numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
+        """A ride's id stands first for its pickup, and then for its drop-off."""
+        numbers: list[int] = []
+        seen = set()
+        for node in map(self.instance.node_index.__getitem__, stops):
+            is_dropoff = node in seen and self.nodes["kind"][node] == PICKUP
+            numbers.append(int(self.rides["partner"][node]) if is_dropoff else node)
+            seen.add(node)
+        return tuple(numbers)
 
     @cached_property
     def _names(self) -> list[tuple[str, str | None, str | None]]:
@@ -243,7 +295,7 @@ class Network:
         ordinary = is_road & (sample[0] <= (_CLOSED_ROAD_RATIO * lengths[len(lengths) // 10] if len(lengths) else 0))
         means = sample[:, ordinary].mean(axis=1)
         kwh = self.taxis["energy_factor"] * means[self.taxis["energy_layer"]]
-        kwh += self.taxis["load_factor"] * means[self.taxis["load_layer"]] * self.nodes["demand"].mean()
+        kwh += self.taxis["load_factor"] * means[self.taxis["load_layer"]] * np.abs(self.nodes["demand"]).mean()
         time = self.taxis["per_minute"] * self.taxis["time_factor"] * means[self.taxis["time_layer"]]
         return float((np.abs(self.taxis["per_km"]) * means[0] + self.taxis["per_kwh"] * kwh + time).mean())
 

@@ -16,7 +16,7 @@ NEVER = 1e100
 NO_ROAD = 1e200
 """Every window closes by NEVER, and a closed road takes longer. Infinity would not do: a factor may be zero."""
 
-DEPOT, CUSTOMER, STATION = range(3)
+DEPOT, CUSTOMER, STATION, PICKUP, DROPOFF = range(5)
 """The kinds of node."""
 
 OWN_QUOTA, TYPE_QUOTA, END_QUOTA = range(QUOTAS_OF_A_ROUTE := 3)
@@ -27,6 +27,7 @@ class NodeRecord(Fields):
     latest: float
     service: float
     demand: float
+    """The kg that leave the taxi here. It is negative at a pickup."""
     max_visits: int
     """By the whole fleet, as a stop. It is 1 for a customer."""
     kind: Int32
@@ -45,6 +46,9 @@ class TaxiRecord(Fields):
     per_kwh: float
     per_route: float
     per_minute: float
+    per_ride_minute: float
+    """For each ride on board. The visit cost of a pickup gives back the direct arc's share, which leaves the detour."""
+    seats: int
     time_factor: float
     """An arc's minutes are this times its entry in `time_layer`. So too for its kWh, and its kWh for each kg."""
     energy_factor: float
@@ -69,6 +73,43 @@ class TaxiRecord(Fields):
     """The rows of the same taxi, this one included, lie side by side."""
     partial: bool
     on_duty: bool
+
+
+class RideRecord(Fields):
+    """One end of a ride."""
+
+    most_minutes: float
+    passengers: Int32
+    partner: Int32
+    request: Int32
+    """The ride's pickup, which stands for the ride wherever a customer would."""
+    position: Int32
+    """Working space: a pickup's place in the trip that is being timed."""
+    is_shared: bool
+
+
+class Timing(Fields):
+    """A stop of the trip that is being timed."""
+
+    offset: float
+    """The minutes from the trip's start to this stop's, if nobody waits."""
+    wait: float
+    """All the waiting up to here."""
+    unpaired: Int32
+    """1 at a pickup and -1 at a drop-off, until the least waiting is settled for it."""
+    reached_by: Int32
+
+
+class Link(Fields):
+    """The wait at `head` is at least `gap` more than that at `tail`. `flow` is the dual variable."""
+
+    gap: float
+    tail: Int32
+    head: Int32
+    flow: Int32
+
+
+LINKS_OF_A_STOP = 4
 
 
 class Quota(Fields):

@@ -11,7 +11,10 @@ def is_timed(instance: Instance) -> bool:
 
 
 def switches_of(instance: Instance) -> dict[str, bool]:
-    """The switches of `paths.NetworkArrays`."""
-    refusals = any(customer.optional for customer in instance.customers)
+    """The switches of `arcs.NetworkArrays`."""
+    refusals, has_rides = any(customer.optional for customer in instance.customers), bool(instance.rides)
     located = instance.depot.location is not None
-    return {"real_fleet": instance.taxis is not None or refusals or located or is_timed(instance)}
+    return {
+        "real_fleet": instance.taxis is not None or refusals or located or has_rides or is_timed(instance),
+        "has_rides": has_rides,
+    }

@@ -3,6 +3,7 @@
 import numpy as np
 
 from etaxi_core.jit import inline
+from etaxi_core.network.records import NONE
 from etaxi_milp.bp.dominance import is_dominated, settle
 from etaxi_milp.bp.state import NO_CUSTOMER_YET, SAME_STOPS, Labelling
 
@@ -47,6 +48,8 @@ def _list_route(s: Labelling, index: int, start: int, cost: float) -> None:
     run, new = s.run[0], s.run[0].labels
     s.labels[new] = s.labels[index]
     s.labels[new].cost, s.labels[new].vertex, s.labels[new].parent = cost, start, index
+    if s.has_rides:
+        s.via[new] = NONE
     for word in range(len(s.live)):
         s.masks[new, word] = s.masks[index, word]
     if not misses(s, index, True) and not is_dominated(s, new):

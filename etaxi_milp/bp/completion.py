@@ -12,6 +12,7 @@ from etaxi_milp.bp import state
 from etaxi_milp.bp.labeller import Labeller, Problem
 from etaxi_milp.bp.memory import expiries
 from etaxi_milp.bp.records import Prefix, PricedArc
+from etaxi_milp.bp.trips import index_trips
 
 _ROUNDING = 1e-9
 
@@ -58,9 +59,23 @@ def _mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
     vertices["cuts"] = vertices["used"] = 0
     np.fill_diagonal(arcs["price"], np.inf)
     taxi = without_charging(problem.taxi)
+    if len(problem.trips):
+        problem = _with_trips_reversed(problem, vertices)
     return problem._replace(
         taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs), minute_price=0.0
     )
+
+
+def _with_trips_reversed(problem: Problem, vertices: np.ndarray) -> Problem:
+    """Also tells the mirrored `vertices` where their trips are."""
+    order = np.argsort(problem.trips["origin"], kind="stable")
+    original, trips = problem.trips[order], problem.trips[order]
+    trips["origin"] = np.repeat(np.arange(len(vertices)), problem.vertices["trips"])[order]
+    trips["earliest"] = -(original["latest"] + original["service"]) - _ROUNDING
+    trips["latest"] = -(original["earliest"] + original["service"])
+    trips["kwh"], trips["first_ride"] = 0, len(problem.trip_rides) - original["first_ride"] - original["rides"]
+    index_trips(vertices, original["origin"])
+    return problem._replace(trips=trips, trip_rides=problem.trip_rides[::-1].copy())
 
 
 def _prefixes(labeller: Labeller, problem: Problem, customers: int) -> tuple[np.ndarray, np.ndarray]:

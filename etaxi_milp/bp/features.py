@@ -5,8 +5,10 @@ from collections.abc import Container
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from etaxi_core.network import Network, Tour
-from etaxi_core.network.records import NONE
+from etaxi_core.network.records import DROPOFF, NONE
 
 Feature = tuple[Any, ...]
 
@@ -19,9 +21,9 @@ QUOTA = "quota"
 SERVES = "serves"
 """(SERVES, type, customer): visits to the customer by that vehicle type."""
 ARC = "arc"
-"""(ARC, i, j): drives from i to j, one of which is a customer."""
+"""(ARC, i, j): drives from i to j, one of which is a customer or an end of a ride."""
 SEGMENT = "segment"
-"""(SEGMENT, k, i, stations..., j): taxi k goes from i to j, each a customer or a TERMINUS, just so."""
+"""(SEGMENT, k, i, stations..., j): taxi k goes from i to j, each such a stop or a TERMINUS, just so."""
 
 TERMINUS = NONE
 """Stands for a route's start or end, wherever that is."""
@@ -33,11 +35,16 @@ class Legend:
 
     def __init__(self, source: Network | int) -> None:
         self.customers: Container[int] = range(1, 1 + source) if isinstance(source, int) else source.customers
+        self.dropoffs: Container[int] = () if isinstance(source, int) else dropoffs_of(source)
         taxis = [] if isinstance(source, int) else source.taxis[["type", "quotas"]].tolist()
         self._taxis = [(kind, [(QUOTA, int(q)) for q in quotas if q != NONE]) for kind, quotas in taxis]
 
     def type_and_quotas(self, k: int) -> tuple[int, list[Feature]]:
         return self._taxis[k] if self._taxis else (k, [(QUOTA, k)])
+
+
+def dropoffs_of(network: Network) -> frozenset[int]:
+    return frozenset(np.flatnonzero(network.nodes["kind"] == DROPOFF).tolist())
 
 
 def legend_of(customers: Legend | int) -> Legend:
@@ -54,7 +61,8 @@ def features(tour: Tour, customers: Legend | int) -> Counter[Feature]:
     kind, served = legend.type_and_quotas(tour.taxi)[0], legend.customers
     counted = Counter(basic_features(tour, legend))
     counted.update((SERVES, kind, stop) for stop in tour.stops if stop in served)
-    counted.update((ARC, i, j) for i, j in pairwise(path) if i in served or j in served)
-    anchors = [position for position, node in enumerate(path) if node == TERMINUS or node in served]
+    serving = {node for node in tour.stops if node in served or node in legend.dropoffs}
+    counted.update((ARC, i, j) for i, j in pairwise(path) if i in serving or j in serving)
+    anchors = [position for position, node in enumerate(path) if node == TERMINUS or node in serving]
     counted.update((SEGMENT, tour.taxi, *path[first : last + 1]) for first, last in pairwise(anchors))
     return counted

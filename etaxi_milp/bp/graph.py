@@ -3,7 +3,7 @@
 import numpy as np
 
 from etaxi_core.network import Network, Tour
-from etaxi_core.network.records import NONE
+from etaxi_core.network.records import NONE, PICKUP
 from etaxi_milp.bp import features as kinds
 from etaxi_milp.bp.dominance import GOLDEN
 from etaxi_milp.bp.features import TERMINUS, Feature
@@ -34,7 +34,7 @@ class Graph:
         self.network, self.k, self.segments, self.group = network, k, segments, group or ((k,),)
         self._taxi = network.taxis[k : k + 1].copy()
         starts, ends = network.taxis[[rows[0] for rows in self.group]], network.taxis[list(self.group[0])]
-        stops = [*network.customers, *network.stations]
+        stops = self._stops()
         endings = sorted({path[first:] for path in segments for first in range(1, len(path) - 1)})
         self.node = np.array([*starts["start"], *stops, *(ending[0] for ending in endings), *ends["end"]])
         self._starts, self._ends = slice(len(starts)), slice(len(self.node) - len(ends), None)
@@ -47,8 +47,7 @@ class Graph:
 
         drives = self.node[None, :], self.node[:, None]
         self._barred = np.where(self._allowed(endings), 0.0, np.inf)
-        self._cost = network.empty_cost_between(k, *drives)
-        self._cost[:, self._starts] += self._taxi["per_route"]
+        self._cost = self._arc_costs()
         self.arcs = PricedArc.zeros(*self._cost.shape)
         self.arcs["price"] = self._barred
         for field, name in (("minutes", "time"), ("kwh", "energy"), ("lift", "load")):
@@ -57,8 +56,12 @@ class Graph:
         # Only where driving pays can a cycle of stations alone be worth repeating.
         counted = [*network.customers, *(network.limited_stations if network.driving_pays else ())]
         self._longest = _RUNAWAY_TIMES * int(network.nodes["max_visits"][counted].sum()) + _RUNAWAY_MORE
-        self.vertices["is_counted"] = np.isin(self.node, counted)
+        self.vertices["is_counted"] = np.isin(self.node, counted) & (self.vertices["kind"] != PICKUP)
         self._memory_version, self._memory = object(), np.zeros(0)
+
+    def _stops(self) -> list[int]:
+        """The nodes between the starts and the copies. Of a node that stands twice, arcs lead to the second."""
+        return [*self.network.customers, *self.network.stations]
 
     def _vertices(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         network, vertices = self.network, Vertex.zeros(len(self.node))
@@ -84,6 +87,11 @@ class Graph:
             allowed[later, self._vertex[ending]], allowed[later, shared] = allowed[later, shared], False
         return allowed
 
+    def _arc_costs(self) -> np.ndarray:
+        costs = self.network.empty_cost_between(self.k, self.node[None, :], self.node[:, None])
+        costs[:, self._starts] += self._taxi["per_route"]
+        return costs
+
     def _arcs_of_quotas(self) -> dict[int, tuple[slice | int, slice | int]]:
         """The arcs that carry each quota's dual. A route that counts against it drives exactly one of them."""
         own, of_type, of_end = np.moveaxis(self.network.taxis["quotas"][np.array(self.group)], -1, 0)
@@ -96,7 +104,10 @@ class Graph:
 
     def tour(self, path: list[int]) -> Tour:
         """The route of a path of vertices from a start to an end."""
-        return Tour(self.group[path[0]][path[-1] - self._ends.start], tuple(self.node[path[1:-1]].tolist()))
+        return Tour(self.group[path[0]][path[-1] - self._ends.start], self.stops(path[1:-1]))
+
+    def stops(self, path: list[int]) -> tuple[int, ...]:
+        return tuple(self.node[path].tolist())
 
     def problem(
         self, memory: Memory, weight: float, prizes: np.ndarray, duals: dict[Feature, float], per_route: float

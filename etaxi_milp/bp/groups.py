@@ -9,6 +9,7 @@ from etaxi_core.network import Network
 from etaxi_core.network.records import OWN_QUOTA
 from etaxi_milp.bp.features import SEGMENT, Feature
 from etaxi_milp.bp.graph import Graph, Group
+from etaxi_milp.bp.ride_graph import RideGraph
 
 _BYTES_PER_ARC = 150
 """What a graph takes, with its working copies."""
@@ -17,9 +18,9 @@ _BYTES_FOR_MORE_GRAPHS = 100 * 2**20
 
 def graph_bytes(network: Network) -> int:
     """The memory for one graph of each vehicle type, which is the least that is kept."""
-    return (
-        _BYTES_PER_ARC * (network.size + len(network.quotas) - len(network.visit_cost)) ** 2 * len(network.visit_cost)
-    )
+    types = len(network.visit_cost)
+    vertices = network.size + len(network.rides) // 2 + len(network.quotas) - types
+    return _BYTES_PER_ARC * vertices**2 * types
 
 
 class Graphs:
@@ -64,7 +65,7 @@ class Graphs:
         k, graph = group[0][0], self._kept.pop(group, None)
         segments = self._segments.get(k, frozenset())
         if graph is None or graph.segments != segments:
-            graph = Graph(self._network, k, segments, group)
+            graph = (RideGraph if len(self._network.rides) else Graph)(self._network, k, segments, group)
         if len(self._kept) < self._most_kept:
             self._kept[group] = graph
         return graph

@@ -12,6 +12,8 @@ from etaxi_core.network.records import NONE
 from etaxi_core.network.switches import is_timed
 from etaxi_milp.bp import state
 from etaxi_milp.bp.labelling import label_routes
+from etaxi_milp.bp.records import TripArc
+from etaxi_milp.bp.trips import compile_trip_search
 
 _WORK_BETWEEN_PAUSES = 30_000_000
 _FIRST_LABELS, _FIRST_FRONT = 64, 32
@@ -33,18 +35,23 @@ class Problem(NamedTuple):
     load_price: float
     longest: int
     minute_price: float = 0.0
+    trips: np.ndarray = TripArc.zeros(0)
+    trip_rides: np.ndarray = np.zeros(0, np.int32)
 
 
 def compile_labelling(announce: Callable[[], None], instance: Instance | None = None) -> None:
     """Load or compile the kernel for such an instance, or else for the paper's problem."""
-    prepare(label_routes, (state.new_labelling(instance is not None and is_timed(instance)), 0), announce)
+    switches = () if instance is None else (is_timed(instance), bool(instance.rides))
+    prepare(label_routes, (state.new_labelling(*switches), 0), announce)
+    if instance is not None and instance.rides:
+        compile_trip_search(announce, instance)
 
 
 class Labeller:
     def __init__(self, control: Control, memory_bytes: float) -> None:
         self.control, self.memory_bytes = control, memory_bytes
         self.out_of_memory = False
-        self.arrays = state.new_labelling(control.network.is_timed)
+        self.arrays = state.new_labelling(control.network.is_timed, bool(control.network.instance.rides))
         self.run = self.arrays.run[0]
 
     def list_routes(
@@ -73,13 +80,14 @@ class Labeller:
     ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
         s, task, run = self.arrays, self.arrays.task[0], self.run
-        for name in ("taxi", "arcs", "vertices", "memory", "expiries"):
+        for name in ("taxi", "arcs", "vertices", "memory", "expiries", "trips", "trip_rides"):
             if getattr(s, name) is not getattr(problem, name):
                 setattr(s, name, getattr(problem, name))
         run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
         task["ceiling"], task["load_price"], task["longest"] = ceiling, problem.load_price, problem.longest
         task["rule"], task["completes"], task["enough"] = rule, completes, enough
         task["minute_price"] = problem.minute_price
+        task["most_extensions"] = len(s.vertices) + (s.vertices["trips"].max() if s.has_rides else 0)
         count, words = problem.memory.shape
         if min(len(s.fronts), len(s.labels)) < count or not len(s.live) == s.masks.shape[1] == words:
             s.live = np.zeros(words, np.uint64)
@@ -106,7 +114,7 @@ class Labeller:
         s = self.arrays
         shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("labels", "settled", "queue"), (labels,))
         shapes |= {"masks": (labels, len(s.live)), "fronts": (max(len(s.fronts), len(s.vertices)), front)}
-        shapes["finishes"] = (labels * s.is_timed,)
+        shapes |= {"finishes": (labels * s.is_timed,), "via": (labels * s.has_rides,)}
         needed = sum(int(np.prod(shape)) * getattr(s, name).itemsize for name, shape in shapes.items())
         # While an array is copied, its old self is in memory too.
         if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes > self.memory_bytes:
@@ -123,11 +131,13 @@ class Labeller:
         return True
 
     def path(self, label: int) -> list[int]:
-        """The vertices from a label to the end of its route."""
+        """The vertices from a label to the end of its route. Trip n stands between its two vertices as ~n."""
         parents, vertices = self.arrays.labels["parent"], self.arrays.labels["vertex"]
         path = []
         while label != NONE:
             path.append(vertices.item(label))
+            if self.arrays.has_rides and (trip := self.arrays.via.item(label)) != NONE:
+                path.append(~trip)
             label = parents.item(label)
         return path
 

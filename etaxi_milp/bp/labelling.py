@@ -15,10 +15,21 @@ from etaxi_core.network.finish import (
     keep_finish,
 )
 from etaxi_core.network.records import NONE
-from etaxi_core.network.travel import Arc, end_limits, joins, keep_limits, limits_of, possible, setting_out, step_back
+from etaxi_core.network.travel import (
+    Arc,
+    Stop,
+    end_limits,
+    joins,
+    keep_limits,
+    limits_of,
+    possible,
+    setting_out,
+    step_back,
+)
 from etaxi_milp.bp.closing import close, misses
 from etaxi_milp.bp.dominance import is_dominated, penalty, settle
 from etaxi_milp.bp.heap import pop, push
+from etaxi_milp.bp.records import TripArc
 from etaxi_milp.bp.state import (
     ENOUGH,
     FINISHED,
@@ -48,7 +59,7 @@ def label_routes(s: Labelling, work: int) -> int:
             return PAUSED
         if run.closed >= task.enough:
             return ENOUGH
-        if run.labels + len(s.vertices) > len(s.labels):
+        if run.labels + task.most_extensions > len(s.labels):
             return LABELS_FULL
         if s.vertices[label.vertex].front == s.fronts.shape[1]:
             return FRONT_FULL
@@ -66,6 +77,11 @@ def label_routes(s: Labelling, work: int) -> int:
         for vertex in range(len(s.vertices)):
             if s.arcs[label.vertex, vertex].price < np.inf:
                 _extend(s, index, vertex)
+        if s.has_rides:
+            here = s.vertices[label.vertex]
+            run.work += _WORK_OF_AN_EXTENSION * here.trips
+            for trip in range(here.first_trip, here.first_trip + here.trips):
+                _extend_by_trip(s, index, s.trips[trip])
     return FINISHED
 
 
@@ -82,6 +98,8 @@ def _begin(s: Labelling) -> None:
             keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
             if s.is_timed:
                 keep_finish(s.finishes[index], at_the_end(limits_of(root), s.taxi[0]))
+            if s.has_rides:
+                s.via[index] = NONE
             root.cost = root.paid = root.load = 0.0
             root.cuts, root.key, root.vertex, root.parent, root.length = 0, end.key, vertex, NONE, 0
             for word in range(len(s.live)):
@@ -115,42 +133,64 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
                 cost += task.minute_price * further_idle_minutes(state, leg, finish_of(s.finishes[index]), taxi)
             close(s, index, vertex, cost)
         return
-    limits = step_back(limits_of(label), leg, node, taxi)
-    if not possible(limits):
+    if _step(s, index, leg, node, vertex):
+        new = s.labels[s.run[0].labels]
+        new.load = load
+        if s.has_rides:
+            s.via[s.run[0].labels] = NONE
+        if _visit(s, index, vertex) and not is_dominated(s, s.run[0].labels):
+            push(s)
+
+
+@inline
+def _extend_by_trip(s: Labelling, index: int, trip: TripArc) -> None:
+    if trip.price == np.inf or not _step(s, index, Arc(0.0, trip.kwh, trip.price), trip, trip.origin):
         return
-    if s.is_timed:
-        later = finish_of(s.finishes[index])
-        finish = finish_back(later, leg, node, limits, taxi)
-        keep_finish(s.finishes[s.run[0].labels], finish)
-        cost += task.minute_price * idle_minutes(later, finish, leg, node)
-    cuts = label.cuts & node.kept_cuts
-    paid = penalty(s.cut_penalties, cuts & node.cuts)
-    cost += paid
-    if task.completes:
-        cheapest = s.first_prefix[vertex, _bucket(s, limits.time)]
-        if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= task.ceiling:
+    new = s.run[0].labels
+    s.labels[new].load, s.via[new] = 0.0, trip.number
+    for member in range(trip.rides):
+        if not _visit(s, new if member else index, s.trip_rides[trip.first_ride + member]):
             return
-    if not _remember(s, index, vertex):
-        return
-    new = s.labels[s.run[0].labels]
-    new.cost, new.load, new.cuts, new.key = cost, load, cuts ^ node.cuts, label.key + node.key
-    keep_limits(new, limits)
-    new.paid = label.paid + paid
-    new.vertex, new.parent, new.length = vertex, index, label.length + node.is_counted
-    if not is_dominated(s, s.run[0].labels):
+    if not is_dominated(s, new):
         push(s)
 
 
 @inline
-def _remember(s: Labelling, index: int, vertex: int) -> bool:
-    """Write the next label's memory. False if the vertex has had all its visits."""
-    node, new = s.vertices[vertex], s.run[0].labels
+def _step(s: Labelling, index: int, leg: Arc, stop: Stop, vertex: int) -> bool:
+    """Begin the next label, at `vertex`, with its time, charge and cost. False if it leads nowhere."""
+    task, taxi, label = s.task[0], s.taxi[0], s.labels[index]
+    limits, cost = step_back(limits_of(label), leg, stop, taxi), label.cost + leg.cost
+    if not possible(limits):
+        return False
+    if s.is_timed:
+        later = finish_of(s.finishes[index])
+        finish = finish_back(later, leg, stop, limits, taxi)
+        keep_finish(s.finishes[s.run[0].labels], finish)
+        cost += task.minute_price * idle_minutes(later, finish, leg, stop)
+    if task.completes:
+        cheapest = s.first_prefix[vertex, _bucket(s, limits.time)]
+        if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= task.ceiling:
+            return False
+    new = s.labels[s.run[0].labels]
+    new.cost, new.vertex, new.parent = cost, vertex, index
+    keep_limits(new, limits)
+    return True
+
+
+@inline
+def _visit(s: Labelling, index: int, vertex: int) -> bool:
+    """Give the next label the memory and the cuts of label `index`, and one more visit. False if that is barred."""
+    node, label, number = s.vertices[vertex], s.labels[index], s.run[0].labels
+    new, cuts = s.labels[number], label.cuts & node.kept_cuts
+    paid = penalty(s.cut_penalties, cuts & node.cuts)
+    new.cost, new.paid, new.cuts = new.cost + paid, label.paid + paid, cuts ^ node.cuts
+    new.key, new.length = label.key + node.key, label.length + node.is_counted
     for word in range(len(s.live)):
-        s.masks[new, word] = s.masks[index, word] & s.memory[vertex, word]
+        s.masks[number, word] = s.masks[index, word] & s.memory[vertex, word]
     for bit in range(node.first_bit, node.first_bit + node.bits):
         flag = np.uint64(1) << np.uint64(bit & 63)
-        if not s.masks[new, bit >> 6] & flag:
-            s.masks[new, bit >> 6] |= flag
+        if not s.masks[number, bit >> 6] & flag:
+            s.masks[number, bit >> 6] |= flag
             return True
     return node.bits == 0
 

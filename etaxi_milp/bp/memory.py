@@ -11,6 +11,7 @@ import numpy as np
 
 from etaxi_core.network import UNLIMITED, Network, Tour
 from etaxi_core.network.records import CUSTOMER, DEPOT
+from etaxi_milp.bp.features import dropoffs_of
 from etaxi_milp.bp.records import Expiry
 from etaxi_milp.bp.state import NO_CUSTOMER_YET
 
@@ -20,7 +21,6 @@ _REMEMBER_ALL_VISITS_UP_TO = 6
 _NEARLY_FULL = 0.9
 _CYCLES_FORBIDDEN_AT_ONCE = 3
 _ROUNDING = 1e-9
-_NO_WAY_OUT = 1e30
 
 
 class Memory:
@@ -30,6 +30,7 @@ class Memory:
         self._demands: list[float] = network.nodes["demand"].tolist()
         self._payloads: list[float] = network.taxis["payload"].tolist()
         n = len(network.customers)
+        self._dropoffs = dropoffs_of(network)
         self._types: list[int] = network.taxis["type"].tolist()
         self.first_bit = {customer: bit for bit, customer in enumerate(network.customers, start=1)}
         self._next_bit = n + 1
@@ -61,7 +62,8 @@ class Memory:
         return memory
 
     def _load(self, tour: Tour) -> float:
-        return sum(self._demands[stop] for stop in reversed(tour.stops))
+        """At the start. With rides that is nothing: their trips are listed within the payload."""
+        return 0.0 if self._dropoffs else sum(self._demands[stop] for stop in reversed(tour.stops))
 
     def bits(self, node: int) -> int:
         return self._limits[node] if node in self.first_bit else 0
@@ -99,7 +101,7 @@ class Memory:
     def _cycles(self, stops: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
         """Each stretch that begins and ends at one node, and holds one visit more than it may."""
         seen: dict[int, list[int]] = {}
-        cycles = []
+        cycles, stops = [], [stop for stop in stops if stop not in self._dropoffs]
         for position, node in enumerate(stops):
             visits, limit = seen.setdefault(node, []), self._limits[node]
             if limit < UNLIMITED and len(visits) >= limit:
@@ -123,7 +125,8 @@ class Memory:
 def expiries(vertices: np.ndarray, arcs: np.ndarray, customers: int | None = None) -> np.ndarray:
     """For each customer, the earliest that a taxi can be anywhere else after serving it. Latest first."""
     served = np.flatnonzero(vertices["kind"] == CUSTOMER)[:customers]
-    onward = np.where(arcs["price"] < np.inf, arcs["minutes"], _NO_WAY_OUT).min(axis=0)[served]
+    onward = np.where(arcs["price"] < np.inf, arcs["minutes"], np.inf).min(axis=0)[served]
+    onward[onward == np.inf] = 0.0
     result = Expiry.zeros(len(served))
     times = vertices["earliest"][served] + vertices["service"][served] + onward - _ROUNDING
     order = np.argsort(-times)

@@ -22,6 +22,9 @@ CEILING = -1e-11
 """Routes at or above this reduced cost are not looked for, so bounds assume that one lies here."""
 _CHEAP_LABELS = 3000
 _SPARSE_DEGREE, _SPARSE_STATION_DEGREE = 8, 2
+_SPARSE_TRIPS = 12
+_PASSED_BY = np.array([[0], [2**64 - 1]], np.uint64)
+"""A vertex that serves nobody is a member of no cut, and is in the memory of all."""
 _NO_WAY_IN = 1e30
 _CHEAP_UP_TO_NODES = 12
 _GUESSED_LABELS_A_NODE = 1000
@@ -74,7 +77,7 @@ class Pricing:
                 outcome, labels = self._label(problem, level)
                 if outcome == state.RUNAWAY:
                     path = self.labeller.path(self.labeller.run["culprit"])
-                    self.memory.forbid(Tour(graph.k, tuple(graph.node[path[:-1]].tolist())))
+                    self.memory.forbid(Tour(graph.k, graph.stops(path[:-1])))
                     continue
                 effort = max(effort, labels)
                 for cost, path in self.labeller.found():
@@ -92,21 +95,21 @@ class Pricing:
     def set_cuts(self, graph: Graph, duals: Duals) -> None:
         if not duals.cuts and not graph.vertices["cuts"].any():
             return
-        members = [0] * self.network.size
-        kept = [0 if kind == CUSTOMER else 2**64 - 1 for kind in self.network.nodes["kind"].tolist()]
+        members, kept = [0] * self.network.size, [0] * self.network.size
         for bit, (cut, dual) in enumerate(duals.cuts.items()):
             self.labeller.arrays.cut_penalties[bit] = -dual
             for customer in cut.members:
                 members[customer] |= 1 << bit
             for customer in cut.memory:
                 kept[customer] |= 1 << bit
-        graph.vertices["cuts"], graph.vertices["kept_cuts"] = np.array([members, kept], np.uint64)[:, graph.node]
+        by_vertex, serves = np.array([members, kept], np.uint64)[:, graph.node], graph.vertices["kind"] == CUSTOMER
+        graph.vertices["cuts"], graph.vertices["kept_cuts"] = np.where(serves, by_vertex, _PASSED_BY)
 
     def _label(self, problem: Problem, level: int) -> tuple[int, int]:
         """The kernel's outcome, and the number of labels that it made."""
         labeller, customers, labels = self.labeller, len(self.network.customers), 0
         if level == SPARSE:
-            _keep_cheapest_arcs(problem)
+            (_keep_cheapest_trips if len(problem.trips) else _keep_cheapest_arcs)(problem)
         completes = level == EXACT and not self.is_cheap
         if completes:
             outcome, labels = bound_completions(labeller, problem, customers), int(labeller.run["labels"])
@@ -131,6 +134,14 @@ def _keep_cheapest_arcs(problem: Problem) -> None:
     ):
         if block.shape[1] > degree:
             block[merit > np.partition(merit, degree - 1, axis=1)[:, degree - 1, None]] = np.inf
+
+
+def _keep_cheapest_trips(problem: Problem) -> None:
+    """Leave each drop-off the few cheapest trips that end there."""
+    price, vertices = problem.trips["price"], problem.vertices
+    ends_at = np.repeat(np.arange(len(vertices)), vertices["trips"])
+    order = np.lexsort((price, ends_at))
+    price[order[np.arange(len(order)) - vertices["first_trip"][ends_at] >= _SPARSE_TRIPS]] = np.inf
 
 
 def _span(chosen: np.ndarray) -> slice:

@@ -31,6 +31,9 @@ class Vertex(Fields):
     """It remembers its visits in this many memory bits from `first_bit`, filled from the low end."""
     front: Int32
     """How many labels stand in its front."""
+    first_trip: Int32
+    trips: Int32
+    """The trips that lead back from it."""
     kind: Int32
     is_start: bool
     is_end: bool
@@ -38,6 +41,23 @@ class Vertex(Fields):
     """At a start: whether a route that serves nobody is barred."""
     is_counted: bool
     """Whether it counts towards a label's `length`."""
+
+
+class TripArc(Fields):
+    """A whole trip, as one more stop with a window. It leads back from its last drop-off to `origin`."""
+
+    earliest: float
+    latest: float
+    service: float
+    kwh: float
+    price: float
+    kind: Int32
+    origin: Int32
+    first_ride: Int32
+    rides: Int32
+    """The vertices of its rides stand in `Labelling.trip_rides`, in the order that a label meets them."""
+    number: Int32
+    """Among the trips of its vehicle type."""
 
 
 class Label(HasLimits):
@@ -116,6 +136,8 @@ class Task(Fields):
     """A label with more counted stops repeats one too often."""
     enough: int
     """The run ends once it has found this many routes."""
+    most_extensions: int
+    """Of any one label."""
     completes: bool
     """Whether `Labelling.prefixes` hold bounds for this problem."""
     first_time: float

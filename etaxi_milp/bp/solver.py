@@ -7,6 +7,7 @@ from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Tour
 from etaxi_milp.bp.groups import graph_bytes
 from etaxi_milp.bp.tree import Tree
+from etaxi_milp.bp.trips import list_trips
 
 
 def branch_and_price(
@@ -26,6 +27,10 @@ def branch_and_price(
     label_bytes = memory_mb * 2**20 / trees - graph_bytes(network)
     if label_bytes <= 0:
         outcome.notes.append(f"The pricing graph alone needs more than {memory_mb:g} MB; there is no bound.")
+        return outcome
+
+    if len(network.rides) and not list_trips(control):
+        outcome.notes.append("There are too many ways to share a taxi to list them, so there is no bound.")
         return outcome
 
     fleet = cost = None
@@ -53,7 +58,7 @@ def branch_and_price(
 def fewest_routes(control: Control, memory_mb: float = DEFAULT_MEMORY_MB) -> int:
     """A bound on the number of routes, from as much of the search for it as time allows."""
     known = control.network.fewest_routes
-    if not control.best or len(control.best) <= known:
+    if not control.best or len(control.best) <= known or (len(control.network.rides) and not list_trips(control)):
         return known
     fleet = Tree(control, memory_mb * 2**20, [], True, len(control.best))
     fleet.search()

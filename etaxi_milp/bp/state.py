@@ -26,6 +26,8 @@ class Labelling(Bundle):
     arcs: np.ndarray
     """arcs[b, a] is the drive from a to b, so that the ways into a label's vertex lie side by side."""
     vertices: np.ndarray
+    trips: np.ndarray
+    trip_rides: np.ndarray
     memory: np.ndarray
     """For each vertex, the bits that a label keeps on reaching it."""
     live: np.ndarray
@@ -35,6 +37,8 @@ class Labelling(Bundle):
     labels: np.ndarray
     finishes: np.ndarray
     """Where time counts, when each label's route ends."""
+    via: np.ndarray
+    """With rides, the number of the trip that each label begins with, or NONE."""
     masks: np.ndarray
     settled: np.ndarray
     queue: np.ndarray
@@ -50,9 +54,10 @@ class Labelling(Bundle):
     first_prefix: np.ndarray
     """For each vertex and time bucket, the cheapest prefix that is there by then. Last comes the end."""
     is_timed: bool
+    has_rides: bool
 
 
-def new_labelling(is_timed: bool = False) -> Labelling:
+def new_labelling(is_timed: bool = False, has_rides: bool = False) -> Labelling:
     words = np.zeros((0, 2), np.uint64)
     return Labelling(
         task=records.Task.zeros(1),
@@ -76,4 +81,8 @@ def new_labelling(is_timed: bool = False) -> Labelling:
         prefixes=records.Prefix.zeros(0),
         first_prefix=np.zeros((0, TIME_BUCKETS + 1), np.int64),
         is_timed=is_timed,
+        has_rides=has_rides,
+        trips=records.TripArc.zeros(0),
+        trip_rides=np.zeros(0, np.int32),
+        via=np.zeros(0, np.int32),
     )
