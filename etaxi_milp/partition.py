@@ -8,7 +8,7 @@ import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.network import UNLIMITED, Network, TourPool
-from etaxi_core.network.records import CUSTOMER, NONE
+from etaxi_core.network.records import DROPOFF, NONE
 from etaxi_milp.highs import OPTIMAL, new_highs, obey
 
 
@@ -32,7 +32,8 @@ class Columns(NamedTuple):
 def columns_of(network: Network, pool: TourPool) -> Columns:
     count, height = len(pool.taxis), network.size + len(network.quotas) + 1
     first, quotas = np.arange(count) * height, network.taxis["quotas"][pool.taxis]
-    visits = (np.repeat(first, np.diff(pool.starts)) + pool.stops)[network.nodes["max_visits"][pool.stops] < UNLIMITED]
+    counted = (network.nodes["max_visits"] < UNLIMITED) & (network.nodes["kind"] != DROPOFF)
+    visits = (np.repeat(first, np.diff(pool.starts)) + pool.stops)[counted[pool.stops]]
     cells = np.concatenate((visits, (first[:, None] + network.size + quotas)[quotas != NONE], first + height - 1))
     cells, values = np.unique(cells, return_counts=True)
     return Columns(np.searchsorted(cells, np.arange(count + 1) * height), cells % height, values.astype(float))
@@ -42,7 +43,9 @@ def new_partition(network: Network, most_routes: int, **options: Any) -> Any:
     """A model with the rows of `Columns`, and no columns yet."""
     highs = new_highs(**options)
     upper = np.concatenate((network.nodes["max_visits"], network.quotas["most"], [most_routes])).astype(float)
-    lower = np.concatenate((network.nodes["kind"] == CUSTOMER, network.quotas["least"], [network.fewest_routes]))
+    lower = np.concatenate(
+        (np.isin(range(network.size), network.customers), network.quotas["least"], [network.fewest_routes])
+    )
     lower, upper = np.where(lower > 0, lower, -math.inf), np.where(upper < UNLIMITED, upper, math.inf)
     empty = np.zeros(0, np.int32)
     highs.addRows(len(upper), lower, upper, 0, empty, empty, np.zeros(0))

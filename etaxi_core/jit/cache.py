@@ -27,7 +27,7 @@ _PLAIN_VALUES = (int, float, complex, str, bytes, type(None), Enum, np.generic, 
 
 def fingerprint(function: Any, argument_kinds: tuple[Any, ...]) -> str:
     """A name that changes whenever the entry point's compiled code could."""
-    parts = [_toolchain(), function.__code__.co_filename, *map(str, argument_kinds), *_of_function(function, set())]
+    parts = [_toolchain(), *map(str, argument_kinds), *_of_function(function, set())]
     return hashlib.sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()[:16]
 
 

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numba
@@ -107,18 +108,28 @@ def _call_with_tuples(compiled: Any, way: _Way, *arguments: Any) -> Any:
 
 
 def _dispatcher(function: Callable[..., Any], options: dict[str, Any], folder: Path | None) -> Any:
-    jit = functools.partial(numba.njit, function, nogil=True, error_model="numpy", **options)
+    jit = functools.partial(numba.njit, nogil=True, error_model="numpy", **options)
     if folder is not None:
-        with suppress(AttributeError, RuntimeError):
+        with suppress(AttributeError, RuntimeError, OSError):
             previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
             try:
-                cached = jit(cache=True)
+                cached = jit(_as_if_from(folder, function), cache=True)
             finally:
                 numba.config.CACHE_DIR = previous
             # In any other folder the code could go stale.
             if Path(cached.stats.cache_path).is_relative_to(folder):
                 return cached
-    return jit()
+    return jit(function)
+
+
+def _as_if_from(folder: Path, function: Any) -> Any:
+    """Numba's cache goes by the path and date of the source file. The folder's name says more, so a copy stands in."""
+    source = folder / "source.py"
+    folder.mkdir(exist_ok=True)
+    with suppress(FileExistsError), source.open("xb") as copy:
+        copy.write(Path(function.__code__.co_filename).read_bytes())
+    code = function.__code__.replace(co_filename=str(source))
+    return FunctionType(code, function.__globals__, function.__name__, function.__defaults__, function.__closure__)
 
 
 def _holds_code(folder: Path | None) -> bool:
