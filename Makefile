@@ -11,7 +11,9 @@ OPTIONS := --jobs $(JOBS) $(if $(PUBLIC),--public "$(PUBLIC)") $(ARGS)
 ANNEALER := small full full-sa partial partial-sa presets scale threads
 EXACT := cases milp proofs first25 bounds
 FILES := reading commands
-FLEETS := fleet-cases large-fleet first-compile
+RIDES := eadarp-plans eadarp eadarp-r eadarp-large
+CHARGERS := montoya-plans montoya montoya-proofs
+FLEETS := fleet-cases ride-cases charger-cases large-fleet first-compile
 OTHERS := vrplib-plans other-files
 export OPENBLAS_NUM_THREADS := 1
 
@@ -78,6 +80,17 @@ $(FILES:%=bench-%): bench-%: .venv/installed
 
 $(FLEETS:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.fleets $* $(OPTIONS)
+
+# For rides and chargers, ONLY="PATTERN ..." picks instances by name, such as ONLY="u2-* a4-16-0.7".
+$(RIDES:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.rides $* $(OPTIONS)
+
+# SOLVERS=auto runs ours alone, and shows the last runs of PyVRP and VROOM beside it.
+bench-lilim: .venv/with-benchmarks
+	$(BIN)/python -m benchmarks.rides lilim $(OPTIONS)
+
+$(CHARGERS:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.chargers $* $(OPTIONS)
 
 # BESIDE=COMMIT names the earlier code. It is the first release unless given.
 bench-beside: .venv/installed

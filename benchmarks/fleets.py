@@ -69,6 +69,8 @@ if __name__ == "__main__":
     main(
         {
             "fleet-cases": partial(cases, families=("fleet",)),
+            "ride-cases": partial(cases, families=("rides", "rides-shared")),
+            "charger-cases": partial(cases, families=("chargers", "everything")),
             "large-fleet": large_fleet,
             "first-compile": first_compile,
         }
