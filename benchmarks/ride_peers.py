@@ -1,10 +1,13 @@
 """PyVRP and VROOM as heuristics for `etaxi.gap`, on shared rides with one depot, one vehicle type and no battery use.
 
 Neither has an objective that puts vehicles first, so each pays a fixed cost that outweighs a whole plan's length.
+That alone often leaves a vehicle too many, so each also tries a fleet with one vehicle fewer than its best plan.
 """
 
 import time
 from datetime import timedelta
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +19,8 @@ _SCALE = 10_000
 """Both work in integers. Times are rounded up, so that their plans pass our checker."""
 _FIXED_KM = 5_000
 _MOST_EXPLORATION = 5
+_SHRINK_FROM, _SHRINK_UNTIL = 0.3, 0.7
+"""The shares of its time between which PyVRP tries smaller fleets."""
 
 
 def _scaled(value: float) -> int:
@@ -34,8 +39,29 @@ def _fleet_size(instance: etaxi.Instance) -> int:
 
 
 def solve_with_pyvrp(instance: etaxi.Instance, seed: int, time_limit: float) -> Routes:
+    """PyVRP searches freely, then tries smaller fleets, and then improves the plan with the fewest vehicles."""
     import pyvrp
-    from pyvrp.stop import MaxRuntime
+    from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
+
+    data, began = _pyvrp_data(instance), time.perf_counter()
+
+    def left(share: float) -> float:
+        return max(0.0, began + share * time_limit - time.perf_counter())
+
+    search = partial(pyvrp.solve, seed=seed, collect_stats=False)
+    best = search(data, MaxRuntime(left(_SHRINK_FROM))).best
+    while best.is_feasible() and best.num_routes() > 1 and left(_SHRINK_UNTIL):
+        smaller = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=best.num_routes() - 1)])
+        found = search(smaller, MultipleCriteria([FirstFeasible(), MaxRuntime(left(_SHRINK_UNTIL))])).best
+        if found.is_feasible():
+            data, best = smaller, found
+    best = search(data, MaxRuntime(left(1)), initial_solution=best).best
+    stops = ([instance.rides[stop.idx].id for stop in route if stop.is_shipment()] for route in best.routes())
+    return [(instance.vehicle_types[0].id, route) for route in stops]
+
+
+def _pyvrp_data(instance: etaxi.Instance) -> Any:
+    import pyvrp
 
     taxi, model = instance.vehicle_types[0], pyvrp.Model()
     places = [model.add_location(*node.position) for node in instance.nodes]
@@ -47,9 +73,7 @@ def solve_with_pyvrp(instance: etaxi.Instance, seed: int, time_limit: float) -> 
         times = (_scaled(t) for end in (ride.pickup, ride.dropoff) for t in (end.earliest, end.latest, end.service))
         model.add_shipment(places[first], places[first + 1], *times, amount=_scaled(ride.demand))
     km, minutes = _matrices(instance)
-    data = model.data().replace(distance_matrices=[km], duration_matrices=[minutes])
-    best = pyvrp.solve(data, MaxRuntime(time_limit), seed=seed, collect_stats=False).best
-    return [(taxi.id, [instance.rides[stop.idx].id for stop in route if stop.is_shipment()]) for route in best.routes()]
+    return model.data().replace(distance_matrices=[km], duration_matrices=[minutes])
 
 
 def solve_with_vroom(instance: etaxi.Instance, time_limit: float) -> Routes:
