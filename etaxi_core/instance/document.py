@@ -115,7 +115,7 @@ def _rows(matrix: np.ndarray) -> list[list[float | None]]:
 
 
 def _stated(part: Any, defaults: dict[str, float]) -> dict[str, Any]:
-    values = {}
+    values: dict[str, Any] = {}
     for field in dataclasses.fields(part):
         value = getattr(part, field.name)
         if not field.init:

@@ -1,4 +1,4 @@
-"""The instance as a whole, and the checks that span its parts."""
+"""The instance as a whole."""
 
 import dataclasses
 import math
@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.clock import Clock, time_text
-from etaxi_core.errors import InputError, KeyPath, shown, under, unknown
-from etaxi_core.instance import roads, sizes
+from etaxi_core.errors import InputError, KeyPath, shown, under
+from etaxi_core.instance import consistency, roads, sizes
 from etaxi_core.instance import validation as valid
 from etaxi_core.instance.curves import Curve
 from etaxi_core.instance.fleet import Physics, VehicleType
@@ -95,12 +95,12 @@ class Instance(ComparedByValue):
         nodes: NodesByPath = {("depot",): self.depot}
         nodes |= {(key, index): node for key in NODE_LISTS for index, node in enumerate(getattr(self, key))}
         rides = {("rides", index): ride for index, ride in enumerate(self.rides)}
-        check_unique([(path, part.id) for path, part in (*nodes.items(), *rides.items())])
+        check_unique([(path, part.id) for parts in (nodes, rides) for path, part in parts.items()])
         nodes |= {(*path, end): getattr(ride, end) for path, ride in rides.items() for end in ENDS}
         self._check_roads(nodes)
-        self._check_fleet()
-        self._check_chargers()
-        self._check_objective()
+        consistency.check_fleet(self)
+        consistency.check_chargers(self)
+        consistency.check_objective(self)
 
     def _check_parts(self) -> None:
         check_kind(self.physics, Physics, "physics")
@@ -164,43 +164,6 @@ class Instance(ComparedByValue):
         roads.check_matrices(nodes, matrices)
         sizes.check_locations(len(set(self.locations)))
 
-    def _check_fleet(self) -> None:
-        if not self.vehicle_types:
-            raise InputError("needs at least one vehicle type", ("vehicle_types",))
-        if self.taxis == ():
-            raise InputError("needs at least one taxi; leave it out to use the vehicle types alone", ("taxis",))
-        for key in ("vehicle_types", "taxis"):
-            check_unique([((key, index), part.id) for index, part in enumerate(getattr(self, key) or ())])
-        for k, kind in enumerate(self.vehicle_types):
-            if kind.speed is None and self.durations is None:
-                raise InputError("is missing; give it, or give the instance durations", ("vehicle_types", k, "speed"))
-        _ = self.shifts  # Resolving the taxis checks their names and charges.
-
-    def _check_chargers(self) -> None:
-        known = {charger: None for kind in self.vehicle_types for charger in kind.curves}
-        for index, station in enumerate(self.stations):
-            if station.charger is not None and station.charger not in known:
-                cause = f"no vehicle type has a curve for it: {unknown('charger', station.charger, known)}"
-                raise InputError(cause, ("stations", index, "charger"))
-
-    def _check_objective(self) -> None:
-        objective, name = OBJECTIVES[self.objective], f"the objective {self.objective!r}"
-        if objective.pays_for_driving:
-            with under("objective"):
-                self.refuse_format_2(name)
-        for index, station in enumerate(self.stations):
-            if objective.pays_for_driving and station.max_visits is None:
-                cause = f"{name} pays for every kilometre, so trips between stations must be limited"
-                raise InputError(f"station {shown(station.id)} needs max_visits: {cause}", ("stations", index))
-        for index, request in enumerate(self.requests):
-            if objective.fleet_first and request.optional:
-                cause = f"no {self.request_kind} can be optional under {name}, as the best plan would serve no one"
-                raise InputError(f"{cause}; choose another objective", (f"{self.request_kind}s", index, "optional"))
-        for index, customer in enumerate(self.customers):
-            if objective.earns_fares and customer.fare is None and self.distance(0, customer.id) == math.inf:
-                cause = f"{shown(customer.id)} needs a fare under {name}, as it has no road from {shown(self.depot.id)}"
-                raise InputError(cause, ("customers", index))
-
     def __hash__(self) -> int:
         return hash((self.name, self.nodes))
 
@@ -234,7 +197,7 @@ class Instance(ComparedByValue):
         return {ride.id: index for index, ride in enumerate(self.rides)}
 
     @property
-    def requests(self) -> tuple[Customer, ...] | tuple[Ride, ...]:
+    def requests(self) -> tuple[Customer | Ride, ...]:
         """What is to be served: the rides if there are any, and otherwise the customers."""
         return self.rides or self.customers
 
