@@ -14,7 +14,7 @@ from etaxi_core.result import Result
 _DRAWN = (*PAGE_ENDINGS, *PICTURE_ENDINGS)
 _CHOICES = (
     "use .json for the result, .txt or .sol for the plan, .csv or .xlsx for the schedule, "
-    ".html for the report, or .png, .svg or .pdf for the map"
+    ".html for the report, or .png, .svg, .pdf or .geojson for the map"
 )
 
 

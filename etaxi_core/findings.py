@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.service import ride_frame, station_frame
 from etaxi_core.checker.verdict import Verdict, stated_totals
 from etaxi_core.instance import Instance
 from etaxi_core.plan import Plan, Route
@@ -99,6 +100,18 @@ class Findings:
         """
         return _schedule_table(self.instance, self.verdict)
 
+    def ride_table(self) -> pd.DataFrame:
+        """One row a ride, as in `Verdict.ride_table`. With no plan there are no rows."""
+        return ride_frame(self.instance, []) if self.verdict is None else self.verdict.ride_table()
+
+    def station_table(self) -> pd.DataFrame:
+        """One row a station, as in `Verdict.station_table`. With no plan there are no rows."""
+        return station_frame([]) if self.verdict is None else self.verdict.station_table()
+
+    def fleet_figures(self) -> dict[str, float | None] | None:
+        """The figures of `Verdict.fleet_figures`, or None if there is no plan."""
+        return None if self.verdict is None else self.verdict.fleet_figures()
+
     def to_dict(self) -> dict[str, Any]:
         """What `etaxi solve --json` prints."""
         verdict = self.verdict
@@ -117,6 +130,7 @@ class Findings:
             **({"refused": list(self.refused)} if self.instance.format > 1 else {}),
             "parts": None if verdict is None else verdict.parts,
             "totals": None if verdict is None else stated_totals(verdict),
+            **({"fleet_figures": self.fleet_figures()} if self.instance.rides else {}),
             "iterations": self.iterations,
             "interrupted": self.interrupted,
             "notes": list(self.notes),

@@ -29,6 +29,7 @@ class Result(Findings):
     def write(self, path: str | Path) -> None:
         """Write the result (.json), its plan (the verifier's .txt, VRPLIB's .sol) or its schedule (.csv, .xlsx).
 
+        .geojson gives its routes and stops, for an instance with latitudes and longitudes.
         An ending that names another format is an InputError. One that names none, such as .out, gives JSON.
         """
         write_result(self, Path(path))

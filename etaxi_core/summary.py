@@ -20,7 +20,7 @@ MEANINGS = {
     "unknown": "no plan, and no proof that there is none",
 }
 _LABEL_WIDTH = 11
-_MOST_LINES_OF_FACTS = 14
+_MOST_LINES_OF_FACTS = 16
 _LINES_KEPT_FOR_ROUTES = 3
 _LINES_OF_A_SENTENCE = 2
 _LONGEST_ID = 20

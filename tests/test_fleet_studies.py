@@ -106,3 +106,23 @@ def test_functions_programs_and_files_name_taxis_and_ends(tmp_path):
 def test_the_papers_annealer_is_refused_before_any_run(study, cli, tmp_path):
     code, _, error = cli(study, "example:city-12", "--method", "sa-paper", "--refusal-cost", 5, "-o", "out")
     assert code == 2 and "sa-paper cannot take" in error and not (tmp_path / "out").exists()
+
+
+def test_sensitivity_asks_how_many_taxis_are_needed(cli, tmp_path):
+    # Each customer needs a taxi of its own, and 10 km. Refusing one costs 25.
+    customers = [{"x": x, "y": y, "latest": 5} for x, y in ((5, 0), (-5, 0), (0, 5))]
+    etaxi.write(on_a_line(customers, taxis=[{"id": "T", "type": "ev", "count": 2}]), tmp_path / "i.json")
+    options = ("--refusal-cost", 25, "--parameter", "taxis", "--range", "-100,50,50", "-o", "s")
+    assert cli("sensitivity", "i.json", *options)[0] == 0
+    table = pd.read_csv(tmp_path / "s" / "sensitivity.csv")
+    expected = [[0, 3, 75, "proven"], [1, 2, 60, "proven"], [2, 1, 45, "proven"], [3, 0, 30, "proven"]]
+    assert table[["taxis", "refused", "objective", "mark"]].to_numpy().tolist() == expected
+
+
+def test_tune_and_gap_solve_under_the_rules_given():
+    # The best plan refuses both customers, at 2 each.
+    runs = etaxi.tune(TWO_ENDS, replications=1, iterations=50, refusal_cost=2)
+    assert set(runs["objective"]) == {4} and "start_temperature" in runs
+    # With whole km it drives 3 to C2, 7 to C1 and 4 back to D.
+    runs = etaxi.gap(TWO_ENDS, "sa", iterations=200, rounding="nearest")
+    assert runs[["objective", "reference", "hit"]].to_numpy().tolist() == [[14, "optimum", True]]

@@ -1,5 +1,8 @@
 """Small fleets that use all that a picture or a page has to show."""
 
+import random
+import uuid
+
 import etaxi
 
 SEDAN = {"id": "sedan", "payload": 400, "battery": 20, "speed": 60, "charge_time": 2, "consumption": 0.5, "reserve": 2}
@@ -40,3 +43,75 @@ def town(name=str, **changes):
     }
     routes = [route("cab-7", "Ana", "plug", "Bo"), route("roamer", "Cy", "mall"), route("ferry"), route("idle")]
     return etaxi.check(etaxi.from_dict(document | changes), {"routes": routes})
+
+
+def pool():
+    """Two shared rides in one taxi, a third in another, and a refusal, on a line where a km takes a minute.
+
+    A picks up R1 at 3 and R2 at 6, and drops them at 10 and 13. It charges at S from 16 to 31, from empty to full.
+    B picks up R3 at 9 and drops it at 14. It charges at S from 15 to 27.5, from 5 kWh.
+    """
+
+    def ride(name, start, end, opens, **keys):
+        ends = {"pickup": {"x": start, "y": 0, "earliest": opens, "latest": opens + 20}, "dropoff": {"x": end, "y": 0}}
+        return {"id": name, **ends, **keys}
+
+    curves = {"fast": [[0, 0], [10, 5], [20, 15], [25, 25]]}
+    kind = {"id": "ev", "payload": 9, "battery": 20, "speed": 60, "charge_time": 1, "consumption": 1, "seats": 4}
+    document = {
+        "name": "pool",
+        "objective": "profit",
+        "depot": {"id": "D", "x": 0, "y": 0},
+        "stations": [{"id": "S", "x": 15, "y": 0, "charger": "fast"}, {"id": "T", "x": 5, "y": 3, "power": 11}],
+        "vehicle_types": [kind | {"revenue_per_km": 2, "curves": curves}],
+        "taxis": [
+            {"id": "A", "type": "ev", "ends": [], "start_charge": 15},
+            {"id": "B", "type": "ev", "ends": []},
+        ],
+        "rides": [
+            ride("R1", 2, 9, 1, shared=True, passengers=2),
+            ride("R2", 5, 12, 6, shared=True, fare=11),
+            ride("R3", 9, 14, 4),
+            ride("R4", 1, 3, 0, optional=True),
+        ],
+    }
+    routes = [{"taxi": "A", "stops": ["R1", "R2", "R1", "R2", "S"]}, {"taxi": "B", "stops": ["R3", "R3", "S"]}]
+    return etaxi.check(etaxi.from_dict(document), {"routes": routes})
+
+
+def city_day(rides, taxis):
+    """An instance on a grid of streets and a valid plan. Taxis take the calls by turns, and one in 20 is refused."""
+    draw, side = random.Random(1), 60
+
+    def corner(number):
+        east, north = divmod(number, side)
+        return {"location": number, "lat": 40.7 + 0.002 * north, "lon": -74 + 0.001 * (east + north)}
+
+    def near(number, blocks):
+        east, north = (min(side - 1, abs(at + draw.randint(-blocks, blocks))) for at in divmod(number, side))
+        return east * side + north
+
+    starts = [{"id": f"rank-{n}", **corner(draw.randrange(side**2))} for n in range(taxis)]
+    calls, routes = [], [{"taxi": f"cab-{n}", "stops": []} for n in range(taxis)]
+    places = [start["location"] for start in starts]
+    for number in range(rides):
+        turn, taxi = divmod(number, taxis)
+        pickup = near(places[taxi], 2)
+        dropoff = near(pickup, 9)
+        opens = 14 * turn + draw.uniform(0, 3)
+        ends = {"pickup": corner(pickup) | {"earliest": opens, "latest": opens + 90}, "dropoff": corner(dropoff)}
+        calls.append({"id": str(uuid.UUID(int=draw.getrandbits(128))), "optional": True, **ends})
+        if draw.random() > 1 / 20:
+            routes[taxi]["stops"] += [calls[-1]["id"]] * 2 + [f"S{taxi % 9}"] * (turn % 30 == 29)
+            places[taxi] = dropoff
+    document = {
+        "name": "a day",
+        "clock": {"first_day": "2026-03-02"},
+        "depot": {"id": "base", **corner(0)},
+        "depots": starts,
+        "stations": [{"id": f"S{n}", "power": 150, **corner(draw.randrange(side**2))} for n in range(9)],
+        "vehicle_types": [SEDAN | {"battery": 50, "speed": 25, "consumption": 0.16, "charge_time": 0.5, "seats": 4}],
+        "taxis": [{"id": f"cab-{n}", "type": "sedan", "start": f"rank-{n}", "ends": []} for n in range(taxis)],
+        "rides": calls,
+    }
+    return etaxi.from_dict(document), {"routes": routes}

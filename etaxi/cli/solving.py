@@ -36,7 +36,7 @@ def solve(
             "--output",
             "-o",
             help="The result (.json), plan (.txt, .sol), schedule (.csv, .xlsx), report (.html) "
-            "or map (.png, .svg, .pdf). Repeatable.",
+            "or map (.png, .svg, .pdf, .geojson). Repeatable.",
         ),
     ] = None,
     routes: Routes = False,

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from etaxi_core.checker import Verdict
 from etaxi_core.errors import InputError
@@ -20,6 +21,9 @@ from etaxi_core.screen import shortened
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 FAULT = "#C00000"
+_MOST_TALL_ROWS = 25
+"""Past this many routes their rows are halved, and the scale is repeated above them."""
+_SCALE_POINTS = 32
 _WIDEST_LEGEND = 110
 """The letters that fit in one row of a legend above a plot, where each sample counts as six."""
 _NO_DATE = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
@@ -56,8 +60,10 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], above: bool = False, ha
     where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0)}
     if above:
         rows = math.ceil(sum(len(name) + 6 for _, name in entries) / _WIDEST_LEGEND)
+        lift = _SCALE_POINTS if ax.xaxis.get_major_ticks()[0].label2.get_visible() else 0
         where = {
             "loc": "lower left",
+            "bbox_transform": offset_copy(ax.transAxes, ax.get_figure(root=True), y=lift, units="points"),
             "bbox_to_anchor": (0.0, 1.0),
             "ncols": math.ceil(len(entries) / rows),
             "borderaxespad": 0.2,
@@ -83,10 +89,12 @@ def label_routes(ax: Axes, verdict: Verdict) -> None:
     ax.set_yticks(range(len(names)), names, fontsize=9)
     ax.set_ylim(max(1, len(names)) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
+    if len(names) > _MOST_TALL_ROWS:
+        ax.tick_params(axis="x", top=True, labeltop=True)
 
 
 def rows_height(verdict: Verdict) -> float:
-    return 1.3 + verdict.vehicles * (0.6 if verdict.vehicles <= 25 else 0.3)
+    return 1.3 + verdict.vehicles * (0.6 if verdict.vehicles <= _MOST_TALL_ROWS else 0.3)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from etaxi.plots.canvas import FAULT, Entries, axes, colour, label_routes, legen
 from etaxi.plots.times import label_times
 from etaxi_core.checker import Verdict
 from etaxi_core.checker.schedule import Visit
-from etaxi_core.checker.tracks import charging_points, passengers
+from etaxi_core.checker.tracks import charging_points
 from etaxi_core.instance import Instance, VehicleType
 from etaxi_core.instance import validation as valid
 from etaxi_core.limits import TOLERANCE
@@ -63,7 +63,8 @@ def plot_charge_and_load(source: Result | Verdict, ax: Axes | None = None, by: s
     short = "below the reserve" if any(kind.reserve for kind in instance.vehicle_types) else "below zero"
     for name, label, marker, shade in ((_END, _END, "<", colour(5)), (_SHORT, short, "x", FAULT)):
         if marks := [point for points in shapes[name] for point in points]:
-            entries.append((ax.scatter(*zip(*marks, strict=True), s=25, marker=marker, color=shade, zorder=3), label))
+            x, y = zip(*marks, strict=True)
+            entries.append((ax.scatter(x, y, s=25, marker=marker, color=shade, zorder=3), label))
     ax.autoscale_view()
     if by_time:
         label_times(ax, instance.clock)
@@ -100,7 +101,7 @@ def _shapes(
     if not instance.rides or any(visit.load for visit in visits):
         yield _LOAD, steps([visit.load for visit in visits]), kind.payload
     if instance.rides:
-        aboard = passengers(instance, visits)
+        aboard = [visit.passengers for visit in visits]
         yield _PASSENGERS, steps(aboard), max(aboard) if kind.seats is None else kind.seats
     if kind.reserve:
         yield _RESERVE, [(first, kind.reserve), (last, kind.reserve)], kind.battery

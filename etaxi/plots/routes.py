@@ -23,7 +23,7 @@ from etaxi.plots.places import (
 )
 from etaxi_core.checker import Verdict
 from etaxi_core.checker.schedule import Visit
-from etaxi_core.checker.tracks import node_number, occupied
+from etaxi_core.checker.tracks import occupied
 from etaxi_core.instance import Instance
 from etaxi_core.plan import Route
 from etaxi_core.result import Result
@@ -99,7 +99,7 @@ def plot_places(instance: Instance, ax: Axes | None = None) -> Axes:
 
 def route_paths(verdict: Verdict, points: np.ndarray) -> list[np.ndarray]:
     """For each route, those of the nodes' `points` that it visits."""
-    return [points[[node_number(verdict.instance, visit) for visit in visits]] for visits in verdict.schedules]
+    return [points[[visit.node for visit in visits]] for visits in verdict.schedules]
 
 
 def route_colours(paths: list[np.ndarray]) -> list[str]:
@@ -134,7 +134,8 @@ def _draw_lines(ax: Axes, instance: Instance, drawn: list[_Drawn], dashes: Any) 
             stretches[is_bold[first]].append((_drawn_once(one.path[first : last + 1]), one.shade))
     for bold, share, alpha in ((False, 0.6, _FAINT), (True, 1.0, 1.0)):
         if stretches[bold]:
-            lines, shades = zip(*stretches[bold], strict=True)
+            # Matplotlib would read a tuple of two colours as one colour and its opacity.
+            lines, shades = map(list, zip(*stretches[bold], strict=True))
             ax.add_collection(
                 LineCollection(lines, colors=shades, linewidths=share * width, linestyles=[dashes], alpha=alpha)
             )
@@ -160,7 +161,7 @@ def _mark_requests(ax: Axes, drawn: list[_Drawn], size: float, marker: str) -> N
     stops = [(visit.kind, point, one.shade) for one in drawn for visit, point in zip(one.visits, one.path, strict=True)]
     for kinds in (("dropoff",), ("customer", "pickup")):
         if own := [(point, shade) for kind, point, shade in stops if kind in kinds]:
-            points, shades = zip(*own, strict=True)
+            points, shades = map(list, zip(*own, strict=True))
             look = {"facecolor": "white" if "dropoff" in kinds else shades, "linewidth": min(1.2, size / 10)}
             mark(ax, np.array(points), size, edgecolor=shades, marker=marker, zorder=3, **look)
 

@@ -11,6 +11,7 @@ from etaxi.plots.canvas import FAULT, axes, colour, label_routes, legend, plain,
 from etaxi.plots.times import label_times
 from etaxi_core.checker import Verdict
 from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.service import has_own_window
 from etaxi_core.checker.tracks import REQUEST_KINDS, occupied
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.result import Result
@@ -58,7 +59,7 @@ def plot_timeline(source: Result | Verdict, ax: Axes | None = None) -> Axes:
         for number, visit in enumerate(visits[1:]):
             if visit.kind in REQUEST_KINDS:
                 level = row + 0.02 + 0.34 * (number % levels) / levels
-                if visit.kind == "customer" or _has_own_window(verdict, visit):
+                if visit.kind == "customer" or has_own_window(verdict.instance, verdict.instance.nodes[visit.node]):
                     add("window", visit.earliest, visit.latest, level)
                     dots.append((visit.start, level))
                 if sum(stops) <= _MOST_LABELLED_STOPS:
@@ -88,11 +89,6 @@ def _period(verdict: Verdict) -> tuple[float, float]:
     shifts = [route.shift(instance).latest for route in verdict.plan.routes if instance.taxis is not None]
     end = max([end, *(latest for latest in shifts if latest - end <= end - begin)])
     return begin, end if end > begin else begin + 1
-
-
-def _has_own_window(verdict: Verdict, visit: Visit) -> bool:
-    depot = verdict.instance.depot
-    return visit.earliest > depot.earliest or visit.latest < depot.latest
 
 
 def _spans(visits: tuple[Visit, ...], least: float, shift_ends: float) -> Iterator[_Span]:

@@ -41,9 +41,10 @@ class Campaign:
         if store and pending and (others := sum(path.stem not in records for path in store.glob("[!.]*.json"))):
             warn(f"{others} saved runs in {store} are for other instances or settings, and are not used.")
         if not self.scheduler:
-            for run in pending.values():
+            # What has to be compiled depends on the instance. Workers then find it in the cache.
+            for run in {(id(run.instance), id(run.runner)): run for run in pending.values()}.values():
                 if isinstance(run.runner, Method):
-                    methods.load(run.runner.options)
+                    methods.load(run.runner.options, instance=run.instance)
         finished: Any = self._on_cluster(pending) if self.scheduler else self._on_this_machine(pending)
         with campaign_progress(title, len(set(keys)), len(records)) as advance, closing(finished):
             for key, record in finished:

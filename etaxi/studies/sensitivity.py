@@ -11,7 +11,7 @@ from etaxi.options import Options
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.fleet_size import fleet_size
 from etaxi.studies.runs import Method, Record, Run
-from etaxi.studies.scaling import FLEET_SIZE, OF_REQUESTS, OF_TAXIS, OF_TYPES, PARAMETERS, scaled
+from etaxi.studies.scaling import FLEET_SIZE, OF_REQUESTS, OF_STATIONS, OF_TAXIS, OF_TYPES, PARAMETERS, scaled
 from etaxi_core.errors import InputError, at
 from etaxi_core.formats.text import warn
 from etaxi_core.instance import Instance
@@ -25,7 +25,7 @@ _OF_PHYSICAL_TYPES = ("gravity", "air_density", "acceleration", "rolling_resista
 _DRIVETRAIN = ("motor_factor", "discharge_factor")
 _ONLY_PRICED = (
     *("fare", "revenue_per_km", "cost_per_km", "fixed_cost"),
-    *("energy_price", "tax_rate", "charge_factor", "co2_per_kwh"),
+    *("energy_price", "tax_rate", "detour_cost", "charge_factor", "co2_per_kwh"),
 )
 """These change no rule, so they matter only where the objective uses them."""
 _MARKS = {"optimal": "proven", "feasible": "heuristic", "optimal-within-copies": "heuristic"}
@@ -38,11 +38,21 @@ def _nothing_to_scale(instance: Instance, parameter: str) -> str | None:
     if parameter == "start_charge":
         return None if instance.taxis else "there are no `taxis`, so none has a `start_charge` to scale"
     if scaled(instance, parameter, 0.5) == instance:
-        owners = {OF_REQUESTS: "customer", OF_TYPES: "vehicle type", OF_TAXIS: "taxi"}
+        owners = {
+            OF_REQUESTS: instance.request_kind,
+            OF_TYPES: "vehicle type",
+            OF_TAXIS: "taxi",
+            OF_STATIONS: "station",
+        }
         if owner := next((owner for keys, owner in owners.items() if parameter in keys), None):
             article = "an" if parameter[0] in "aeiou" else "a"
             return f"no {owner} has {article} `{parameter}` to scale (it is absent or 0)"
         return f"`{parameter}` is 0, so there is nothing to scale"
+    if parameter == "detour_cost" and not instance.rides:
+        return "there are no rides, so there is no `detour_cost` to scale"
+    rated = (station for station in instance.stations if station.power is not None)
+    if parameter == "power" and all(one.charger in kind.curves for one in rated for kind in instance.vehicle_types):
+        return "curves take the place of every station's `power`, so there is none to scale; scale `charge_time`"
     physical = parameter in _OF_PHYSICAL_TYPES or (parameter in _DRIVETRAIN and not _is_priced(instance, parameter))
     if physical and all(taxi.consumption is not None for taxi in instance.vehicle_types):
         return f"every vehicle type gives its `consumption`, so none has a `{parameter}` to scale"
@@ -53,7 +63,7 @@ def _is_priced(instance: Instance, parameter: str) -> bool:
     """Whether the objective's own formula uses the parameter."""
     rates, halved = OBJECTIVES[instance.objective].rates, scaled(instance, parameter, 0.5)
     before = [rates(instance, taxi) for taxi in instance.vehicle_types]
-    fares_by_km = any(customer.fare is None for customer in instance.customers)
+    fares_by_km = any(request.fare is None for request in instance.requests)
     if any(rate.per_fare for rate in before) and (
         parameter == "fare" or (parameter == "revenue_per_km" and fares_by_km)
     ):
@@ -96,7 +106,8 @@ def sensitivity(
     """Scale one parameter at a time and solve again, with one row for each parameter and change.
 
     The column `mark` says whether a point is proven, heuristic, infeasible or unknown. Where requests are optional,
-    `refused` counts those that the plan leaves out. Where "taxis" is scaled, `taxis` gives the size of each fleet.
+    `refused` counts those that the plan leaves out. Rides add their `mean_wait`, in minutes.
+    Where "taxis" is scaled, `taxis` gives the size of each fleet.
 
     Args:
         instance: An Instance, a path, or "example:NAME".
@@ -117,8 +128,8 @@ def sensitivity(
     """
     problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
     runner = Method(Options(method, time_limit, iterations))
-    runner.check_takes(problem)
     names, rows, runs = _worth_scaling(problem, parameters), [], []
+    runner.check_takes(problem)
     for parameter in names:
         for change in changes:
             with at(f"{parameter} at {valid.number(change, 'changes', signed=True):+g}%"):
@@ -129,8 +140,10 @@ def sensitivity(
         raise InputError("there are no parameters or no changes to try")
     records = Campaign(folder, jobs, scheduler).run("sensitivity", runs)
     table = pd.DataFrame([row | _outcome(record) for row, record in zip(rows, records, strict=True)])
-    table = table.astype({"objective": float, "bound": float, "vehicles": "Int64", "refused": "Int64"})
-    return table if problem.allows_refusals else table.drop(columns="refused")
+    table = table.astype(
+        {"objective": float, "bound": float, "vehicles": "Int64", "refused": "Int64", "mean_wait": float}
+    )
+    return table.drop(columns=["refused"] * (not problem.allows_refusals) + ["mean_wait"] * (not problem.rides))
 
 
 def _outcome(record: Record) -> dict[str, Any]:
@@ -138,6 +151,7 @@ def _outcome(record: Record) -> dict[str, Any]:
         "mark": _MARKS.get(record["status"], record["status"]),
         **{key: record.get(key) for key in ("objective", "vehicles")},
         "refused": None if record.get("objective") is None else len(record.get("refused", ())),
+        "mean_wait": (record.get("fleet_figures") or {}).get("mean_wait"),
         **{key: record.get(key) for key in ("bound", "seconds")},
         "reason": record.get("reason") or " ".join(record.get("notes", [])),
     }

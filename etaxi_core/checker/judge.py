@@ -5,10 +5,11 @@ from collections import Counter
 from typing import Any
 
 from etaxi_core.checker.course import Course, lay_out
+from etaxi_core.checker.fares import fare
 from etaxi_core.checker.schedule import Visit, follow, without_open_end
 from etaxi_core.checker.verdict import Verdict, Violation
 from etaxi_core.checker.violations import fleet_violations, route_violations
-from etaxi_core.instance import Instance, VehicleType
+from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan, Route, as_plan
@@ -76,14 +77,3 @@ def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Vis
             is_empty = not (step.load or step.rides)
     grid_kwh = sums["kwh"] * instance.physics.charge_factor
     return Totals(grid_kwh=grid_kwh, co2_kg=grid_kwh * instance.physics.co2_per_kwh, refusal_cost=refusals, **sums)
-
-
-def fare(instance: Instance, taxi: VehicleType, request: str) -> float:
-    """What the customer or the ride with the id `request` pays, when a taxi of this type serves it."""
-    node = instance.node_index[request]
-    stated = instance.requests[instance.ride_index[request] if instance.rides else node - 1].fare
-    if stated is not None:
-        return stated
-    km = instance.distance(node, node + 1) if instance.rides else instance.distance(0, node)
-    # With no such road a ride cannot be served, and an objective that earns fares refuses the customer.
-    return taxi.revenue_per_km * km if km < math.inf else 0.0

@@ -1,14 +1,21 @@
 """What the checker found about a plan, and its figures as rows for people."""
 
+from __future__ import annotations
+
 from collections import Counter
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.service import fleet_facts, fleet_figures, ride_frame, ride_rows, station_frame, station_rows
+from etaxi_core.checker.service_text import ride_text, station_text
 from etaxi_core.instance import Instance
 from etaxi_core.notebook import MOST_ROWS, Table, tables_html
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMAT_2_TOTALS = ("minutes", "refusal_cost", "detours")
 
@@ -62,6 +69,21 @@ class Verdict:
         """The number of routes."""
         return len(self.plan.routes)
 
+    def ride_table(self) -> pd.DataFrame:
+        """One row a ride, with its `status`, `taxi`, `wait`, `ride_time`, `detour` and `fare`. Times are minutes."""
+        return ride_frame(self.instance, ride_rows(self))
+
+    def station_table(self) -> pd.DataFrame:
+        """One row a station, with its `visits`, `kwh`, `charge_minutes`, and the taxis that charge `most_at_once`."""
+        return station_frame(station_rows(self))
+
+    def fleet_figures(self) -> dict[str, float | None]:
+        """`share_served`, `mean_wait`, `p95_wait`, `share_empty_km`, `occupancy` and `charging_hours`.
+
+        Waits are minutes, and occupancy is passengers on board for each km. A figure with nothing to count is None.
+        """
+        return fleet_figures(self)
+
     def __bool__(self) -> bool:
         return self.valid
 
@@ -78,6 +100,7 @@ class Verdict:
             "violations": [asdict(violation) for violation in self.violations],
             "parts": self.parts,
             "totals": stated_totals(self),
+            **({"fleet_figures": self.fleet_figures()} if self.instance.rides else {}),
         } | ({"refused": list(self.plan.refused)} if self.instance.format > 1 else {})
 
     def _repr_html_(self) -> str:
@@ -115,6 +138,7 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
         rows.append(("refused", f"{refused}, at a cost of {totals.refusal_cost:.2f}"))
     if instance.rides:
         rows.append(("detours", f"{totals.detours:z.2f} min in all"))
+        rows += fleet_facts(verdict)
     empty = "carry no one" if instance.rides else "carry no load"
     return [
         *rows,
@@ -124,11 +148,12 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
     ]
 
 
-def plan_tables(verdict: Verdict) -> tuple[Table, Table]:
-    """The routes and the refusals, for a notebook."""
+def plan_tables(verdict: Verdict) -> tuple[Table, ...]:
+    """The routes, the refusals, the rides and the stations, for a notebook."""
     costs = {request.id: request.refusal_cost for request in verdict.instance.requests}
     refused = [(name, f"{costs[name]:.10g}") for name in verdict.plan.refused[:MOST_ROWS]]
-    return route_table(verdict), Table("refused", ("id", "refusal_cost"), refused, len(verdict.plan.refused))
+    refusals = Table("refused", ("id", "refusal_cost"), refused, len(verdict.plan.refused))
+    return route_table(verdict), refusals, ride_text(verdict), station_text(verdict)
 
 
 def route_table(verdict: Verdict) -> Table:

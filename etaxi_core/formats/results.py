@@ -1,12 +1,15 @@
 """Write a result in the form that the file's ending asks for."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from etaxi_core.errors import InputError, at
 from etaxi_core.findings import Findings
 from etaxi_core.formats.atomic import check_writable, replacing, write_text
 from etaxi_core.formats.benchmarks import verifier, vrplib_plans
 from etaxi_core.formats.endings import check_ending
+from etaxi_core.formats.geojson import check_on_earth, format_geojson
 from etaxi_core.formats.json_text import format_json
 from etaxi_core.instance import Instance
 
@@ -16,7 +19,7 @@ _PLAN_FORMS = {
 }
 PLAN_ENDINGS = tuple(_PLAN_FORMS)
 """The endings of files that hold only a plan, and so cannot be written without one."""
-RESULT_ENDINGS = (".json", *PLAN_ENDINGS, ".csv", ".xlsx")
+RESULT_ENDINGS = (".json", *PLAN_ENDINGS, ".csv", ".xlsx", ".geojson")
 
 
 def check_result_path(path: Path, instance: Instance) -> None:
@@ -27,10 +30,13 @@ def check_result_path(path: Path, instance: Instance) -> None:
         check_fits, _ = _PLAN_FORMS[path.suffix.lower()]
         with at(path):
             check_fits(instance)
+    elif path.suffix.lower() == ".geojson":
+        with at(path):
+            check_on_earth(instance)
 
 
 def _check_ending(path: Path) -> None:
-    choices = "use .json, .txt, .sol, .csv or .xlsx; etaxi.write_report writes the page, and etaxi.plots the map"
+    choices = "use .json, .txt, .sol, .csv, .xlsx or .geojson; etaxi.write_report writes the page, etaxi.plots the map"
     check_ending(path, RESULT_ENDINGS, choices)
 
 
@@ -43,12 +49,34 @@ def write_result(result: Findings, path: Path) -> None:
             raise InputError("there is no plan to write", place=str(path))
         _, as_text = _PLAN_FORMS[suffix]
         write_text(path, as_text(result.verdict))
-    elif suffix in (".csv", ".xlsx"):
+    elif suffix == ".geojson":
+        with at(path):
+            write_text(path, format_geojson(result.instance, result.verdict))
+    elif suffix == ".xlsx":
+        from etaxi_core.formats.workbook import write_workbook
+
+        write_workbook(path, _sheets(result))
+    elif suffix == ".csv":
         from etaxi_core.formats.frames import frame_rows
 
         write_rows(path, "schedule", list(frame_rows(result.schedule())))
     else:
         write_text(path, format_json(result.to_dict()) + "\n")
+
+
+def _sheets(result: Findings) -> dict[str, Iterable[Sequence[Any]]]:
+    """The schedule and then, for format 2, the tables by ride and by station and the fleet's figures."""
+    from etaxi_core.formats.frames import frame_rows
+
+    instance = result.instance
+    sheets: dict[str, Iterable[Sequence[Any]]] = {"schedule": frame_rows(result.schedule())}
+    if instance.rides:
+        sheets["rides"] = frame_rows(result.ride_table())
+    if instance.format > 1 and instance.stations:
+        sheets["stations"] = frame_rows(result.station_table())
+    if instance.format > 1:
+        sheets["fleet"] = [("figure", "value"), *(result.fleet_figures() or {}).items()]
+    return sheets
 
 
 def write_rows(path: Path, name: str, rows: list[list]) -> None:
