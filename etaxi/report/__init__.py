@@ -1,0 +1,67 @@
+"""A plan as one HTML page that needs nothing else."""
+
+import base64
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from etaxi.report.claims import as_number, history_of, is_as_solved, status_rows
+from etaxi.report.figures import convergence_figure, map_figure, route_figures
+from etaxi.report.map_data import map_data
+from etaxi.report.tables import packed, page_tables
+from etaxi_core import summary
+from etaxi_core.checker import Verdict, check
+from etaxi_core.formats.atomic import write_text
+from etaxi_core.formats.endings import PAGE_ENDINGS, check_ending
+from etaxi_core.instance import Instance
+from etaxi_core.result import Result
+from etaxi_core.rules import rules_of
+from etaxi_core.version import VERSION
+
+_FOLDER = Path(__file__).parent
+_SCRIPTS = ("tables.js", "taxis.js", "view.js", "drawing.js", "map.js", "start.js")
+"""They are joined in this order into the page's one script."""
+
+
+def write_report(instance: Instance, plan: Any, path: str | Path) -> Verdict:
+    """Check a plan, a result or a result document, and write its page to `path`. Returns the checker's verdict."""
+    check_ending(Path(path), PAGE_ENDINGS, "the report is a web page, so use .html")
+    if isinstance(plan, Result):
+        instance, plan = instance.with_rules(**rules_of(plan.instance)), plan.to_dict()
+    verdict = check(instance, plan)
+    page = _page(verdict, plan if isinstance(plan, Mapping) else {})
+    write_text(Path(path), page.encode(errors="replace").decode())
+    return verdict
+
+
+def _page(verdict: Verdict, document: Mapping[str, Any]) -> str:
+    instance = verdict.instance
+    planless = not verdict.plan.routes and document.get("status") in ("infeasible", "unknown")
+    claims = document if planless or is_as_solved(verdict, document) else {}
+    tables, has_map = page_tables(verdict, planless), instance.has_coordinates
+    script = "".join((_FOLDER / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    history = history_of(claims.get("history"))
+    return templates.get_template("page.html").render(
+        verdict=verdict,
+        instance=instance,
+        planless=planless,
+        interrupted=claims.get("interrupted") is True,
+        facts=status_rows(verdict, claims, planless) + ([] if planless else summary.figures(verdict)),
+        notes=claims["notes"] if isinstance(claims.get("notes"), list) else [],
+        map=map_figure(verdict, planless) if has_map else None,
+        figures=route_figures(verdict) + convergence_figure(history, as_number(claims.get("seconds")) or 0.0),
+        tables=tables,
+        data={
+            **packed(tables, [node.id for node in instance.nodes]),
+            "map": map_data(verdict, planless) if has_map else None,
+        },
+        script=script,
+        # The page lets this one script run, and no other, whatever the names in it.
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=VERSION,
+    )
