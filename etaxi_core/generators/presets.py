@@ -1,4 +1,4 @@
-"""Random instances. Python's own generator is used, as its stream is the same in every version."""
+"""`generate`, and the presets that have customers."""
 
 import math
 import random
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.checker import check, route_is_feasible
-from etaxi_core.errors import InputError
-from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType, check_size
+from etaxi_core.errors import InputError, SolverError
+from etaxi_core.generators.rides import draw_rides
+from etaxi_core.instance import Customer, Depot, Instance, Physics, Station, VehicleType
 from etaxi_core.instance import validation as valid
+from etaxi_core.instance.sizes import check_nodes
 from etaxi_core.plan import Plan, Route
 
 _MOST_DRAWS = 1000
@@ -23,21 +25,22 @@ def generate(preset: str, customers: int, stations: int, seed: int = 0) -> Insta
     """A random instance that has a plan. The same arguments always give the same instance.
 
     It is the first draw from the seed's stream for which a first-fit rule finds a plan.
+    Under "rides", the fleet is built up until that rule serves every call.
 
     Args:
-        preset: "paper" for the paper's distributions, or "city" for believable taxis.
-        customers: The number of customers.
+        preset: "paper" for the paper's distributions, "city" for believable taxis, or "rides" for a day's calls.
+        customers: The number of customers, or of rides.
         stations: The number of charging stations.
         seed: The seed of the random draws.
     """
     draw = PRESETS[valid.choice(preset, "preset", tuple(PRESETS))]
     customers, stations = valid.whole(customers, "customers"), valid.whole(stations, "stations")
-    check_size(1 + customers + stations)
+    check_nodes(customers, 1 + stations, located=preset == "rides")
     name = f"{preset}-c{customers}-s{stations}-seed{valid.whole(seed, 'seed')}"
     stream = random.Random(name)
     for _ in range(_MOST_DRAWS):
         instance = draw(stream, name, customers, stations)
-        if witness(instance) is not None:
+        if instance.rides or witness(instance) is not None:
             return instance
     raise InputError(f"none of {_MOST_DRAWS} draws had a plan; ask for more stations or fewer customers")
 
@@ -142,11 +145,22 @@ def _city(stream: random.Random, name: str, customers: int, stations: int) -> In
     )
 
 
-PRESETS: dict[str, Callable[[random.Random, str, int, int], Instance]] = {"paper": _paper, "city": _city}
+def _rides(stream: random.Random, name: str, calls: int, stations: int) -> Instance:
+    instance, plan = draw_rides(stream, name, calls, stations)
+    if violations := check(instance, plan).violations:
+        raise SolverError(f"the plan that the fleet of {name} was built for is invalid: {violations[0]}")
+    return instance
+
+
+PRESETS: dict[str, Callable[[random.Random, str, int, int], Instance]] = {
+    "paper": _paper,
+    "city": _city,
+    "rides": _rides,
+}
 
 
 def witness(instance: Instance) -> Plan | None:
-    """A plan by first fit, which looks at no cost. None means only that first fit failed.
+    """A plan by first fit, which looks at no cost. None means only that first fit failed. It serves no rides.
 
     By closing time, each customer joins the end of the first route that can take it, or else starts
     one. A station near it may go just before it, just after it, or both.
