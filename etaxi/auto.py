@@ -1,6 +1,7 @@
 """The methods that hand one solver package's work to the other: `bp` and `auto`."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from etaxi_core.certify import allowed_gap
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour
 from etaxi_milp.bp.solver import branch_and_price
+from etaxi_milp.flow import flow_bound
 from etaxi_milp.recombine import recombine
 from etaxi_sa.annealer import Annealer
 
@@ -17,6 +19,22 @@ _PROVABLE = 50
 """Up to this many customers, `auto` tries for a proof."""
 _RECOMBINABLE = 400
 _RECOMBINING_SHARE = 0.1
+_FLOW_SHARE = 0.2
+_FLOW_SECONDS = 10.0
+"""What the flow bound may be expected to take in a run with no time limit."""
+
+
+def after_the_flow(method: Callable[[Control, Options], Outcome], control: Control, options: Options) -> Outcome:
+    """Start with the flow bound and its plan, and run `method` unless these settle the instance."""
+    network, limit = control.network, control.time_limit
+    bound = flow_bound(control, _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS)
+    flow = Outcome(control.best, bound, network.fewest_routes if network.fleet_first else None)
+    if _is_settled(control, flow):
+        return flow
+    outcome = method(control, options)
+    if bound > outcome.bound:
+        outcome.bound, outcome.notes = bound, [note for note in outcome.notes if "no bound" not in note]
+    return outcome
 
 
 def prove(control: Control, options: Options) -> Outcome:

@@ -68,4 +68,4 @@ def prepare(control: Control, options: Options) -> Callable[[], Outcome]:
         return lambda: Annealer(control, settings, options.seed, options.threads, options.iterations).solve()
     from etaxi import auto
 
-    return lambda: (auto.prove if options.method == "bp" else auto.best_use)(control, options)
+    return lambda: auto.after_the_flow(auto.prove if options.method == "bp" else auto.best_use, control, options)
