@@ -86,4 +86,5 @@ class Draft:
             path = ("depot", 0, *error.path[1:]) if error.path[:1] == ("depot",) else error.path
             if len(path) < 2 or path[0] not in self.parts:
                 raise
-            raise self.parts[path[0]][int(path[1])].error(error.cause, *path[2:3]) from None
+            place = self.parts[path[0]][int(path[1])].error(error.cause, *path[2:3]).place
+            raise InputError(error.cause, path[2:], place) from None

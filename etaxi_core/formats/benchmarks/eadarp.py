@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.formats.benchmarks.draft import ONE_KM_A_MINUTE, Draft, Part, numbered_nodes
-from etaxi_core.formats.benchmarks.lines import Line, Numbers, filled_lines, opening_rows, plain, whole
+from etaxi_core.formats.benchmarks.lines import Line, Numbers, below_title, filled_lines, opening_rows, whole
 from etaxi_core.instance import Instance
 from etaxi_core.limits import MAX_NODES
 
@@ -61,13 +61,15 @@ class _Rows:
 
 
 def is_eadarp(text: str) -> bool:
+    """The header is as wide as a node's line. But it counts taxis, and then node 1 follows, which no matrix has."""
     rows = opening_rows(text)
-    return bool(rows) and len(rows[0]) == len(_HEADER) and rows[0][0] != "0"
+    starts = [row[0].partition(".")[0] for row in rows]
+    return bool(rows) and len(rows[0]) == len(_HEADER) and starts[0] != "0" and starts[1:] in ([], ["1"])
 
 
 def parse_eadarp(text: str, name: str) -> Instance:
     """The instance in `text`. It is called `name`. A taxi takes the number of the node that it starts from."""
-    text = plain(text)
+    text = below_title(text)
     rows = _Rows(text)
     header, counts = rows.take(", ".join(_HEADER), len(_HEADER))
     taxis, rides, visits = (whole(counts[k], f"the number of {_HEADER[k]}", header) for k in (0, 1, 5))
@@ -82,7 +84,7 @@ def parse_eadarp(text: str, name: str) -> Instance:
         taxi.set(header, earliest=0.0, latest=counts[-1])
     for station in draft.parts["stations"]:
         station.set(header, max_visits=visits)
-    _add_vehicles(draft, rows, is_last_line_ended=not text[-1].isdigit() and text[-1] != ".")
+    _add_vehicles(draft, rows, is_last_line_ended=text[-1].isspace())
     _add_roads(draft, rows, nodes)
     return draft.finish(name)
 

@@ -1,7 +1,7 @@
 """Li and Lim's text for pickup and delivery with time windows."""
 
 from etaxi_core.formats.benchmarks.draft import NO_BATTERY_USE, ONE_KM_A_MINUTE, Draft, Part, numbered_nodes
-from etaxi_core.formats.benchmarks.lines import Numbers, filled_lines, opening_rows, plain, whole
+from etaxi_core.formats.benchmarks.lines import Numbers, below_title, filled_lines, opening_rows, whole
 from etaxi_core.instance import Instance
 
 _FLEET = ("vehicles", "capacity", "speed")
@@ -17,7 +17,7 @@ def is_li_lim(text: str) -> bool:
 
 def parse_li_lim(text: str, name: str) -> Instance:
     """The instance in `text`. It is called `name`. Node 0 is the depot."""
-    text = plain(text)
+    text = below_title(text)
     numbers, lines = Numbers(text), filled_lines(text)
     header = next(lines)
     count, payload, speed = numbers.exactly(header, _FLEET)

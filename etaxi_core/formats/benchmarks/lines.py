@@ -11,6 +11,8 @@ from etaxi_core.formats.text import Decimals, narrow
 # A huge line comes in pieces, so that it is refused before it is split into millions of cells.
 _FILLED = re.compile(r"[^\s;,][^\n]{0,4000}[^\s;]*")
 _SPACED_NUMBERS = re.compile(r"\d(?:[^\S\n]|;)+[-+.\d]")
+_ROW_OF_NUMBERS = re.compile(r"(?m)^(?:[^\S\n]|[;,])*+(?:[-+.\d]++(?:[^\S\n]|[;,])*+){3,}+$")
+_LONGEST_TITLE = 10_000
 
 
 class Line(NamedTuple):
@@ -68,11 +70,16 @@ class Numbers:
         return self.all(line)
 
 
+def below_title(text: str) -> str:
+    """The `plain` text of a format with no words, from its first row of numbers on. Lines keep their numbers."""
+    text = plain(text)
+    first = _ROW_OF_NUMBERS.search(text, 0, _LONGEST_TITLE)
+    return "\n" * text.count("\n", 0, first.start()) + text[first.start() :] if first else ""
+
+
 def opening_rows(text: str) -> list[list[str]]:
-    """The cells of the first two lines, if the first holds only numbers. A format with no words is told by them."""
-    lines = list(islice(filled_lines(plain(text)), 2))
-    if not lines or not re.fullmatch(r"[-+.,;\d\s]+", lines[0].text):
-        return []
+    """The cells of the first two lines below any title. A format with no words is told by them."""
+    lines = list(islice(filled_lines(below_title(text)), 2))
     numbers = Numbers("\n".join(line.text for line in lines))
     return [numbers.cells(line) for line in lines]
 

@@ -15,6 +15,7 @@ _LAYOUT: Layout = {
     "instance": ("info", "network", "fleet", "requests"),
     "info": ("dataset", "name"),
     "network": ("nodes", "euclidean", "decimals"),
+    "euclidean": (),
     "nodes": ("node",),
     "node": ("@id", "@type", "cx", "cy", "custom"),
     "fleet": ("vehicle_profile",),
