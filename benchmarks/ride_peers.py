@@ -78,7 +78,8 @@ def _pyvrp_data(instance: etaxi.Instance) -> Any:
 
 def solve_with_vroom(instance: etaxi.Instance, time_limit: float) -> Routes:
     """VROOM often stops before the limit. It then tries again with one vehicle fewer, for as long as that succeeds."""
-    matrices, best = _matrices(instance), []
+    matrices = _matrices(instance)
+    best: Routes = []
     deadline, vehicles = time.perf_counter() + time_limit, _fleet_size(instance)
     while vehicles and (left := deadline - time.perf_counter()) > 0:
         routes = _vroom_routes(instance, matrices, vehicles, left)

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +12,7 @@ import pandas as pd
 import etaxi
 from benchmarks.common import ROOT, Bench, main, measured, published
 from benchmarks.published_sets import PublishedSet, check_claims, show_plans, summaries, summary
-from benchmarks.ride_peers import solve_with_pyvrp, solve_with_vroom
+from benchmarks.ride_peers import Routes, solve_with_pyvrp, solve_with_vroom
 from etaxi.studies.runs import Record
 from etaxi_core.plan import as_plan
 
@@ -27,7 +28,7 @@ LI_LIM = PublishedSet(
 )
 _LARGEST = "a180-3600-0.7"
 _OURS = "auto"
-_PEERS = {"PyVRP": solve_with_pyvrp, "VROOM": solve_with_vroom}
+_PEERS: dict[str, Callable[..., Routes]] = {"PyVRP": solve_with_pyvrp, "VROOM": solve_with_vroom}
 
 
 def eadarp_plan(instance: etaxi.Instance, text: str) -> etaxi.Plan:
@@ -102,7 +103,7 @@ def li_lim(bench: Bench) -> None:
         if solver == _OURS:
             table = LI_LIM.judge(bench, rows, records := bench.solve_all(instances, solver, seconds))
         else:
-            table = LI_LIM.with_gaps(_peer_runs(bench, solver, instances), rows)
+            table = LI_LIM.with_gaps(_peer_runs(bench, solver, instances, seconds), rows)
         tables.append(table.assign(solver=solver, limit=seconds))
         etaxi.write_table(tables[-1], bench.folder / f"{solver}.csv")
     table = pd.concat(tables, ignore_index=True).astype({"vehicles": "Int64"})
@@ -114,9 +115,12 @@ def li_lim(bench: Bench) -> None:
     bench.show(best_known, pd.DataFrame([_li_lim_row(runs) for _, runs in table.groupby("solver", sort=False)]))
 
 
-def _peer_runs(bench: Bench, peer: str, instances: list[etaxi.Instance]) -> pd.DataFrame:
-    limits = {"time_limit": bench.seconds(10), "timeout": 2 * bench.seconds(10) + 30, "reference_time": 0}
-    runs = etaxi.gap(instances, heuristics={peer: _PEERS[peer]}, **limits, **bench.where)
+def _peer_runs(bench: Bench, peer: str, instances: list[etaxi.Instance], seconds: float) -> pd.DataFrame:
+    """The timeout is generous, so that no peer loses a plan for ending late."""
+    heuristics, timeout = {peer: _PEERS[peer]}, 2 * seconds + 30
+    runs = etaxi.gap(
+        instances, heuristics=heuristics, time_limit=seconds, timeout=timeout, reference_time=0, **bench.where
+    )
     for run in runs[runs["status"] == "crashed"].itertuples():
         sys.exit(f"error: {peer} on {run.instance}: {run.reason}")
     return runs[["instance", "status", "objective", "vehicles", "seconds"]]
