@@ -95,7 +95,7 @@ def _add_node(draft: Draft, node: Element) -> None:
 
 def _add_services(customers: list[Part], requests: Element) -> None:
     """Each customer has one request, which gives its service time."""
-    waiting = {}
+    waiting: dict[str, Part] = {}
     for customer in customers:
         if waiting.setdefault(customer.values["id"], customer) is not customer:
             raise customer.error(f"node {shown(customer.values['id'])} is repeated")
