@@ -25,6 +25,7 @@ _BRIDGED_COOLINGS = (0.25, 0.5, 1.0)
 _MOSTLY_CLOSED = 0.5
 _STOPS_A_SECOND = 5e6
 """A fixed guess at moves a second times (customers + 20), which keeps the schedule the same from run to run."""
+_REPORTING_SHARE = 0.02
 _MOST_COOLINGS = 1000
 _STOPS_BETWEEN_PAUSES = 40_000
 
@@ -175,6 +176,7 @@ class Annealer:
     def _advance(self, worker: Worker, until: float, temperature: Callable[[float], float]) -> bool:
         progress = self.progress(worker)
         if progress >= min(until, 1.0):
+            self._report(worker)
             return False
         worker.run["temperature"] = temperature(progress)
         moves = self._chunk
@@ -182,10 +184,17 @@ class Annealer:
             moves = max(1, min(moves, math.ceil((until - progress) * self.iterations - 1e-6)))
         made = worker.advance(moves)
         self.control.iterations += made
-        self.control.offer(worker.news())
-        if self.control.best is None:
+        if made < moves or self.control.elapsed >= worker.next_report:
+            self._report(worker)
+        if self.control.best is None and not worker.has_plan:
             self.control.note_attempt(worker.absent())
         return made == moves
+
+    def _report(self, worker: Worker) -> None:
+        """Offer the worker's best plan. For a large plan that is slow, so it is not done again for a while."""
+        began = self.control.elapsed
+        self.control.offer(worker.news())
+        worker.next_report = began + (self.control.elapsed - began) / _REPORTING_SHARE
 
     def _on_each_worker(self, work: Callable[[Worker], None], start: list[Tour] | None) -> None:
         if start is not None:

@@ -25,7 +25,7 @@ class Worker:
         self.search = new_search(network, settings, seed, pool)
         self.run = self.search.run[0]
         self._most_routes = int(self.run["most_routes"])
-        self._reported = 0
+        self._reported, self.next_report = 0, 0.0
         self._network, self._settings = network, settings
 
     def put_fleet_first(self, first: bool) -> None:
@@ -66,9 +66,13 @@ class Worker:
     def absent(self) -> list[int]:
         return sorted(self.search.absent[: self.run["absent"]].tolist())
 
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.search.best["version"][0])
+
     def best(self) -> list[Tour] | None:
         s = self.search
-        return _tours(s.routes["best_taxi"], s.routes["best_size"], s.best_paths) if s.best["version"][0] else None
+        return _tours(s.routes["best_taxi"], s.routes["best_size"], s.best_paths) if self.has_plan else None
 
     def news(self) -> list[Tour] | None:
         """The best plan, if it has changed since the last call."""
