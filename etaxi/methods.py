@@ -9,6 +9,7 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 
+COMPILING = "Compiling the solvers. This happens once, can take a minute, and is not counted as solving time."
 _MILP_METHODS = ("milp", "milp-paper")
 _PAPER_METHODS = ("milp-paper", "sa-paper")
 
@@ -17,9 +18,9 @@ def refuse_early(instance: Instance, options: Options) -> None:
     """Refuse format 2 under the paper's methods, and a MILP past the size limit, before anything is built."""
     if options.method in _PAPER_METHODS:
         instance.refuse_format_2(options.method)
-    if instance.has_chargers:
-        raise InputError(f"{options.method} cannot take a station's power or charger yet")
     if options.method in _MILP_METHODS:
+        if instance.has_chargers:
+            raise InputError(f"{options.method} cannot take a station's power or charger yet")
         from etaxi_milp.model.layout import copies_of
 
         copies_of(instance, options.copies)
@@ -36,7 +37,7 @@ def load(options: Options, on_message: Callable[[str], None] | None = None, inst
         if not told:
             told.append(True)
             say = on_message or (lambda message: print(message, file=sys.stderr))
-            say("Compiling the solvers. This happens once, can take a minute, and is not counted as solving time.")
+            say(COMPILING)
 
     from etaxi_core.network.sample import compile_costs
     from etaxi_sa.worker import compile_annealer

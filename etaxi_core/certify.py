@@ -27,9 +27,11 @@ def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
     """The most that the tolerances can take off the cost of these routes' time. Each stop has one of each kind."""
     taxis, limits = network.taxis, sum(1 + len(tour.stops) for tour in tours)
     rounding = _ULPS * np.spacing(network.nodes["earliest"].max() + taxis["leaves"].max())
+    steps = np.diff(network.curves.points, axis=1).reshape(-1, 2)
+    slowest = (steps[:, 1] / np.maximum(steps[:, 0], TOLERANCE)).max(initial=taxis["charge_time"].max())
     riders = max((len(tour.stops) for tour in tours), default=0)
     price = taxis["per_minute"].max() + riders * taxis["per_ride_minute"].max()
-    return float(limits * price * (TOLERANCE * (1 + taxis["charge_time"].max()) + rounding))
+    return float(limits * price * (TOLERANCE * (1 + slowest) + rounding))
 
 
 def certify(control: Control, outcome: Outcome, method: str, settings: dict[str, Any]) -> Result:

@@ -105,9 +105,8 @@ def _scan_routes(s: Search, customer: int, blink_rate: float) -> int:
                 if delta >= best.delta or chance(s, blink_rate):
                     continue
                 candidate.delta, candidate.route, candidate.before, candidate.after = delta, r, before, after
-                if joins(step_forward(_loaded(left, node.demand), inward, node, taxi), onward, limits_of(right), taxi):
-                    _choose(s)
-                else:
+                state = step_forward(_loaded(left, node.demand), inward, node, taxi)
+                if not joins(state, onward, limits_of(right), taxi) or (not _choose(s) and s.has_curves):
                     pending = add_gap(s, pending)
     return pending
 
@@ -180,18 +179,19 @@ def _try_stations_on(s: Search, gap: Insertion, stretch: _Stretch) -> None:
 
 
 @inline
-def _choose(s: Search) -> None:
-    """Make the candidate the best so far."""
+def _choose(s: Search) -> bool:
+    """Make the candidate the best so far, if it is. False if it cannot be driven after all."""
     candidate, best = s.choices[CANDIDATE], s.choices[BEST_SO_FAR]
     route = s.routes[candidate.route]
     taxi, delta = s.taxis[route.taxi], candidate.delta
-    # Load makes the forward states optimistic, and so is a guess at the time. A would-be winner is driven in full.
-    if taxi.load_factor > 0 or (s.real_fleet and taxi.per_minute > 0):
+    # Load and curves make the states optimistic, and so is a guess at the time. A would-be winner is driven in full.
+    if s.has_curves or taxi.load_factor > 0 or (s.real_fleet and taxi.per_minute > 0):
         cost = path_cost(s, route.taxi, s.path, _write(s, candidate))
         delta = max(delta, cost - route.cost) if cost == np.inf or taxi.per_minute > 0 else delta
     if delta < best.delta:
         s.choices[BEST_SO_FAR] = candidate
         best.delta = delta
+    return delta < np.inf
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 from etaxi_core.jit import inline, kernel
 from etaxi_core.network.arcs import arc
 from etaxi_core.network.records import NONE, STATION, TaxiRecord
+from etaxi_core.network.stationing import best_stations
 from etaxi_core.network.trips import boarding, trips_cost
 from etaxi_sa.chance import GOLDEN, mix
 from etaxi_sa.labelling import label_sequence
@@ -24,6 +25,9 @@ def place_stations(s: Search, k: int, size: int, r: int, ceiling: float) -> int:
     memo, taxi = s.memos[key & np.uint64(len(s.memos) - 1)], s.taxis[k]
     if memo.key == key and (memo.size != NONE or memo.cost >= ceiling):
         size = _recall(s, memo, count) if memo.cost < ceiling else NONE
+    elif s.has_curves:
+        memo.key, memo.size, memo.cost = key, NONE, ceiling
+        size = _place_by_curves(s, k, size, memo)
     else:
         if s.has_rides:
             _count_rides(s, count)
@@ -32,6 +36,21 @@ def place_stations(s: Search, k: int, size: int, r: int, ceiling: float) -> int:
         memo.key, memo.size, memo.cost = key, NONE, ceiling
         size = NONE if best == NONE else _write_path(s, best, memo)
     _count_visits(s, r, 1)
+    return size
+
+
+@inline
+def _place_by_curves(s: Search, k: int, size: int, memo: Memo) -> int:
+    """Write the best stops under the memo's cost to the path and to the memo. Returns the path's size, or NONE."""
+    if s.traits[0].limited_stations:
+        for station in s.stations:
+            s.visits_left[station] = s.nodes[station].max_visits - s.places[station].visits
+    size = best_stations(s, k, s.path[: s.stops.shape[1] - 2], size, memo.cost)
+    if size < 0:
+        return NONE
+    memo.size, memo.cost = 0, s.placing[0].cost
+    for position in range(size):
+        _remember_stop(s, memo, position)
     return size
 
 
@@ -98,15 +117,20 @@ def _write_path(s: Search, best: int, memo: Memo) -> int:
     memo.size, memo.cost, index = 0, s.labels[best].cost, best
     for position in range(size):
         index = s.labels[index].parent
-        node = s.path[position] = s.labels[index].node
-        if s.nodes[node].kind != STATION:
-            continue
-        if memo.size == REMEMBERED_STATIONS:
-            memo.key = 0
-        else:
-            memo.positions[memo.size], memo.stations[memo.size] = position, node
-            memo.size += 1
+        s.path[position] = s.labels[index].node
+        _remember_stop(s, memo, position)
     return size
+
+
+@inline
+def _remember_stop(s: Search, memo: Memo, position: int) -> None:
+    if s.nodes[s.path[position]].kind != STATION:
+        return
+    if memo.size == REMEMBERED_STATIONS:
+        memo.key = 0
+    else:
+        memo.positions[memo.size], memo.stations[memo.size] = position, s.path[position]
+        memo.size += 1
 
 
 @inline

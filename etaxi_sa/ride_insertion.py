@@ -166,7 +166,9 @@ def _consider(s: Search, pending: int) -> int:
     delta = cost - (stops[after].cost - stops[before].cost) - (s.riding[r, after - 1].cost - s.riding[r, before].cost)
     if taxi.per_minute == 0 or delta == np.inf:
         candidate.delta = delta
-    elif fits:
+    if s.has_curves and fits and delta < np.inf and candidate.delta < best.delta:
+        fits = path_cost(s, route.taxi, s.path, _write(s, candidate, 1, route.size)) < np.inf
+    if fits and taxi.per_minute > 0 and delta < np.inf:
         candidate.delta = max(
             candidate.delta, path_cost(s, route.taxi, s.path, _write(s, candidate, 1, route.size)) - route.cost
         )

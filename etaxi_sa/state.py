@@ -5,8 +5,8 @@ from dataclasses import astuple, fields
 import numpy as np
 
 from etaxi_core.network import Network
-from etaxi_core.network.arcs import NetworkArrays
 from etaxi_core.network.records import NONE
+from etaxi_core.network.stationing_state import Stationing, stationing_arrays
 from etaxi_sa import records
 from etaxi_sa.neighbours import neighbours_of
 from etaxi_sa.settings import AnnealerSettings
@@ -29,7 +29,7 @@ _STOPS_OF_A_POOLED_ROUTE = 16
 _SETTINGS = np.dtype([(field.name, float) for field in fields(AnnealerSettings)])
 
 
-class Search(NetworkArrays):
+class Search(Stationing):
     """The network's arrays, the current plan, the best plan, and working space."""
 
     settings: np.ndarray
@@ -86,6 +86,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     labels = min(length, _MOST_LABELLED_STOPS) * (MOST_LABELS_AT_A_STOP + STATION_LABELS_AT_A_STOP)
     return Search(
         **network.arrays,
+        **stationing_arrays(network, length, labels if network.switches["has_curves"] else 0),
         settings=_settings_record(network, settings),
         traits=traits_of(network),
         run=run,

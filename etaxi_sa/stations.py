@@ -39,11 +39,22 @@ def drop_idle_stations(s: Search) -> None:
             cheaper = leg.cost <= right.cost - left.cost + _NO_CHANGE * s.traits[0].scale
             if cheaper and joins(state_of(left), leg, limits_of(right), taxi):
                 size = write_without(s, r, position)
-                # Charging while the taxi would wait anyway can end the route sooner.
-                if not (s.real_fleet and taxi.per_minute > 0) or path_cost(s, route.taxi, s.path, size) <= route.cost:
+                if not s.real_fleet or _is_no_worse(s, r, size):
                     set_route(s, r, route.taxi, s.path, size)
         if s.real_fleet and route.served == 0 and route.size and not s.taxis[route.taxi].on_duty:
             close_route(s, r)
+
+
+@inline
+def _is_no_worse(s: Search, r: int, size: int) -> bool:
+    """Whether `s.path` is as good as route r, given that it seems so by its arcs and by the rules of `travel`."""
+    route = s.routes[r]
+    # Charging while the taxi would wait anyway can end the route sooner.
+    is_timed = s.taxis[route.taxi].per_minute > 0
+    if not (s.has_curves or is_timed):
+        return True
+    cost = path_cost(s, route.taxi, s.path, size)
+    return cost <= route.cost if is_timed else cost < np.inf
 
 
 @inline

@@ -19,6 +19,7 @@ def traits_of(network: Network) -> np.ndarray:
     traits["fleet_first"], traits["driving_pays"] = network.fleet_first, network.driving_pays
     traits["limited_stations"] = bool(network.limited_stations)
     traits["alike_stations"] = network.is_metric and not network.limited_stations and (stations == stations[:1]).all()
+    traits["alike_stations"] &= not network.switches["has_curves"]
     traits["has_refusals"], traits["has_duties"] = bool(network.optional), network.duties > 0
     # Where time counts, a customer's service may take the place of waiting.
     may_wait = network.is_timed and network.nodes["earliest"].max() > network.taxis["leaves"].min()

@@ -15,12 +15,11 @@ from etaxi_core.network import Network
 
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 60))
 BATCH = 30
-FAMILIES = {"fleet": oracle.random_fleet, "rides": oracle.random_rides}
+FAMILIES = {"fleet": oracle.random_fleet, "rides": oracle.random_rides, "chargers": oracle.random_chargers}
 CASES = ROOT / "tests" / "cases2"
 OPTIMA = {
     row["case"]: float(row["objective"]) if row["objective"] else None
     for row in csv.DictReader((CASES / "optima.csv").read_text().splitlines())
-    if row["case"].startswith(("fleet", "rides"))
 }
 # Each limit may be passed by 1e-6, which a slow charger turns into a few times as many minutes.
 LEANING = 3e-5
@@ -91,3 +90,21 @@ def test_the_annealer_reaches_nearly_every_optimum(family):
         if objective != (expected and pytest.approx(expected[0], rel=1e-6, abs=LEANING)):
             missed.append(seed)
     assert len(missed) <= min(COUNT, 500) // 50, missed
+
+
+def test_bp_with_too_many_loads_to_guess_claims_no_more_than_is_true(monkeypatch):
+    monkeypatch.setattr("etaxi_milp.bp.mirror._MOST_LOADS", 1)
+    relaxed = 0
+    for seed in range(4 * COUNT):
+        document = oracle.random_chargers(seed) | {"objective": "time"}
+        instance = etaxi.from_dict(document)
+        network = Network(instance)
+        if not (network.switches["has_curves"] and network.taxis["load_factor"].any() and instance.customers):
+            continue
+        result, expected = bare_bp(instance), oracle.optimum(document)
+        relaxed += 1
+        if result.status in ("optimal", "infeasible"):
+            assert_agrees(result, expected, seed)
+        elif expected is not None and result.bound is not None:
+            assert result.bound <= expected[0] + LEANING, seed
+    assert relaxed

@@ -3,6 +3,8 @@
 import numpy as np
 
 from etaxi_core.jit import Bundle, inline
+from etaxi_core.network.curves import FORWARD
+from etaxi_core.network.profiles import Charger
 from etaxi_core.network.records import TaxiRecord
 from etaxi_core.network.travel import Arc
 
@@ -25,6 +27,12 @@ class NetworkArrays(Bundle):
     timings: np.ndarray
     """Working space for one trip: its stops, and the links between their waits."""
     links: np.ndarray
+    has_curves: bool
+    """Whether some taxi charges at more than one rate. Its `charge_time` is then the least, and `travel` optimistic."""
+    curves: np.ndarray
+    curve_of: np.ndarray
+    profiles: np.ndarray
+    """Working space for two profiles."""
 
 
 @inline
@@ -58,3 +66,8 @@ def arc(s: NetworkArrays, taxi: TaxiRecord, i: int, j: int, load: float) -> Arc:
         kwh += load * kwh_per_kg(s, taxi, i, j)
     time, cost = minutes(s, taxi, i, j), taxi.per_km * km(s, i, j) + taxi.per_kwh * kwh
     return Arc(time, kwh, cost + taxi.per_minute * time if s.real_fleet else cost)
+
+
+@inline
+def forward_charger(s: NetworkArrays, taxi: TaxiRecord, node: int) -> Charger:
+    return Charger(s.curves[s.curve_of[taxi.type, node] + FORWARD], taxi.partial, True)

@@ -52,7 +52,7 @@ def _type_records(instance: Instance, layers: Layers) -> np.ndarray:
         rates = OBJECTIVES[instance.objective].rates(instance, kind)
         record["type"], record["payload"] = number, kind.payload + SLACK
         record["battery"] = kind.battery - kind.reserve + SLACK
-        record["charge_time"], record["partial"] = kind.charge_time, instance.recharge == "partial"
+        record["partial"] = instance.recharge == "partial"
         for name in ("per_km", "per_kwh", "per_route", "per_minute"):
             record[name] = getattr(rates, name)
         record["per_ride_minute"], record["seats"] = rates.per_detour, limit(kind.seats)

@@ -10,6 +10,7 @@ import numpy as np
 
 from etaxi_core.instance import Customer, Instance, Node, Ride, Station
 from etaxi_core.limits import ROUNDING
+from etaxi_core.network.curves import curves_of
 from etaxi_core.network.fleet import end_names, fleet_records
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.records import (
@@ -30,7 +31,7 @@ from etaxi_core.network.records import (
     limit,
 )
 from etaxi_core.network.rides import ride_records, tighten_windows
-from etaxi_core.network.switches import is_timed, switches_of
+from etaxi_core.network.switches import is_timed, needs_driving, switches_of
 from etaxi_core.network.tours import Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.plan import Plan, Route
@@ -39,6 +40,8 @@ _SAMPLED_PLACES = 100
 _CLOSED_ROAD_RATIO = 100
 """A closed road is often entered as a huge distance, which says nothing about the others."""
 _ARCS_IN_A_FIXED_COST = 100
+_PROFILE_ROWS = 400
+"""The working space for a profile, for each point of the longest curve."""
 _ONE_AT_A_TIME = threading.Lock()
 """Searches on several threads ask one network for costs, and it has one working space."""
 
@@ -71,6 +74,8 @@ class Network:
         self.rides = ride_records(instance, self.nodes, self.customers)
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
         self.taxis, self.quotas = fleet_records(instance, layers)
+        self.curves = curves_of(instance)
+        self.taxis["charge_time"] = self.curves.fastest[self.taxis["type"]]
         self.layers = layers.stack(has_open_ends)
         self.km = self.layers[0]
         """By place. `km_between` takes nodes."""
@@ -139,6 +144,8 @@ class Network:
         names = ("layers", "nodes", "taxis", "quotas", "visit_cost", "refusal_cost")
         room = len(self.rides) + 1
         own = {"rides": self.rides.copy(), "timings": Timing.zeros(room), "links": Link.zeros(LINKS_OF_A_STOP * room)}
+        rows = _PROFILE_ROWS * self.curves.points.shape[1] * self.switches["has_curves"]
+        own |= {"curves": self.curves.points, "curve_of": self.curves.of, "profiles": np.zeros((2, rows, 2))}
         return {name: getattr(self, name) for name in names} | lists | own | self.switches
 
     def km_between(self, origins: Any, destinations: Any) -> np.ndarray:
@@ -169,7 +176,7 @@ class Network:
         return self.empty_cost_between(k, *np.ogrid[: self.size, : self.size])
 
     def tour_costs(self, tours: Sequence[Tour]) -> np.ndarray:
-        if self.is_timed or self.instance.rides:
+        if needs_driving(self.switches, self.is_timed):
             return self._driven_costs(tours)
         rows = np.array([tour.taxi for tour in tours], int)[:, None]
         taxis, width = self.taxis[rows], 1 + max((len(tour.stops) for tour in tours), default=0)
@@ -229,9 +236,9 @@ class Network:
             rows_of = (self.instance.type_index[route.vehicle_type] for route in plan.routes)
         else:
             rows_of = (rows[route.vehicle_type, route.taxi, route.end] for route in plan.routes)
-        return [Tour(k, self._numbered(route.stops)) for k, route in zip(rows_of, plan.routes, strict=True)]
+        return [Tour(k, self.numbered(route.stops)) for k, route in zip(rows_of, plan.routes, strict=True)]
 
-    def _numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
+    def numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
         """A ride's id stands first for its pickup, and then for its drop-off."""
         numbers: list[int] = []
         seen = set()

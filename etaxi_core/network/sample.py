@@ -7,7 +7,7 @@ from etaxi_core.jit import prepare
 from etaxi_core.network.arcs import NetworkArrays
 from etaxi_core.network.network import Network
 from etaxi_core.network.paths import path_costs
-from etaxi_core.network.switches import is_timed, switches_of
+from etaxi_core.network.switches import is_timed, needs_driving, switches_of
 from etaxi_core.network.tours import TourPool
 
 
@@ -21,6 +21,6 @@ def sample_network(like: Instance | None = None) -> Network:
 
 def compile_costs(announce: Callable[[], None], instance: Instance | None) -> None:
     """Load or compile what `Network.tour_costs` needs for this instance, if anything."""
-    if instance is not None and (instance.rides or is_timed(instance)):
+    if instance is not None and needs_driving(switches_of(instance), is_timed(instance)):
         pool, arrays = TourPool.of([]), NetworkArrays(**sample_network(instance).arrays)
         prepare(path_costs, (arrays, pool.taxis, pool.starts, pool.stops, pool.costs), announce)

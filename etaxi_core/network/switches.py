@@ -1,6 +1,7 @@
 """Which parts of the kernels an instance needs. Each combination is compiled by itself, on first use."""
 
 from etaxi_core.instance import Instance
+from etaxi_core.network.curves import has_several_rates
 from etaxi_core.objectives import OBJECTIVES
 
 
@@ -14,7 +15,11 @@ def switches_of(instance: Instance) -> dict[str, bool]:
     """The switches of `arcs.NetworkArrays`."""
     refusals, has_rides = any(customer.optional for customer in instance.customers), bool(instance.rides)
     located = instance.depot.location is not None
-    return {
-        "real_fleet": instance.taxis is not None or refusals or located or has_rides or is_timed(instance),
-        "has_rides": has_rides,
-    }
+    has_curves = has_several_rates(instance)
+    real_fleet = instance.taxis is not None or refusals or located or has_rides or has_curves or is_timed(instance)
+    return {"real_fleet": real_fleet, "has_rides": has_rides, "has_curves": has_curves}
+
+
+def needs_driving(switches: dict[str, bool], timed: bool) -> bool:
+    """Whether it takes more than a sum over its arcs to cost a route."""
+    return timed or switches["has_rides"] or switches["has_curves"]

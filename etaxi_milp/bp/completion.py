@@ -10,9 +10,8 @@ from etaxi_core.network.records import CUSTOMER, STATION
 from etaxi_core.network.travel import without_charging
 from etaxi_milp.bp import state
 from etaxi_milp.bp.labeller import Labeller, Problem
-from etaxi_milp.bp.memory import expiries
+from etaxi_milp.bp.mirror import mirrored
 from etaxi_milp.bp.records import Prefix, PricedArc
-from etaxi_milp.bp.trips import index_trips
 
 _ROUNDING = 1e-9
 
@@ -30,7 +29,8 @@ def bound_completions(labeller: Labeller, problem: Problem, customers: int) -> i
         np.minimum(minutes, minutes[:, via, None] + minutes[via], out=minutes)
     arcs["price"], arcs["minutes"] = price, minutes
     arcs["price"][folded] = arcs["price"][:, folded] = np.inf
-    outcome = labeller.solve(_mirrored(problem, arcs), -np.inf, state.EXACT, False)
+    np.fill_diagonal(arcs["price"], np.inf)
+    outcome = labeller.solve(_relaxed(problem, arcs), -np.inf, state.EXACT, False)
     if outcome != state.FINISHED:
         return outcome
     vertex, prefixes = _prefixes(labeller, problem, customers)
@@ -51,31 +51,16 @@ def bound_completions(labeller: Labeller, problem: Problem, customers: int) -> i
     return outcome
 
 
-def _mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
-    original, vertices = problem.vertices, problem.vertices.copy()
-    vertices["earliest"] = -(original["latest"] + original["service"]) - _ROUNDING
-    vertices["latest"] = -(original["earliest"] + original["service"])
-    vertices["is_start"], vertices["is_end"] = original["is_end"], original["is_start"]
-    vertices["cuts"] = vertices["used"] = 0
-    np.fill_diagonal(arcs["price"], np.inf)
-    taxi = without_charging(problem.taxi)
-    if len(problem.trips):
-        problem = _with_trips_reversed(problem, vertices)
+def _relaxed(problem: Problem, arcs: np.ndarray) -> Problem:
+    """The mirrored problem on these arcs, with no battery, no cuts and no price on waiting."""
+    problem = mirrored(problem, arcs)
+    problem.vertices["cuts"] = problem.vertices["used"] = problem.trips["kwh"] = 0
+    if len(problem.loads) > 1:
+        problem.vertices["demand"] = 0
+    plain = Problem._field_defaults
     return problem._replace(
-        taxi=taxi, arcs=arcs, vertices=vertices, expiries=expiries(vertices, arcs), minute_price=0.0
+        taxi=without_charging(problem.taxi), minute_price=0.0, curves=plain["curves"], loads=plain["loads"]
     )
-
-
-def _with_trips_reversed(problem: Problem, vertices: np.ndarray) -> Problem:
-    """Also tells the mirrored `vertices` where their trips are."""
-    order = np.argsort(problem.trips["origin"], kind="stable")
-    original, trips = problem.trips[order], problem.trips[order]
-    trips["origin"] = np.repeat(np.arange(len(vertices)), problem.vertices["trips"])[order]
-    trips["earliest"] = -(original["latest"] + original["service"]) - _ROUNDING
-    trips["latest"] = -(original["earliest"] + original["service"])
-    trips["kwh"], trips["first_ride"] = 0, len(problem.trip_rides) - original["first_ride"] - original["rides"]
-    index_trips(vertices, original["origin"])
-    return problem._replace(trips=trips, trip_rides=problem.trip_rides[::-1].copy())
 
 
 def _prefixes(labeller: Labeller, problem: Problem, customers: int) -> tuple[np.ndarray, np.ndarray]:
@@ -88,7 +73,7 @@ def _prefixes(labeller: Labeller, problem: Problem, customers: int) -> tuple[np.
     prefixes["cost"] = s.labels["cost"][settled]
     prefixes["start"] = -s.labels["time_limit"][settled] - vertices["service"][vertex] - _ROUNDING
     # The vertex itself belongs to both halves of a route, so it is taken out of the prefix.
-    prefixes["load"] = s.labels["load"][settled] - vertices["demand"][vertex] - _ROUNDING
+    prefixes["load"] = s.labels["load"][settled] - np.maximum(vertices["demand"][vertex], 0) - _ROUNDING
     every_customer, bit = (1 << (customers + 1)) - 2, vertices["first_bit"]
     for word, name in enumerate(("low", "high")):
         in_word = (vertices["kind"] == CUSTOMER) & (bit >> 6 == word)

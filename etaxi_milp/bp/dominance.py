@@ -10,6 +10,7 @@ from etaxi_core.jit import inline, kernel, trailing_zeros
 from etaxi_core.network.finish import finish_of, most_further_idle
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import battery_share, covers_in_charge, keep_limits, limits_of, until
+from etaxi_milp.bp.charging import is_as_loaded, profile_risk
 from etaxi_milp.bp.records import Label, Settled
 from etaxi_milp.bp.state import EXACT, SAME_STOPS, SPARSE, Labelling
 
@@ -41,7 +42,9 @@ def _forbids_no_more(s: Labelling, first: int, second: int) -> bool:
 
 @inline
 def _time_risk(s: Labelling, first: int, second: int) -> float:
-    """The most that the first label can yet pay for time, beyond the second."""
+    """The most that the first label can yet pay for time, beyond the second. Infinite if it cannot go as far."""
+    if s.has_curves and s.task[0].by_profiles:
+        return profile_risk(s, first, second)
     if not s.is_timed or s.task[0].minute_price == 0:
         return 0.0
     minutes = most_further_idle(finish_of(s.finishes[first]), finish_of(s.finishes[second]))
@@ -67,7 +70,7 @@ def is_dominated(s: Labelling, index: int) -> bool:
             break
         roomier = covers_in_charge(limits_of(other), limits) & (other.load <= load)
         if roomier & (((other.low & free_low) | (other.high & free_high)) == 0):
-            if rule != EXACT:
+            if rule != EXACT and (not s.has_curves or is_as_loaded(s, other.label, index)):
                 return True
             risked = penalty(s.cut_penalties, other.cuts & ~label.cuts) + _time_risk(s, other.label, index)
             if other.cost + risked <= cost and _forbids_no_more(s, other.label, index):

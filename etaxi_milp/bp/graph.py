@@ -4,6 +4,7 @@ import numpy as np
 
 from etaxi_core.network import Network, Tour
 from etaxi_core.network.records import NONE, PICKUP
+from etaxi_core.network.travel import without_charging
 from etaxi_milp.bp import features as kinds
 from etaxi_milp.bp.dominance import GOLDEN
 from etaxi_milp.bp.features import TERMINUS, Feature
@@ -48,6 +49,8 @@ class Graph:
         drives = self.node[None, :], self.node[:, None]
         self._barred = np.where(self._allowed(endings), 0.0, np.inf)
         self._cost = self._arc_costs()
+        if network.switches["has_curves"]:
+            self._taxi = without_charging(self._taxi)  # The profiles take the time.
         self.arcs = PricedArc.zeros(*self._cost.shape)
         self.arcs["price"] = self._barred
         for field, name in (("minutes", "time"), ("kwh", "energy"), ("lift", "load")):
@@ -67,6 +70,7 @@ class Graph:
         network, vertices = self.network, Vertex.zeros(len(self.node))
         for name in ("earliest", "latest", "service", "kind"):
             vertices[name] = network.nodes[name][self.node]
+        vertices["curve"] = network.curves.of[self._taxi["type"], self.node]
         first, last = vertices[self._starts], vertices[self._ends]
         first["is_start"], first["needs_customer"], first["used"] = True, ~starts["on_duty"], starts["start_used"]
         first["earliest"] = first["latest"] = starts["leaves"]
@@ -132,7 +136,8 @@ class Graph:
                 price[self._vertex[tuple(detail[2:])], origin] -= dual
         load_price, minute_price = (weight * self._taxi[rate].item() for rate in ("per_kwh", "per_minute"))
         arrays = self._taxi, self.arcs, self.vertices, self._memory, self._expiries
-        return Problem(*arrays, load_price, self._longest, minute_price)
+        problem = Problem(*arrays, load_price, self._longest, minute_price)
+        return problem._replace(curves=self.network.curves.points) if self.network.switches["has_curves"] else problem
 
     def _follow(self, memory: Memory) -> None:
         self._memory_version, self._memory = memory.version, memory.words()[self.node]

@@ -22,6 +22,8 @@ def push(s: Labelling) -> None:
         position = (position - 1) // 2
     queue[position].time, queue[position].length, queue[position].label = label.time_limit, label.length, run.labels
     s.settled[run.labels] = False
+    if s.has_curves and s.task[0].by_profiles:
+        run.points = s.spans[run.labels].end
     run.labels += 1
     run.queued += 1
 

@@ -8,6 +8,7 @@ import numpy as np
 from etaxi_core.control import Control
 from etaxi_core.instance import Instance
 from etaxi_core.jit import prepare
+from etaxi_core.network.curves import has_several_rates
 from etaxi_core.network.records import NONE
 from etaxi_core.network.switches import is_timed
 from etaxi_milp.bp import state
@@ -16,6 +17,7 @@ from etaxi_milp.bp.records import TripArc
 from etaxi_milp.bp.trips import compile_trip_search
 
 _WORK_BETWEEN_PAUSES = 30_000_000
+_FIRST_POINTS = 4096
 _FIRST_LABELS, _FIRST_FRONT = 64, 32
 """The room for each vertex at first. It grows as needed."""
 
@@ -37,11 +39,16 @@ class Problem(NamedTuple):
     minute_price: float = 0.0
     trips: np.ndarray = TripArc.zeros(0)
     trip_rides: np.ndarray = np.zeros(0, np.int32)
+    curves: np.ndarray = np.zeros((0, 0, 2))
+    """With any, labels carry profiles."""
+    is_mirrored: bool = False
+    loads: np.ndarray = np.zeros(1)
+    """For a mirrored problem, the loads that a route may set out with."""
 
 
 def compile_labelling(announce: Callable[[], None], instance: Instance | None = None) -> None:
     """Load or compile the kernel for such an instance, or else for the paper's problem."""
-    switches = () if instance is None else (is_timed(instance), bool(instance.rides))
+    switches = () if instance is None else (is_timed(instance), bool(instance.rides), has_several_rates(instance))
     prepare(label_routes, (state.new_labelling(*switches), 0), announce)
     if instance is not None and instance.rides:
         compile_trip_search(announce, instance)
@@ -51,7 +58,9 @@ class Labeller:
     def __init__(self, control: Control, memory_bytes: float) -> None:
         self.control, self.memory_bytes = control, memory_bytes
         self.out_of_memory = False
-        self.arrays = state.new_labelling(control.network.is_timed, bool(control.network.instance.rides))
+        switches = control.network.switches
+        self.arrays = state.new_labelling(control.network.is_timed, switches["has_rides"], switches["has_curves"])
+        self._is_mirrored = False
         self.run = self.arrays.run[0]
 
     def list_routes(
@@ -80,7 +89,7 @@ class Labeller:
     ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
         s, task, run = self.arrays, self.arrays.task[0], self.run
-        for name in ("taxi", "arcs", "vertices", "memory", "expiries", "trips", "trip_rides"):
+        for name in ("taxi", "arcs", "vertices", "memory", "expiries", "trips", "trip_rides", "curves", "loads"):
             if getattr(s, name) is not getattr(problem, name):
                 setattr(s, name, getattr(problem, name))
         run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
@@ -88,11 +97,17 @@ class Labeller:
         task["rule"], task["completes"], task["enough"] = rule, completes, enough
         task["minute_price"] = problem.minute_price
         task["most_extensions"] = len(s.vertices) + (s.vertices["trips"].max() if s.has_rides else 0)
+        self._is_mirrored, run["points"], task["by_profiles"] = problem.is_mirrored, 0, len(problem.curves) > 0
+        if len(problem.curves):
+            task["is_forward"], task["guesses_load"] = problem.is_mirrored, len(problem.loads) > 1
+            stops = s.vertices[~s.vertices["is_start"]]
+            task["no_waiting_below"] = min(stops["latest"].min(), s.trips["latest"].min(initial=np.inf))
         count, words = problem.memory.shape
-        if min(len(s.fronts), len(s.labels)) < count or not len(s.live) == s.masks.shape[1] == words:
+        roots = count * len(problem.loads) if len(problem.loads) > 1 else count
+        if len(s.fronts) < count or len(s.labels) < roots or not len(s.live) == s.masks.shape[1] == words:
             s.live = np.zeros(words, np.uint64)
             if not self._resize(
-                max(len(s.labels), _FIRST_LABELS * count), max(s.fronts.shape[1], _FIRST_FRONT), keep=False
+                max(len(s.labels), _FIRST_LABELS * roots), max(s.fronts.shape[1], _FIRST_FRONT), keep=False
             ):
                 return state.LABELS_FULL
         while True:
@@ -103,6 +118,8 @@ class Labeller:
                 carry_on = True
             elif outcome == state.LABELS_FULL:
                 carry_on = self._resize(len(s.labels) * 3 // 2, s.fronts.shape[1], keep=True)
+            elif outcome == state.POINTS_FULL:
+                carry_on = self._add_points()
             elif outcome == state.FRONT_FULL:
                 carry_on = self._resize(len(s.labels), 2 * s.fronts.shape[1], keep=True)
             else:
@@ -110,14 +127,25 @@ class Labeller:
             if not carry_on:
                 return int(outcome)
 
+    def _add_points(self) -> bool:
+        s = self.arrays
+        held = sum(getattr(s, name).nbytes for name in ("labels", "masks", "fronts", "prefixes", "points"))
+        more = np.empty((max(len(s.points) // 2, _FIRST_POINTS), 2))
+        if held + s.points.nbytes + 2 * more.nbytes > self.memory_bytes:
+            self.out_of_memory = True
+            return False
+        s.points = np.concatenate((s.points, more))
+        return True
+
     def _resize(self, labels: int, front: int, keep: bool) -> bool:
         s = self.arrays
         shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("labels", "settled", "queue"), (labels,))
         shapes |= {"masks": (labels, len(s.live)), "fronts": (max(len(s.fronts), len(s.vertices)), front)}
         shapes |= {"finishes": (labels * s.is_timed,), "via": (labels * s.has_rides,)}
+        shapes["spans"] = (labels * s.has_curves,)
         needed = sum(int(np.prod(shape)) * getattr(s, name).itemsize for name, shape in shapes.items())
         # While an array is copied, its old self is in memory too.
-        if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes > self.memory_bytes:
+        if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes + s.points.nbytes > self.memory_bytes:
             self.out_of_memory = True
             return False
         for name, shape in shapes.items():
@@ -131,7 +159,7 @@ class Labeller:
         return True
 
     def path(self, label: int) -> list[int]:
-        """The vertices from a label to the end of its route. Trip n stands between its two vertices as ~n."""
+        """The vertices of a label's way, in the order driven. Trip n stands between its two vertices as ~n."""
         parents, vertices = self.arrays.labels["parent"], self.arrays.labels["vertex"]
         path = []
         while label != NONE:
@@ -139,9 +167,11 @@ class Labeller:
             if self.arrays.has_rides and (trip := self.arrays.via.item(label)) != NONE:
                 path.append(~trip)
             label = parents.item(label)
-        return path
+        return path[::-1] if self._is_mirrored else path
 
     def found(self) -> list[tuple[float, list[int]]]:
         """The cheapest routes of the last run, each as its cost and its vertices."""
         routes = self.arrays.found[: self.run["found"]].tolist()
+        if self._is_mirrored:
+            return [(cost, [*self.path(label), end]) for cost, _, end, label in routes]
         return [(cost, [start, *self.path(label)]) for cost, _, start, label in routes]

@@ -26,6 +26,7 @@ from etaxi_core.network.travel import (
     setting_out,
     step_back,
 )
+from etaxi_milp.bp.charging import LOAD_ROUNDING, begin_profile, cost_of_closing, has_room_for_profiles, step_profile
 from etaxi_milp.bp.closing import close, misses
 from etaxi_milp.bp.dominance import is_dominated, penalty, settle
 from etaxi_milp.bp.heap import pop, push
@@ -36,6 +37,7 @@ from etaxi_milp.bp.state import (
     FRONT_FULL,
     LABELS_FULL,
     PAUSED,
+    POINTS_FULL,
     RUNAWAY,
     SAME_STOPS,
     TIME_BUCKETS,
@@ -50,6 +52,8 @@ def label_routes(s: Labelling, work: int) -> int:
     """Settle and extend labels for about `work` steps, and return why it stopped."""
     task, run = s.task[0], s.run[0]
     if run.labels == 0:
+        if s.has_curves and len(s.points) < 2 * len(s.vertices) * len(s.loads):
+            return POINTS_FULL
         _begin(s)
     run.work = 0
     while run.queued:
@@ -61,6 +65,8 @@ def label_routes(s: Labelling, work: int) -> int:
             return ENOUGH
         if run.labels + task.most_extensions > len(s.labels):
             return LABELS_FULL
+        if s.has_curves and task.by_profiles and not has_room_for_profiles(s, index):
+            return POINTS_FULL
         if s.vertices[label.vertex].front == s.fronts.shape[1]:
             return FRONT_FULL
         pop(s)
@@ -91,20 +97,27 @@ def _begin(s: Labelling) -> None:
     for word in range(len(s.live)):
         s.live[word] = ~np.uint64(0)
     for vertex in range(len(s.vertices)):
-        end, index = s.vertices[vertex], s.run[0].labels
-        end.front = 0
-        if end.is_end:
-            root = s.labels[index]
-            keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
-            if s.is_timed:
-                keep_finish(s.finishes[index], at_the_end(limits_of(root), s.taxi[0]))
-            if s.has_rides:
-                s.via[index] = NONE
-            root.cost = root.paid = root.load = 0.0
-            root.cuts, root.key, root.vertex, root.parent, root.length = 0, end.key, vertex, NONE, 0
-            for word in range(len(s.live)):
-                s.masks[index, word] = s.memory[vertex, word]
-            push(s)
+        s.vertices[vertex].front = 0
+        for load in s.loads[: len(s.loads) * s.vertices[vertex].is_end]:
+            _add_root(s, vertex, load)
+
+
+@inline
+def _add_root(s: Labelling, vertex: int, load: float) -> None:
+    end, index = s.vertices[vertex], s.run[0].labels
+    root = s.labels[index]
+    keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
+    root.cost, root.paid, root.load = 0.0, 0.0, load
+    root.cuts, root.key, root.vertex, root.parent, root.length = 0, end.key, vertex, NONE, 0
+    for word in range(len(s.live)):
+        s.masks[index, word] = s.memory[vertex, word]
+    if s.is_timed:
+        keep_finish(s.finishes[index], at_the_end(limits_of(root), s.taxi[0]))
+    if s.has_rides:
+        s.via[index] = NONE
+    if s.has_curves and s.task[0].by_profiles:
+        begin_profile(s, end)
+    push(s)
 
 
 @inline
@@ -121,11 +134,14 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
     task, taxi, label, node = s.task[0], s.taxi[0], s.labels[index], s.vertices[vertex]
     way = s.arcs[label.vertex, vertex]
     load = label.load + node.demand
-    if load > taxi.payload:
+    if load > taxi.payload or (s.has_curves and load < -LOAD_ROUNDING):
         return
     carrying = label.load * way.lift
     leg = Arc(way.minutes, way.kwh + carrying, way.price + task.load_price * carrying)
     cost = label.cost + leg.cost
+    if node.is_start and s.has_curves and task.by_profiles:
+        close(s, index, vertex, cost + cost_of_closing(s, index, leg, node))
+        return
     if node.is_start:
         state = setting_out(node.earliest, node.used)
         if joins(state, leg, limits_of(label), taxi):
@@ -162,6 +178,11 @@ def _step(s: Labelling, index: int, leg: Arc, stop: Stop, vertex: int) -> bool:
     limits, cost = step_back(limits_of(label), leg, stop, taxi), label.cost + leg.cost
     if not possible(limits):
         return False
+    if s.has_curves and task.by_profiles:
+        limits, idle = step_profile(s, index, leg, stop, vertex)
+        if not possible(limits):
+            return False
+        cost += task.minute_price * idle
     if s.is_timed:
         later = finish_of(s.finishes[index])
         finish = finish_back(later, leg, stop, limits, taxi)

@@ -10,6 +10,7 @@ from etaxi_milp.bp import state
 from etaxi_milp.bp.completion import bound_completions
 from etaxi_milp.bp.master import Duals, Goal
 from etaxi_milp.bp.memory import Memory
+from etaxi_milp.bp.mirror import as_labelled, with_one_root
 from etaxi_milp.bp.pricing import Pricing
 from etaxi_milp.partition import columns_of, solve_partition
 
@@ -39,14 +40,19 @@ def finish_by_listing(
     for graph in pricing.graphs.with_one_end():
         pricing.set_cuts(graph, duals)
         prices = goal.weight, duals.prizes, duals.features, goal.per_route
-        if bound_completions(labeller, graph.problem(pricing.memory, *prices), customers) != state.FINISHED:
+        relaxed = as_labelled(graph.problem(pricing.memory, *prices))
+        if bound_completions(labeller, relaxed, customers) != state.FINISHED:
             return -math.inf
         # A plan's only route has to serve everyone.
         required = sum(1 << everything.first_bit[customer] for customer in network.required) if most_routes == 1 else 0
-        problem = graph.problem(everything, *prices)
-        paths = labeller.list_routes(problem, gap + _SLACK, required, _MOST_ROUTES - len(tours), most_labels)
-        if paths is None:
+        problem = as_labelled(graph.problem(everything, *prices))
+        if network.taxis["load_factor"][graph.k] and problem.is_mirrored and not problem.arcs["lift"].any():
             return -math.inf
-        tours += map(graph.tour, paths)
+        for part in with_one_root(problem):
+            paths = labeller.list_routes(part, gap + _SLACK, required, _MOST_ROUTES - len(tours), most_labels)
+            if paths is None:
+                return -math.inf
+            tours += map(graph.tour, paths)
     pool = network.pool(tours)
-    return solve_partition(control, pool, np.arange(len(tours)), columns_of(network, pool), most_routes)
+    drivable = np.flatnonzero(pool.costs < math.inf)
+    return solve_partition(control, pool, drivable, columns_of(network, pool), most_routes)

@@ -16,6 +16,7 @@ from etaxi_milp.bp.groups import Graphs
 from etaxi_milp.bp.labeller import Labeller, Problem
 from etaxi_milp.bp.master import Duals, Goal, Range
 from etaxi_milp.bp.memory import Memory
+from etaxi_milp.bp.mirror import as_labelled
 from etaxi_milp.bp.state import EXACT, ROUGH, SPARSE
 
 CEILING = -1e-11
@@ -77,7 +78,7 @@ class Pricing:
                 outcome, labels = self._label(problem, level)
                 if outcome == state.RUNAWAY:
                     path = self.labeller.path(self.labeller.run["culprit"])
-                    self.memory.forbid(Tour(graph.k, graph.stops(path[:-1])))
+                    self.memory.forbid(Tour(graph.k, graph.stops(path)))
                     continue
                 effort = max(effort, labels)
                 for cost, path in self.labeller.found():
@@ -110,6 +111,7 @@ class Pricing:
         labeller, customers, labels = self.labeller, len(self.network.customers), 0
         if level == SPARSE:
             (_keep_cheapest_trips if len(problem.trips) else _keep_cheapest_arcs)(problem)
+        problem = as_labelled(problem)
         completes = level == EXACT and not self.is_cheap
         if completes:
             outcome, labels = bound_completions(labeller, problem, customers), int(labeller.run["labels"])

@@ -31,6 +31,8 @@ class Vertex(Fields):
     """It remembers its visits in this many memory bits from `first_bit`, filled from the low end."""
     front: Int32
     """How many labels stand in its front."""
+    curve: Int32
+    """A station's row of `Labelling.curves`."""
     first_trip: Int32
     trips: Int32
     """The trips that lead back from it."""
@@ -75,6 +77,11 @@ class Label(HasLimits):
     length: Int32
     next: Int32
     """In listing, the next label of its chain."""
+
+
+class Span(Fields):
+    first: int
+    end: int
 
 
 class Queued(Fields):
@@ -138,6 +145,13 @@ class Task(Fields):
     """The run ends once it has found this many routes."""
     most_extensions: int
     """Of any one label."""
+    by_profiles: bool
+    is_forward: bool
+    """Whether time is mirrored, so that labels grow from the true starts and their profiles read FORWARD."""
+    guesses_load: bool
+    """Whether a label's load is what it has yet to deliver."""
+    no_waiting_below: float
+    """A FORWARD label with a time limit this low never waits again."""
     completes: bool
     """Whether `Labelling.prefixes` hold bounds for this problem."""
     first_time: float
@@ -149,6 +163,7 @@ class Run(Fields):
     """How far the kernel has got."""
 
     labels: int
+    points: int
     queued: int
     found: int
     closed: int

@@ -34,10 +34,12 @@ class Relaxation:
         """Add the routes that the master lacks, and return how many those were."""
         new = [tour for tour in dict.fromkeys(tours) if tour not in self.master]
         legend, is_true = self.master.legend, self.pricing.memory.is_true
-        if new:
-            costs = self.network.tour_costs(new).tolist()
-            self.master.add_routes(Column(t, c, legend, is_true(t)) for t, c in zip(new, costs, strict=True))
-        return len(new)
+        costs = self.network.tour_costs(new).tolist() if new else []
+        # Pricing may be a relaxation of the rules of charge, so it can return a route that cannot be driven.
+        columns = [Column(t, cost, legend, is_true(t)) for t, cost in zip(new, costs, strict=True) if cost < math.inf]
+        if columns:
+            self.master.add_routes(columns)
+        return len(columns)
 
     def solve(
         self,

@@ -16,7 +16,7 @@ NO_CUSTOMER_YET = 1
 EXACT, ROUGH, SPARSE, SAME_STOPS = range(4)
 """Rules of dominance. ROUGH ignores memory and cuts, and SPARSE load too; SAME_STOPS is for listing."""
 
-FINISHED, PAUSED, LABELS_FULL, FRONT_FULL, RUNAWAY, ENOUGH = range(6)
+FINISHED, PAUSED, LABELS_FULL, FRONT_FULL, RUNAWAY, ENOUGH, POINTS_FULL = range(7)
 
 
 class Labelling(Bundle):
@@ -39,6 +39,12 @@ class Labelling(Bundle):
     """Where time counts, when each label's route ends."""
     via: np.ndarray
     """With rides, the number of the trip that each label begins with, or NONE."""
+    spans: np.ndarray
+    """With curves, where each label's profile lies in `points`."""
+    points: np.ndarray
+    curves: np.ndarray
+    loads: np.ndarray
+    """Each end gets a label with each of these loads."""
     masks: np.ndarray
     settled: np.ndarray
     queue: np.ndarray
@@ -54,10 +60,12 @@ class Labelling(Bundle):
     first_prefix: np.ndarray
     """For each vertex and time bucket, the cheapest prefix that is there by then. Last comes the end."""
     is_timed: bool
+    """Whether labels carry a Finish. With curves, their profiles tell the time instead."""
     has_rides: bool
+    has_curves: bool
 
 
-def new_labelling(is_timed: bool = False, has_rides: bool = False) -> Labelling:
+def new_labelling(is_timed: bool = False, has_rides: bool = False, has_curves: bool = False) -> Labelling:
     words = np.zeros((0, 2), np.uint64)
     return Labelling(
         task=records.Task.zeros(1),
@@ -80,7 +88,12 @@ def new_labelling(is_timed: bool = False, has_rides: bool = False) -> Labelling:
         found=records.Found.zeros(KEPT_ROUTES),
         prefixes=records.Prefix.zeros(0),
         first_prefix=np.zeros((0, TIME_BUCKETS + 1), np.int64),
-        is_timed=is_timed,
+        is_timed=is_timed and not has_curves,
+        has_curves=has_curves,
+        spans=records.Span.zeros(0),
+        points=np.zeros((0, 2)),
+        curves=np.zeros((0, 0, 2)),
+        loads=np.zeros(1),
         has_rides=has_rides,
         trips=records.TripArc.zeros(0),
         trip_rides=np.zeros(0, np.int32),

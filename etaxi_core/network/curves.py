@@ -1,0 +1,70 @@
+"""The charging curves as arrays, for instances in which some taxi charges at more than one rate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from etaxi_core.instance import Instance
+from etaxi_core.network.records import SLACK
+
+BACKWARD, FORWARD = range(2)
+"""The two ways to read a curve: minutes to fill up by kWh used, or minutes from the reserve by kWh above it."""
+
+_SAME_RATE = 1e-12
+
+
+class Curves(NamedTuple):
+    points: np.ndarray
+    """By curve and then point, (kWh, minutes) from 0 kWh to the taxi's whole range. The last point is repeated."""
+    of: np.ndarray
+    """By vehicle type and node, a station's BACKWARD curve. Its FORWARD one is the next."""
+    fastest: np.ndarray
+    """By vehicle type, the least minutes that a kWh takes anywhere."""
+
+
+def _by_type(instance: Instance) -> list[list[tuple[tuple[float, float], ...]]]:
+    return [
+        [instance.charging_curve(kind, station) for station in instance.stations] for kind in instance.vehicle_types
+    ]
+
+
+def _rates(curves: list[tuple[tuple[float, float], ...]]) -> np.ndarray:
+    steps = np.concatenate([np.diff(curve, axis=0) for curve in set(curves)] or [np.zeros((0, 2))])
+    return steps[steps[:, 0] > 0, 1] / steps[steps[:, 0] > 0, 0]
+
+
+def has_several_rates(instance: Instance) -> bool:
+    if not instance.has_chargers:
+        return False
+    return any(len(rates) and np.ptp(rates) > _SAME_RATE * rates.max() for rates in map(_rates, _by_type(instance)))
+
+
+def curves_of(instance: Instance, always: bool = False) -> Curves:
+    """Unless `always`, an instance with no chargers gets only a blank curve."""
+    kinds, numbers = instance.vehicle_types, {}
+    tables: list[np.ndarray] = []
+    fastest = np.array([kind.charge_time for kind in kinds])
+    of = np.zeros((len(kinds), len(instance.nodes) + 1), np.int32)
+    if always or instance.has_chargers:
+        for number, (kind, curves) in enumerate(zip(kinds, _by_type(instance), strict=True)):
+            fastest[number] = min(_rates(curves), default=kind.charge_time)
+            for station, curve in zip(instance.stations, curves, strict=True):
+                if (number, curve) not in numbers:
+                    numbers[number, curve] = len(tables)
+                    tables += _both_ways(np.array(curve), kind.reserve - SLACK, kind.battery)
+                of[number, instance.node_index[station.id]] = numbers[number, curve]
+    tables = tables or [np.zeros((1, 2))] * 2
+    size = 1 + max(map(len, tables))
+    points = [np.pad(table, ((0, size - len(table)), (0, 0)), "edge") for table in tables]
+    return Curves(np.array(points), of, fastest)
+
+
+def _both_ways(curve: np.ndarray, lowest: float, battery: float) -> list[np.ndarray]:
+    kwh = np.array([lowest, *(level for level in curve[1:, 0] if lowest < level < battery), battery])
+    # Within the tolerance below empty, the curve goes on as it began.
+    first_rate = curve[1, 1] / curve[1, 0] if len(curve) > 1 and curve[1, 0] > 0 else 0.0
+    minutes = np.interp(kwh, *curve.T) + first_rate * np.minimum(kwh, 0.0)
+    return [
+        np.stack((battery - kwh, minutes[-1] - minutes), 1)[::-1],
+        np.stack((kwh - lowest, minutes - minutes[0]), 1),
+    ]
