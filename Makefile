@@ -92,6 +92,9 @@ bench-lilim: .venv/with-benchmarks
 $(CHARGERS:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.chargers $* $(OPTIONS)
 
+bench-charge-routes: .venv/with-benchmarks
+	$(BIN)/python -m benchmarks.charge_routes charge-routes $(OPTIONS)
+
 # BESIDE=COMMIT names the earlier code. It is the first release unless given.
 bench-beside: .venv/installed
 	$(BIN)/python -m benchmarks.beside beside $(OPTIONS)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from etaxi_core.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from etaxi.charging import ChargedRoute, RouteCharger, charge
     from etaxi.examples import example, read
     from etaxi.report import write_report
     from etaxi.solving import solve
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 # Names are imported on first use, so that the command line starts quickly.
 _HOMES = {
+    "etaxi.charging": "ChargedRoute RouteCharger charge",
     "etaxi.examples": "example read",
     "etaxi.report": "write_report",
     "etaxi.solving": "solve",
@@ -52,11 +54,11 @@ _HOMES = {
 }
 
 __all__ = [
-    "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan", "Result", "Ride", "RideEnd",
-    "Route", "SolverError", "Station", "Status", "Taxi", "VehicleType", "Verdict", "Violation", "__version__",
-    "check", "compare", "example", "from_city", "from_dict", "from_frames", "gap", "generate", "main_effects", "read",
-    "read_plan", "read_roads", "route_is_feasible", "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune",
-    "write", "write_report", "write_table",
+    "ChargedRoute", "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan", "Result", "Ride",
+    "RideEnd", "Route", "RouteCharger", "SolverError", "Station", "Status", "Taxi", "VehicleType", "Verdict",
+    "Violation", "__version__", "charge", "check", "compare", "example", "from_city", "from_dict", "from_frames", "gap",
+    "generate", "main_effects", "read", "read_plan", "read_roads", "route_is_feasible", "sensitivity", "solve",
+    "summarise", "to_dict", "to_frames", "tune", "write", "write_report", "write_table",
 ]  # fmt: skip
 
 

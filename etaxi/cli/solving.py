@@ -1,4 +1,4 @@
-"""The commands `solve` and `check`."""
+"""The commands `solve`, `check` and `charge`."""
 
 import json
 from pathlib import Path
@@ -8,10 +8,19 @@ import typer
 from typer import Option
 
 from etaxi.cli import shared
-from etaxi_core.errors import InputError
+from etaxi_core.errors import InputError, at
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 
 Routes = Annotated[bool, Option("--routes", help="Print everything, with each route's stops, however long it is.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        "--output",
+        "-o",
+        help="The result (.json), plan (.txt, .sol), schedule (.csv, .xlsx), report (.html) "
+        "or map (.png, .svg, .pdf, .geojson). Repeatable.",
+    ),
+]
 
 
 def solve(
@@ -30,15 +39,7 @@ def solve(
     param: Annotated[list[str] | None, Option(help="An annealer setting, as NAME=NUMBER. Repeatable.")] = None,
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,
-    outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "--output",
-            "-o",
-            help="The result (.json), plan (.txt, .sol), schedule (.csv, .xlsx), report (.html) "
-            "or map (.png, .svg, .pdf, .geojson). Repeatable.",
-        ),
-    ] = None,
+    outputs: Outputs = None,
     routes: Routes = False,
     rounding: shared.Rounding = None,
     refusal_cost: shared.RefusalCost = None,
@@ -101,6 +102,39 @@ def check(
     verdict = checker.check(instance, parsed)
     print(json.dumps(verdict.to_dict()) if as_json else verdict_summary(verdict, routes))
     raise typer.Exit(0 if verdict.valid else 1)
+
+
+def charge(
+    source: shared.InstanceArgument,
+    plan: shared.PlanArgument,
+    objective: shared.Objective = None,
+    recharge: shared.Recharge = None,
+    encoding: shared.Encoding = None,
+    as_json: shared.Json = False,
+    outputs: Outputs = None,
+    routes: Routes = False,
+    rounding: shared.Rounding = None,
+    refusal_cost: shared.RefusalCost = None,
+) -> None:
+    """Give a plan's routes their best stations and amounts of charge."""
+    from etaxi.charging import RouteCharger, as_result
+    from etaxi.outputs import check_output, write_outputs
+    from etaxi_core.formats.files import read_plan_document
+
+    instance = shared.load_instance(source, encoding, objective, recharge, rounding, refusal_cost)
+    parsed, document = read_plan_document(plan, instance, encoding)
+    _warn_of_other_rules(document.get("settings"), instance, plan)
+    for output in outputs or []:
+        shared.keep_inputs(output, source, plan)
+        check_output(output, instance)
+    charger = RouteCharger(instance)
+    with at(plan):
+        result = as_result(charger, parsed)
+    try:
+        write_outputs(result, outputs or [])
+    finally:
+        print(json.dumps(result.to_dict()) if as_json else result.summary(routes), flush=True)
+    raise typer.Exit(0 if result.plan is not None else 1)
 
 
 def _warn_of_other_rules(settings: Any, instance: Any, plan: Path) -> None:

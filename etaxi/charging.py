@@ -1,0 +1,141 @@
+"""Charge given routes: keep the order of their customers or rides, and find the best stations."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from etaxi.methods import COMPILING
+from etaxi_core.certify import certify
+from etaxi_core.checker import Verdict
+from etaxi_core.checker.violations import fleet_violations
+from etaxi_core.control import Control, Outcome
+from etaxi_core.errors import InputError, shown, unknown
+from etaxi_core.instance import Instance
+from etaxi_core.network import Network, Tour
+from etaxi_core.network.station_sharing import StationFinder
+from etaxi_core.plan import Plan, Route, as_plan
+from etaxi_core.result import Result
+
+
+class ChargedRoute(NamedTuple):
+    """One route with its best stations.
+
+    Attributes:
+        stops: The ids of its customers or rides and of its stations, in order.
+        value: Its share of the objective, without any refusals. Under `time` it can be a few millionths of a
+            minute below the checker's, since it leans on the tolerance of each limit.
+    """
+
+    stops: tuple[str, ...]
+    value: float
+
+
+class RouteCharger:
+    """Finds the best stations for many routes of one instance, with little work for each call.
+
+    It keeps working space, so give each thread its own.
+
+    Args:
+        instance: The problem. Its objective says which stations are best.
+        on_message: Called with the notice that the kernel is being compiled.
+    """
+
+    def __init__(self, instance: Instance, on_message: Callable[[str], None] | None = None) -> None:
+        if not isinstance(instance, Instance):
+            raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")
+        say = on_message or (lambda message: print(message, file=sys.stderr))
+        self.instance, self._network = instance, Network(instance)
+        self._finder = StationFinder(self._network, lambda: say(COMPILING))
+        self._ids = [node.id for node in instance.nodes]
+        self._requests = {self._ids[node]: node for node in self._network.customers}
+        self._stations = {station.id for station in instance.stations}
+        self._fares = self._network.least_visit_cost.tolist()
+        self._rows: dict[tuple[str | None, ...], int] = {}
+
+    def route(
+        self, vehicle_type: str | None, stops: Sequence[str], taxi: str | None = None, end: str | None = None
+    ) -> ChargedRoute | None:
+        """The best stations for one route as if it were the only one, or None if no stations make it feasible.
+
+        The arguments are those of a `Route`. Stations among the `stops` are ignored. The checker is not run;
+        `check` gives the route's schedule, with the amounts to charge.
+        """
+        tour = Tour(self._row(vehicle_type, taxi, end), self._numbered(stops))
+        found = self._finder.routes([tour])
+        if found is None:
+            return None
+        cost, charged = found[0]
+        value = self._network.sign * (cost + sum(map(self._fares.__getitem__, tour.stops)))
+        return ChargedRoute(tuple(map(self._ids.__getitem__, charged.stops)), value)
+
+    def plan(self, routes: Any) -> Verdict | None:
+        """The best stations for all the routes of a plan, as `charge` gives them."""
+        return as_result(self, routes).verdict
+
+    def _row(self, vehicle_type: str | None, taxi: str | None, end: str | None) -> int:
+        """The row of the network's taxis that these names stand for."""
+        names: Any = vehicle_type, taxi, end
+        if names not in self._rows:
+            route = Route(names[0], (), taxi, end).completed(self.instance)
+            ends = route.shift(self.instance).ends
+            if route.end is not None and self.instance.node_index[route.end] not in ends:
+                raise InputError(f"{shown(taxi or vehicle_type)} may not end at {shown(end)}", ("end",))
+            self._rows[names] = self._network.tours(Plan((route,)))[0].taxi
+        return self._rows[names]
+
+    def _numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
+        if isinstance(stops, str):
+            raise InputError(f"expected a list of ids, found {shown(stops)}", ("stops",))
+        try:
+            numbers = [self._requests[stop] for stop in stops if stop not in self._stations]
+        except KeyError as error:
+            raise InputError(unknown(self.instance.request_kind, error.args[0], self._requests), ("stops",)) from None
+        if not self.instance.rides and len(set(numbers)) == len(numbers):
+            return tuple(numbers)
+        times, rule = (2, "a ride stands twice") if self.instance.rides else (1, "a customer stands once")
+        for node, count in Counter(numbers).items():
+            if count != times:
+                raise InputError(f"{rule} in its route, but {shown(self._ids[node])} does not", ("stops",))
+        return self._network.numbered([self._ids[node] for node in numbers])
+
+
+def as_result(charger: RouteCharger, routes: Any) -> Result:
+    """The charged plan as a result, which claims nothing about plans with other routes."""
+    instance, network = charger.instance, charger._network
+    control, given = Control(network, None), as_plan(routes, instance).completed(instance)
+    bare = [
+        Route(
+            route.vehicle_type,
+            tuple(stop for stop in route.stops if stop not in charger._stations),
+            route.taxi,
+            route.end,
+        )
+        for route in given.routes
+    ]
+    for violation in fleet_violations(instance, Plan(tuple(bare), given.refused)):
+        raise InputError(f"no stations can mend these routes: {violation}")
+    tours = [Tour(charger._row(r.vehicle_type, r.taxi, r.end), charger._numbered(r.stops)) for r in bare]
+    found = charger._finder.routes(tours)
+    if found is not None:
+        outcome = Outcome([tour for _, tour in found], notes=["No other stations are better for these routes."])
+        return certify(control, outcome, "charge", {})
+    stuck = [number for number, tour in enumerate(tours, start=1) if charger._finder.routes([tour]) is None]
+    notes = [f"No stations make route {number} feasible." for number in stuck]
+    notes = notes or ["Each route can be charged alone, but the stations' max_visits do not allow them all."]
+    return certify(control, Outcome(notes=notes), "charge", {})
+
+
+def charge(instance: Instance, routes: Any) -> Verdict | None:
+    """Give a plan's routes the best stations and amounts, exactly, under the instance's objective.
+
+    Returns the checker's valid verdict, whose `plan` has the stations and whose `schedules` have the amounts.
+    Returns None if no stations make the routes feasible.
+
+    Args:
+        instance: The problem, as from `read`.
+        routes: A whole plan, in any form that `check` takes. Its stations are ignored. It is an InputError if it
+            leaves out someone who must be served, or uses taxis that the fleet lacks. For single routes, use
+            `RouteCharger`.
+    """
+    return RouteCharger(instance).plan(routes)
