@@ -148,12 +148,16 @@ def test_hostile_ids_stay_text(tab, folder):
 
 def test_a_long_day_keeps_its_rows_out_of_the_page_until_they_are_asked_for(tab, tmp_path):
     instance, plan = city_day(3300, 12)
-    instance = instance.replace(rides=[*instance.rides[:-1], replace(instance.rides[-1], id=hostile(""))])
+    stray = replace(instance.rides[-1], id=hostile(""), dropoff=etaxi.RideEnd(lat=45, lon=-74, location=9999))
+    instance = instance.replace(rides=[*instance.rides[:-1], stray])
     for route in plan["routes"]:
         route["stops"] = [stop if stop in instance.node_index else hostile("") for stop in route["stops"]]
     etaxi.write_report(instance, plan, tmp_path / "day.html")
     assert (tmp_path / "day.html").stat().st_size < 3e6
     tab.open(tmp_path / "day.html")
+    assert tip(tab, pixel(tab, 10, 6)), "the map opens on the city, without the stray"
+    tab.click("#fit")
+    assert tip(tab, pixel(tab, 10, 6)) is None
     rides = "[data-table=rides]"
     assert tab.value("document.querySelectorAll('tr').length") < 600 and tab.text("#clock") == "2026-03-02 00:00"
     tab.click(f"{rides} button")

@@ -196,3 +196,9 @@ def test_gap_judges_plans_for_rides_and_chargers(tmp_path):
     names = [CASES2 / f"{name}.json" for name in ("everything-4", "rides-shared-2")]
     runs = etaxi.gap(names, plans={"known": CASES2 / "plans"}, best_known=tmp_path / "known.csv")
     assert runs["hit"].tolist() == [True, True]
+
+
+def test_sensitivity_gives_the_rides_mean_wait():
+    ride = {"id": "R", "pickup": {"x": 6, "y": 0}, "dropoff": {"x": 9, "y": 0}}
+    table = etaxi.sensitivity(on_a_line([], rides=[ride]), "speed", [-50, 0, 100])
+    assert rows(table[["mark", "objective", "mean_wait"]]) == [["proven", 18, minutes] for minutes in (12, 6, 3)]

@@ -6,6 +6,7 @@ const MOST_ARCS = 3000; // Past this, only a picked taxi's route is drawn, as al
 const MOST_NUMBERED_TAXIS = 40;
 const LEAST_ROUND_SIZE = 2; // Smaller marks are squares, which are far quicker to draw.
 const FADED = 0.12;
+const CROWDED = 0.35; // The opacity of a city's stops, which the taxis must stand out from.
 const FAULT = "#C00000";
 
 function shape(pen, kind, left, top, size) {
@@ -79,7 +80,7 @@ class Painter {
     const onScreen = (nodes) => nodes.filter((node) => view.shows(map.x[node], map.y[node]));
     const sizeFor = (nodes) => Math.min(4, Math.max(0.9, 60 / Math.sqrt(onScreen(nodes).length)));
     const size = sizeFor(this.nodes);
-    pen.globalAlpha = picked ? FADED : 1;
+    pen.globalAlpha = picked ? FADED : this.arcs > MOST_ARCS ? CROWDED : 1;
     const unserved = map.hasPlan ? { as: "cross", size, line: "#888" } : { size, fill: "#333" };
     this.mark(pen, this.waiting, ["customer", "pickup"], unserved);
     this.mark(pen, this.waiting, ["dropoff"], { size, line: "#888", ...(map.hasPlan && unserved) });

@@ -6,6 +6,9 @@ const ZOOM_STEP = 1.6;
 const WHEEL_PIXELS_A_STEP = 120;
 const PLAY_SECONDS = 30;
 const MOST_MINUTES_A_SECOND = 10;
+// A city's calls have a few strays, far away. Its map opens without them, or the city would be a dot.
+const MOST_NODES_SHOWN_WHOLE = 2000;
+const STRAY_SHARE = 0.005;
 const MOST_TIP_ENTRIES = 3;
 const NO_BREAK_SPACE = "\u00a0";
 
@@ -22,7 +25,7 @@ class LiveMap {
     this.length = map.routes.reduce((last, route) => Math.max(last, route.departure.at(-1)), 0);
     this.listenToControls();
     this.listenToPointer(byId("stage"));
-    this.fit();
+    this.move((view) => view.fit(map.x, map.y, map.x.length > MOST_NODES_SHOWN_WHOLE ? STRAY_SHARE : 0));
   }
 
   // Draw at the next frame, however many events come before it.

@@ -29,8 +29,13 @@ class View {
     return left >= 0 && left <= this.width && top >= 0 && top <= this.height;
   }
 
-  fit(xs, ys) {
-    const range = (values) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  // Show these points, but for the share of them that lies farthest out on each side.
+  fit(xs, ys, strayShare = 0) {
+    const strays = Math.floor(strayShare * xs.length);
+    const range = (values) => {
+      const sorted = Float64Array.from(values).sort();
+      return [sorted[strays], sorted.at(-1 - strays)];
+    };
     const [[west, east], [south, north]] = [range(xs), range(ys)];
     const [across, up] = [this.width, this.height].map((pixels) => Math.max(1, pixels - 2 * MARGIN_PIXELS));
     this.centre = [(west + east) / 2, (south + north) / 2];
