@@ -26,34 +26,32 @@ def _timed(call: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
     return results[0], (time.process_time() - began) / repeats
 
 
-def _for_frvcpy(path: Path) -> tuple[dict[str, Any], int]:
-    """The instance with no charging at the depot, and the node that routes end at.
+def _for_frvcpy(path: Path) -> dict[str, Any]:
+    """The instance with no charging at the depot.
 
-    frvcpy keeps enough charge at every stop to reach a station, even at the last. So routes end at a copy of the
-    depot from which that takes no energy.
+    frvcpy keeps enough charge at every stop to reach a station, so with none at the depot it loses feasible routes.
+    The depot therefore keeps its station, which is the last node, but no route has the time to go there.
     """
     from frvcpy import translator
 
     with redirect_stdout(io.StringIO()):
-        theirs = translator.translate(str(path), depot_charging=False)
-    end = len(theirs["process_times"])
-    theirs["process_times"].append(0)
-    for name in ("energy_matrix", "time_matrix"):
-        theirs[name] = [[*row, row[0]] for row in theirs[name]] + [[0.0] * (end + 1)]
-    return theirs, end
+        theirs = translator.translate(str(path), depot_charging=True)
+    for row in theirs["time_matrix"][:-1]:
+        row[-1] += 2 * theirs["t_max"]
+    return theirs
 
 
 def _compare(bench: Bench, name: str) -> list[dict[str, Any]]:
     from frvcpy import solver
 
     path = bench.public("montoya") / f"{name}.xml"
-    instance, (theirs, end) = etaxi.read(path), _for_frvcpy(path)
+    instance, theirs = etaxi.read(path), _for_frvcpy(path)
     charger, service = etaxi.RouteCharger(instance), {customer.id: customer.service for customer in instance.customers}
     rows = []
     for number, route in enumerate(best_known_plan(bench, instance).routes, start=1):
         stops = [stop for stop in route.stops if stop in service]
         ours, seconds = _timed(partial(charger.route, route.vehicle_type, stops), _OUR_REPEATS)
-        (hours, _), their_seconds = _timed(solver.Solver(theirs, [0, *map(int, stops), end], theirs["max_q"]).solve)
+        (hours, _), their_seconds = _timed(solver.Solver(theirs, [0, *map(int, stops), 0], theirs["max_q"]).solve)
         # Its durations include the service.
         row = {"instance": name, "route": number, "hours": (ours.value + sum(map(service.__getitem__, stops))) / 60}
         rows.append(
