@@ -15,6 +15,7 @@ RIDES := eadarp-plans eadarp eadarp-r eadarp-large
 CHARGERS := montoya-plans montoya montoya-proofs
 FLEETS := fleet-cases ride-cases charger-cases large-fleet first-compile
 OTHERS := vrplib-plans other-files
+MANHATTAN := manhattan-peak manhattan-day
 export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: install test lint test-exhaustive test-wheel test-oldest test-fallback table8 table8-full paper table11
@@ -42,7 +43,7 @@ lint: .venv/with-test
 test-exhaustive: .venv/with-test
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge"
 	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/test_milp_format_2.py -k exhaustive
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py tests/test_flow_bound.py
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)
@@ -94,6 +95,9 @@ $(CHARGERS:%=bench-%): bench-%: .venv/installed
 
 bench-charge-routes: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks.charge_routes charge-routes $(OPTIONS)
+
+$(MANHATTAN:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.manhattan $* $(OPTIONS)
 
 # BESIDE=COMMIT names the earlier code. It is the first release unless given.
 bench-beside: .venv/installed

@@ -1,6 +1,10 @@
 """A day of taxi calls in Manhattan, from NREL's HIVE. The figures for taxis and money are this project's own."""
 
+import resource
+import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 import etaxi
+from benchmarks.common import Bench, main
 
+PEAK_OPTIMUM = 2766.22
 PEAK_ROWS = slice(16_000, 18_000)
 PEAK_TAXIS = 60
 _LONGITUDE_SCALE = 0.757
@@ -68,3 +74,66 @@ def _instance(
             recharge="partial",
             energy_price=0.2,
         )
+
+
+def nearest_free_taxi(instance: etaxi.Instance) -> float:
+    """The profit if each call in turn gets the nearest taxi that can be there in time. Batteries are ignored."""
+    km, minutes, (car,) = instance.distances, instance.durations, instance.vehicle_types
+    assert km is not None and minutes is not None and car.consumption is not None
+    per_km = car.cost_per_km + instance.energy_price * instance.physics.charge_factor * car.consumption
+    places = np.array([instance.locations[shift.start] for shift in instance.shifts])
+    free, profit = np.zeros(len(places)), 0.0
+    for ride in instance.rides:
+        pickup, dropoff = ride.pickup, ride.dropoff
+        arrivals = free + minutes[places, pickup.location]
+        empty_km = np.where(arrivals <= pickup.latest, km[places, pickup.location], np.inf)
+        if empty_km[taxi := empty_km.argmin()] < np.inf:
+            arc = pickup.location, dropoff.location
+            profit += (ride.fare or 0.0) - per_km * (empty_km[taxi] + km[arc])
+            free[taxi] = max(arrivals[taxi], pickup.earliest) + (pickup.service + dropoff.service) + minutes[arc]
+            places[taxi] = dropoff.location
+    return profit
+
+
+def bench_peak(bench: Bench) -> None:
+    instance, rows = peak(bench.public("manhattan")), []
+    for method in ("auto", "sa"):
+        (run,) = bench.solve_all([instance], method, bench.seconds(30))
+        gap = 100 * (1 - run["objective"] / PEAK_OPTIMUM)
+        row = {"method": method, "status": run["status"], "profit": run["objective"], "gap_pct": round(gap, 3) + 0.0}
+        rows.append(row | {"bound": run["bound"], "seconds": run["seconds"]})
+    bench.show(pd.DataFrame(rows), f"The nearest free taxi earns {nearest_free_taxi(instance):,.2f}.")
+
+
+def bench_day(bench: Bench) -> None:
+    folder, page = bench.public("manhattan"), bench.folder / "report.html"
+    # The first run only compiles, which takes memory that is no part of solving.
+    runs = [(0.01, 0.1), (0.1, bench.seconds(120)), (1.0, bench.seconds(120))]
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        rows = [pool.submit(_measured_day, folder, share, seconds, page).result() for share, seconds in runs]
+    bench.show(pd.DataFrame(rows[1:]))
+
+
+def _measured_day(folder: Path, share: float, seconds: float, page: Path) -> dict[str, Any]:
+    began = time.perf_counter()
+    instance = day(folder, share)
+    built = time.perf_counter() - began
+    result = etaxi.solve(instance, time_limit=seconds)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    etaxi.write_report(instance, result, page)
+    served = None if result.plan is None else len(instance.rides) - len(result.plan.refused)
+    return {
+        "calls": len(instance.rides),
+        "served": served,
+        "profit": result.objective,
+        "nearest_free_taxi": nearest_free_taxi(instance),
+        "bound": result.bound,
+        "building_seconds": built,
+        "seconds": result.seconds,
+        "peak_MB": peak_mb,
+        "report_MB": page.stat().st_size / 1e6,
+    }
+
+
+if __name__ == "__main__":
+    main({"manhattan-peak": bench_peak, "manhattan-day": bench_day})
