@@ -201,7 +201,7 @@ def test_the_instance_survives_a_file(city, tmp_path):
         ({"calls": CALLS.replace("50.0001", "95")}, "line 2, column 3: pickup_lat: must lie between -90 and 90"),
         ({"calls": CALLS.replace("\n2,", "\n1,")}, "line 3, column 1: id: the id '1' is repeated"),
         ({"calls": CALLS.partition("\n")[0] + "\n"}, "calls: has no rows"),
-        ({"calls": "id,time\n1,8:00\n"}, "the column 'pickup_lat' is missing; say which"),
+        ({"calls": "id,time\n1,8:00\n"}, "the column 'pickup_lat' is missing. Say what your headers mean"),
         ({"calls": CALLS.replace("time", "tiem")}, "did you mean 'time'"),
         ({"calls": [1]}, "calls: expected a DataFrame or the path of a CSV file"),
         ({"taxis": TAXIS.assign(start_charge=41)}, "taxis, row 0, column start_charge: .* more than the battery"),

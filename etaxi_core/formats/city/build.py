@@ -111,7 +111,7 @@ class _Draft:
             self._add_taxi(row)
         # An instance has one main depot. No taxi uses it, and it stands where the first one starts.
         first = rows["taxis"][0]
-        self.document["depot"] = _position(first) | {"id": "depot"}
+        self.document["depot"] = _position(first) | {"id": "main depot"}
         self.records["depot",] = Record(first.sheet, first.row, {"id": 0}, self.document["depot"])
         if {row.values["id"] for row in rows["chargers"]} & {row.values["id"] for row in rows["calls"]}:
             warn(f"{rows['chargers'][0].sheet.source}: calls and chargers share ids, so 'charger' is put before these.")
@@ -139,7 +139,7 @@ class _Draft:
         self._add("taxis", row, taxi)
 
     def _add_ride(self, row: Record) -> None:
-        ride = {"optional": True} | {key: row.values[key] for key in _RIDE_KEYS if key in row.values}
+        ride: Values = {"optional": True} | {key: row.values[key] for key in _RIDE_KEYS if key in row.values}
         path = self._add("rides", row, ride)
         columns = {"id": 0} | row.columns | dict.fromkeys(("earliest", "latest"), row.columns.get("time", 0))
         for end in ENDS:

@@ -1,6 +1,7 @@
 """Put a city's points on its roads, and name those that do not fit."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -45,14 +46,14 @@ def place(points: Sequence[Point], roads: Roads, far_km: float, leave_out: bool)
     check_locations(len(used))
     minutes, km = roads.ways(used)
     far, apart = gaps > far_km, cut_off(minutes, locations)
-    farthest = sorted(np.flatnonzero(far), key=lambda index: -gaps[index])
+    farthest = sorted(np.flatnonzero(far).tolist(), key=lambda index: -gaps[index])
     way_out = "Their rows are left out." if leave_out else "To drop their rows, give leave_out=True."
     named = [(points[index], f" ({gaps[index]:.3g} km)") for index in farthest]
     _name(named, f"more than {far_km:g} km from the nearest junction", way_out)
-    _name([(points[index], "") for index in np.flatnonzero(apart)], "cut off from the rest, one way or both", way_out)
+    _name([(point, "") for point in compress(points, apart)], "cut off from the rest, one way or both", way_out)
     if not leave_out or not (far | apart).any():
         return list(points), Placing(locations, minutes, km)
-    dropped = {id(points[index].row) for index in np.flatnonzero(far | apart)}
+    dropped = {id(point.row) for point in compress(points, far | apart)}
     kept = [index for index, point in enumerate(points) if id(point.row) not in dropped]
     used, locations = np.unique(locations[kept], return_inverse=True)
     return [points[index] for index in kept], Placing(locations, minutes[np.ix_(used, used)], km[np.ix_(used, used)])

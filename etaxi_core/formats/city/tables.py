@@ -24,6 +24,7 @@ from etaxi_core.formats.sheets import (
     key_of,
 )
 from etaxi_core.formats.text import Decimals
+from etaxi_core.formats.times import Time
 from etaxi_core.instance import validation as valid
 from etaxi_core.limits import MAX_REQUESTS
 
@@ -32,6 +33,7 @@ Renames = Mapping[str, str | None]
 
 _READERS = {"time": as_time, "duration": as_minutes, "charge": as_charge, "number": as_number}
 _ID_LETTERS = {"calls": "R", "taxis": "T", "chargers": "S"}
+_HOW_TO_RENAME = "Say what your headers mean with columns={'my header': 'its name here', 'one to pass over': None}"
 _MOST_DEGREES = {"lat": 90, "lon": 360}
 
 
@@ -80,17 +82,15 @@ def _records(sheet: Sheet, keys: tuple[Key, ...], renames: Renames, needed: list
     skipped = [key_of(header) for header, meant in renames.items() if meant is None]
     aliases = {alias: key.name for key in keys for alias in key.aliases if alias not in skipped}
     aliases |= {key_of(header): meant for header, meant in renames.items() if meant in names(keys)}
-    how = "; say which of your columns is which, as in columns={'my header': %r}"
     try:
         columns, rows = below_header(sheet, names(keys) + skipped, aliases)
     except InputError as error:
-        if "column" not in error.cause:
+        if not error.cause.startswith(("unknown column", "has no header")):
             raise
-        cause = error.cause.partition(" If not")[0].removesuffix("?")
-        raise InputError(cause + how % keys[1].name + ", or None to pass one over", place=error.place) from None
+        raise InputError(f"{error.cause}. {_HOW_TO_RENAME}", place=error.place) from None
     columns = {key: column for key, column in columns.items() if key not in skipped}
     for key in (key for key in needed if key not in columns):
-        raise InputError(f"the column {key!r} is missing{how % key}", place=sheet.source)
+        raise InputError(f"the column {key!r} is missing. {_HOW_TO_RENAME}", place=sheet.source)
     records = []
     for number, cells in rows:
         if values := {key: cells[column] for key, column in columns.items() if cells[column] is not None}:
@@ -111,7 +111,7 @@ def _value(key: Key, cell: Any, decimals: Decimals) -> Any:
     if key.holds not in _READERS:
         return as_flag(cell) if key.holds == "flag" else as_text(cell)
     value, most = _READERS[key.holds](cell, decimals), _MOST_DEGREES.get(key.name[-3:])
-    if key.holds == "time" and hasattr(value, "seconds"):
+    if isinstance(value, Time):
         return value
     value = valid.number(value, key.name, signed=bool(most))
     if most and abs(value) > most:
