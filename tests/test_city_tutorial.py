@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from helpers import ROOT
 from test_manual import BLOCK
 
@@ -11,7 +12,7 @@ PAGE = (ROOT / "docs" / "city-tutorial.md").read_text(encoding="utf-8")
 
 
 def test_its_answers(tmp_path, monkeypatch, capsys):
-    """The annealer's figures may differ by machine, so only the conclusion is asked of those."""
+    """The annealer's figures may differ by machine, so those need only be close."""
     monkeypatch.chdir(tmp_path)
     namespace, answers = {}, []
     for language, _, text in BLOCK.findall(PAGE):
@@ -19,9 +20,10 @@ def test_its_answers(tmp_path, monkeypatch, capsys):
             exec(text, namespace)
         else:
             answers.append((text, capsys.readouterr().out))
-    *proven, (_, annealed) = answers
+    *proven, annealed = answers
     assert len(proven) == 2 and all(shown == printed for shown, printed in proven)
-    assert "8 taxis serve 100%" in annealed
+    shown, printed = (list(map(int, re.findall(r"(\d+)%", text))) for text in annealed)
+    assert len(shown) == 5 and printed == pytest.approx(shown, abs=5)
 
 
 def test_its_tables_of_columns():

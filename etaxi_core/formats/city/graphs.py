@@ -54,7 +54,7 @@ def streets_of_document(document: Mapping[str, Any]) -> Streets:
 class GraphRoads(Roads):
     def __init__(self, streets: Streets, speed: float | None, longitude_scale: float | None) -> None:
         numbers: dict[Any, int] = {}
-        junctions = []
+        junctions: list[tuple[float, float]] = []
         for name, node in streets.nodes:
             with at(f"the junction {shown(name)}"):
                 if numbers.setdefault(name, len(junctions)) != len(junctions):
