@@ -21,7 +21,7 @@ LEANING = 3e-5
 
 
 def unshared(seed):
-    document = oracle.random_rides(seed)
+    document = (oracle.random_chargers if seed % 4 == 1 else oracle.random_rides)(seed)
     for ride in document["rides"]:
         ride.pop("shared", None)
     return document
