@@ -279,6 +279,8 @@ LOCATED = with_column(NODES, "location", 0, 1, 2)
         ({"nodes": LOCATED, "distances": [["", 0, 1], [0, 0, 1]]}, "has no row for location 1"),
         ({"nodes": LOCATED, "distances": [["id", "D", "C1"], ["D", 0, 1]]}, "no header row with the locations"),
         ({"nodes": LOCATED, "durations": [["", 0, 1], [0, 0, None], [1, 1, 0]]}, "cell C2: the cell is empty"),
+        ({"nodes": LOCATED, "distances": [["", 0, 1], [0, 0, "-"]]}, "cell C2: expected a number, or closed where"),
+        ({"curves": [POINT, ["ev", "d\nc", 0, 0]]}, "curves, cell B2: charger: 'd\\nc' holds a control character"),
         ({"settings": [*FORMAT_2, ["rounding", "up"]]}, "settings, cell B3: rounding: unknown rounding"),
         ({"rides": [RIDE, ["R1", 0, 0, 1, 1]]}, "nodes, cell B3: this is a customer"),
         ({"nodes": NO_CUSTOMERS, "rides": [RIDE, ["R1", 0, 0, 1, "far"]]}, "rides, cell E2: expected a finite"),

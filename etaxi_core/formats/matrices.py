@@ -170,6 +170,8 @@ class _Entries:
                 raise InputError(f"expected a finite number, found {shown(cell)}, which means no road. {TURN_ON}")
             return math.inf
         key = self.holds.removesuffix("s")
+        if is_word and self.layout.format > 1 and not any(map(str.isdigit, cell)):
+            raise InputError(f"expected a number, or {CLOSED} where there is no road; found {shown(cell)}")
         is_clock = key == "duration" and (is_word or not isinstance(cell, str) or ":" in cell)
         value = (as_minutes if is_clock else as_number)(cell, self.decimals)
         value = valid.number(value, key, positive=key == "speed" and not on_diagonal)

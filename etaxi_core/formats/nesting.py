@@ -55,5 +55,7 @@ def _check_point(row: Record, types: dict[str, int]) -> None:
         raise InputError("is missing; every point of a curve needs it", (name,), row.place(name))
     if row.values["type"] not in types:
         raise InputError(unknown("vehicle type", row.values["type"], types), place=row.place("type"))
+    with at(row.place("charger")):
+        valid.text(row.values["charger"], "charger")
     with at(row.place("kwh")):
         valid.number(row.values["kwh"], "kwh", signed=True)
