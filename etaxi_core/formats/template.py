@@ -57,6 +57,8 @@ def write_template(path: Path, tables: Mapping[str, Table], backup: bool = False
         for name, rows in ((name, rows) for name, rows in sheets.items() if rows):
             sheet = new_sheet(book, name, len(rows[0]))
             if name in layout.columns:
+                if layout is not FORMAT_1:
+                    sheet.freeze_panes = "B2"  # These tables are wide, so the ids stay in view.
                 _write_records(sheet, rows, layout.columns[name])
             elif name == "settings":
                 _write_settings(sheet, rows, layout)
