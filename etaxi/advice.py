@@ -6,7 +6,6 @@ from etaxi.options import Options
 from etaxi_core.checker import route_is_feasible
 from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
-from etaxi_core.network.fleet import end_names
 from etaxi_core.objectives import OBJECTIVES
 
 _MOST_NAMED = 8
@@ -27,7 +26,7 @@ def advice_for_no_plan(control: Control, outcome: Outcome, options: Options) -> 
         return [duties] * (control.network.duties > 0) + notes
     names = [instance.nodes[customer].id for customer in left_out]
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    who = f"The best attempt left out {len(names)} of {len(instance.customers)} customers: "
+    who = f"The best attempt left out {len(names)} of {len(instance.requests)} {instance.request_kind}s: "
     return [f"{who}{', '.join(names[:_MOST_NAMED])}{more}.", _what_might_help(instance, names), *notes]
 
 
@@ -60,8 +59,15 @@ def _what_might_help(instance: Instance, names: list[str]) -> str:
 def _can_be_served_alone(instance: Instance, customer: str) -> bool:
     stations = sorted((s.id for s in instance.stations), key=lambda station: instance.distance(customer, station))
     charges: list[list[str]] = [[], *([station] for station in stations[:_NEAREST_STATIONS])]
+    stops = [customer] * (2 if instance.rides else 1)
     return any(
-        route_is_feasible(instance, instance.vehicle_types[shift.type].id, [*before, customer, *after], shift.taxi, end)
+        route_is_feasible(
+            instance,
+            instance.vehicle_types[shift.type].id,
+            [*before, *stops, *after],
+            shift.taxi,
+            None if end is None else instance.nodes[end].id,
+        )
         for before, after, shift in product(charges, charges, instance.shifts[:_MOST_EXAMINED])
-        for end in end_names(instance, shift)[:_MOST_EXAMINED]
+        for end in shift.ends[:_MOST_EXAMINED] or (None,)
     )

@@ -17,6 +17,8 @@ from etaxi_sa.annealer import Annealer
 _TINY = 8
 _PROVABLE = 50
 """Up to this many customers, `auto` tries for a proof."""
+_PROVING_SHARES = (15, 0.9), (30, 0.6), (_PROVABLE, 0.4)
+"""Up to so many customers, the share of the time that it gives to that."""
 _RECOMBINABLE = 400
 _RECOMBINING_SHARE = 0.1
 _FLOW_SHARE = 0.2
@@ -57,7 +59,7 @@ def best_use(control: Control, options: Options) -> Outcome:
             return _annealer(control, options, options.iterations, keep_pool=False).solve()
         return prove(control, options)
     if n <= _PROVABLE:
-        with control.at_most(control.remaining * (0.9 if n <= 15 else 0.6 if n <= 30 else 0.4)):
+        with control.at_most(control.remaining * _proving_share(control)):
             outcome = prove(control, options)
         if _is_settled(control, outcome):
             return outcome
@@ -72,6 +74,13 @@ def best_use(control: Control, options: Options) -> Outcome:
     if network.fleet_first and outcome.vehicles_bound is None:
         outcome.vehicles_bound = network.fewest_routes
     return outcome
+
+
+def _proving_share(control: Control) -> float:
+    """Rides have tight windows as a rule, so that proofs reach further and annealing needs less time."""
+    network = control.network
+    shares = (share for most, share in _PROVING_SHARES if len(network.customers) <= most)
+    return _PROVING_SHARES[0][1] if len(network.rides) else next(shares)
 
 
 def anneal_and_recombine(control: Control, annealer: Annealer, recombining: bool = True) -> None:

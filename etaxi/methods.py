@@ -14,6 +14,11 @@ _MILP_METHODS = ("milp", "milp-paper")
 _PAPER_METHODS = ("milp-paper", "sa-paper")
 
 
+def uses_a_model(options: Options) -> bool:
+    """Whether the method solves the Pyomo model, which names each taxi."""
+    return options.method in _MILP_METHODS
+
+
 def refuse_early(instance: Instance, options: Options) -> None:
     """Refuse format 2 under the paper's methods, and a MILP past the size limit, before anything is built."""
     if options.method in _PAPER_METHODS:

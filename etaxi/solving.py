@@ -75,7 +75,9 @@ def solve(
     methods.load(options, on_message, instance)
 
     started = time.perf_counter()
-    control = Control(Network(instance), options.time_limit, on_progress, started)
+    control = Control(
+        Network(instance, merges_twins=not methods.uses_a_model(options)), options.time_limit, on_progress, started
+    )
     with interruptible(control):
         if first is not None:
             control.offer(control.network.tours(first.plan))

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from etaxi_core.instance import Instance, Shift
+from etaxi_core.instance import Instance
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.records import NEVER, NONE, SLACK, UNLIMITED, Quota, TaxiRecord, limit
+from etaxi_core.network.roster import Roster
 from etaxi_core.objectives import OBJECTIVES
 
 
-def fleet_records(instance: Instance, layers: Layers) -> tuple[np.ndarray, np.ndarray]:
-    """The taxis and the quotas. Quota n is that of the instance's shift n; those of types and ends follow."""
-    shifts, types, anywhere = instance.shifts, _type_records(instance, layers), len(instance.nodes)
+def fleet_records(instance: Instance, layers: Layers, roster: Roster) -> tuple[np.ndarray, np.ndarray]:
+    """The taxis and the quotas. Quota n is that of the roster's shift n; those of types and ends follow."""
+    shifts, types, anywhere = roster.shifts, _type_records(instance, layers), len(instance.nodes)
     quotas = [(limit(shift.count) * shift.on_duty, limit(shift.count)) for shift in shifts]
     shared: dict[object, int] = {}
 
@@ -20,30 +21,22 @@ def fleet_records(instance: Instance, layers: Layers) -> tuple[np.ndarray, np.nd
             quotas.append((0, limit(most)))
         return shared.get(name, NONE)
 
-    rows = [(number, end) for number, shift in enumerate(shifts) for end in shift.ends or (anywhere,)]
+    rows = roster.rows
     taxis = types[[shifts[number].type for number, _ in rows]]
     for k, (number, end) in enumerate(rows):
         shift, record = shifts[number], taxis[k]
-        kind, depot = instance.vehicle_types[shift.type], instance.nodes[end] if shift.ends else None
-        record["start"], record["end"], record["on_duty"] = shift.start, end, shift.on_duty
-        record["leaves"], record["latest"] = (
-            shift.leaves,
-            min(shift.latest, getattr(depot, "latest", NEVER), NEVER) + SLACK,
-        )
+        kind, closes = instance.vehicle_types[shift.type], NEVER if end is None else instance.nodes[end].latest
+        record["start"], record["end"], record["on_duty"] = shift.start, anywhere if end is None else end, shift.on_duty
+        record["leaves"], record["latest"] = shift.leaves, min(shift.latest, closes, NEVER) + SLACK
         record["start_used"] = kind.battery - shift.start_charge
         record["end_used"] = kind.battery - max(shift.end_charge, kind.reserve) + SLACK
         record["first_sibling"] = k if k == 0 or rows[k - 1][0] != number else taxis["first_sibling"][k - 1]
         record["siblings"] = max(1, len(shift.ends))
         of_type = NONE if shift.taxi is None else quota_of(kind.id, kind.count)
-        record["quotas"] = number, of_type, quota_of(end, getattr(depot, "max_visits", None))
+        record["quotas"] = number, of_type, NONE if end is None else quota_of(end, roster.most_visits[end])
     limits = np.array(quotas, Quota.dtype)
     taxis["count"] = np.where(taxis["quotas"] == NONE, UNLIMITED, limits["most"][taxis["quotas"]]).min(axis=1)
     return taxis, limits
-
-
-def end_names(instance: Instance, shift: Shift) -> list[str | None]:
-    """The ids of a taxi's ends, in the order of its records. None is an open end."""
-    return [instance.nodes[end].id for end in shift.ends] if shift.ends else [None]
 
 
 def _type_records(instance: Instance, layers: Layers) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 from etaxi_core.instance import Customer, Instance, Node, Ride, Station
 from etaxi_core.limits import ROUNDING
 from etaxi_core.network.curves import curves_of
-from etaxi_core.network.fleet import end_names, fleet_records
+from etaxi_core.network.fleet import fleet_records
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.records import (
     CUSTOMER,
@@ -31,6 +31,7 @@ from etaxi_core.network.records import (
     limit,
 )
 from etaxi_core.network.rides import ride_records, tighten_windows
+from etaxi_core.network.roster import Names, Roster
 from etaxi_core.network.switches import is_timed, needs_driving, switches_of
 from etaxi_core.network.tours import Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
@@ -54,7 +55,8 @@ class Network:
     Only per_km can be negative. The objective is `sign` times the cost.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, merges_twins: bool = False) -> None:
+        """With `merges_twins`, taxis or ends that differ only in name share their rows of `taxis`."""
         objective = OBJECTIVES[instance.objective]
         self.instance = instance
         self.sign = -1.0 if objective.maximise else 1.0
@@ -73,7 +75,8 @@ class Network:
             self.customers = range(len(records) - 2 * len(instance.rides), len(records), 2)
         self.rides = ride_records(instance, self.nodes, self.customers)
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
-        self.taxis, self.quotas = fleet_records(instance, layers)
+        self._roster = Roster(instance, merges_twins and instance.taxis is not None)
+        self.taxis, self.quotas = fleet_records(instance, layers, self._roster)
         self.curves = curves_of(instance)
         self.taxis["charge_time"] = self.curves.fastest[self.taxis["type"]]
         self.layers = layers.stack(has_open_ends)
@@ -224,19 +227,14 @@ class Network:
 
     def plan(self, tours: Iterable[Tour]) -> Plan:
         tours, nodes = sorted(tours), self.instance.nodes
-        routes = (
-            Route(self._names[k][0], tuple(nodes[i].id for i in stops), *self._names[k][1:]) for k, stops in tours
-        )
+        named = zip(self._roster.names(tour.taxi for tour in tours), tours, strict=True)
+        routes = (Route(kind, tuple(nodes[i].id for i in tour.stops), taxi, end) for (kind, taxi, end), tour in named)
         return Plan(tuple(routes), tuple(nodes[customer].id for customer in self.refused(tours)))
 
     def tours(self, plan: Plan) -> list[Tour]:
         """For a plan as the checker gives it back, with every name filled in."""
-        rows = {names: k for k, names in enumerate(self._names)}
-        if self.instance.taxis is None:
-            rows_of = (self.instance.type_index[route.vehicle_type] for route in plan.routes)
-        else:
-            rows_of = (rows[route.vehicle_type, route.taxi, route.end] for route in plan.routes)
-        return [Tour(k, self.numbered(route.stops)) for k, route in zip(rows_of, plan.routes, strict=True)]
+        rows = self._roster.rows_of(Names(route.vehicle_type, route.taxi, route.end) for route in plan.routes)
+        return [Tour(k, self.numbered(route.stops)) for k, route in zip(rows, plan.routes, strict=True)]
 
     def numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
         """A ride's id stands first for its pickup, and then for its drop-off."""
@@ -247,16 +245,6 @@ class Network:
             numbers.append(int(self.rides["partner"][node]) if is_dropoff else node)
             seen.add(node)
         return tuple(numbers)
-
-    @cached_property
-    def _names(self) -> list[tuple[str, str | None, str | None]]:
-        """For each row of `taxis`, the ids of its type, its taxi and its end."""
-        instance = self.instance
-        return [
-            (instance.vehicle_types[shift.type].id, shift.taxi, end if shift.taxi else None)
-            for shift in instance.shifts
-            for end in end_names(instance, shift)
-        ]
 
     @cached_property
     def duties(self) -> int:

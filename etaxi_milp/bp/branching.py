@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from etaxi_milp.bp.features import ARC, BRANCHING_ORDER, SERVES, Feature
+from etaxi_milp.bp.features import ARC, BRANCHING_ORDER, QUOTA, SEGMENT, SERVES, Feature
 from etaxi_milp.bp.master import Master, Range
 
 Ranges = dict[Feature, Range]
@@ -18,7 +18,9 @@ def branch(master: Master, ranges: Ranges) -> list[Ranges]:
         for feature, count in column.features.items():
             flows[feature] += count * value
     fractional = {f: flow for f, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
-    for kind in BRANCHING_ORDER:
+    # Which of many taxis drives a route, and to which end, matters far less than the routes themselves.
+    last = (QUOTA, SEGMENT) if master.network.instance.taxis else ()
+    for kind in sorted(BRANCHING_ORDER, key=lambda kind: kind in last):
         ranked = sorted((abs(flow % 1 - 0.5), f) for f, flow in fractional.items() if f[0] == kind)
         if ranked:
             candidates = [f for _, f in ranked[: _CANDIDATES // 2 if kind == SERVES else _CANDIDATES]]

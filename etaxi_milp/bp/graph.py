@@ -75,9 +75,8 @@ class Graph:
         first["is_start"], first["needs_customer"], first["used"] = True, ~starts["on_duty"], starts["start_used"]
         first["earliest"] = first["latest"] = starts["leaves"]
         last["is_end"], last["latest"], last["used"] = True, ends["latest"], ends["end_used"]
-        unlimited = set(network.stations).difference(network.limited_stations)
-        names = np.where(self._anchor == TERMINUS, network.size + np.arange(len(vertices)), self.node).tolist()
-        vertices["key"] = [0 if name in unlimited else pow(GOLDEN, name, _LARGEST_PRIME) for name in names]
+        counted = {*network.customers, *network.limited_stations}
+        vertices["key"] = [pow(GOLDEN, node, _LARGEST_PRIME) if node in counted else 0 for node in self.node.tolist()]
         return vertices
 
     def _allowed(self, endings: list[tuple[int, ...]]) -> np.ndarray:

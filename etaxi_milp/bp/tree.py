@@ -13,6 +13,8 @@ from etaxi_milp.bp.master import Duals, Goal
 from etaxi_milp.bp.relaxation import Relaxation
 
 _PRUNING_GAP = 2e-7
+_MOST_LISTED_LABELS, _MOST_LISTED_RIDE_LABELS = 10_000_000, 1_000_000
+_ONE_ROUTE_EFFORT = 4
 _WORK_BEFORE_LISTING = 30_000
 
 
@@ -110,7 +112,9 @@ class Tree:
         self._next_listing = 2 * pricing.work
         duals, floor = self._root
         gap = (self.control.rank[1] - self._offset) / self._scale - floor
-        most_labels = min(pricing.work * (4 if self.most_routes == 1 else 1), 10_000_000)
+        most_labels = min(pricing.work * (_ONE_ROUTE_EFFORT if self.most_routes == 1 else 1), _MOST_LISTED_LABELS)
+        if len(self.network.rides) and self.most_routes > 1:
+            most_labels = min(most_labels, _MOST_LISTED_RIDE_LABELS)
         with self.control.at_most(max(1.0, 2 * self.control.elapsed)):
             listed = finish_by_listing(self.control, pricing, goal, duals, gap, self.most_routes, most_labels)
         self._listed_bound = max(self._listed_bound, (listed - self._offset) / self._scale)
