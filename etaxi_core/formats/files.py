@@ -20,7 +20,7 @@ from etaxi_core.instance.document import from_dict, to_dict
 from etaxi_core.plan import Plan, as_plan
 
 _WORKBOOKS = (".xlsx", ".xlsm")
-_TABLE_FILE = re.compile(r"(nodes|vehicle_types|settings|distances|speed_\d+)\.csv")
+_TABLE_FILE = re.compile(r"(nodes|vehicle_types|settings|distances|durations|taxis|rides|curves|speed_\d+)\.csv")
 
 
 def _is_json(path: Path, text: str) -> bool:

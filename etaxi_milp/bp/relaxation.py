@@ -16,6 +16,8 @@ Shortcut = Callable[[Duals, float], float]
 _FEASIBILITY = Goal(weight=0.0, per_route=0.0, shortfall=1.0)
 _MOST_SHORTFALL_COST = 1e9
 _LEAST_LABELS_FOR_CENTRE = 20_000
+_RIDE_PATIENCE = 25
+"""With rides, pricing is quick beside an interior-point solve, and central duals take more rounds."""
 _MOST_LABELS_FOR_CUTS = 400_000
 
 
@@ -29,6 +31,7 @@ class Relaxation:
         self.bound = -math.inf
         self._batch = 20 + 2 * len(self.network.customers)
         self._quick_rounds = 0
+        self._labels_for_centre = _LEAST_LABELS_FOR_CENTRE * (_RIDE_PATIENCE if len(self.network.rides) else 1)
 
     def add(self, tours: list[Tour]) -> int:
         """Add the routes that the master lacks, and return how many those were."""
@@ -80,11 +83,11 @@ class Relaxation:
         while not self.control.should_stop() and master.solve(primal):
             primal, duals = True, master.duals()
             master.trim(1500 + 15 * len(self.network.customers))
-            if self.pricing.effort < _LEAST_LABELS_FOR_CENTRE or self._quick_rounds < 5:
+            if self.pricing.effort < self._labels_for_centre or self._quick_rounds < 5:
                 self._quick_rounds += 1
                 if not self.pricing.is_cheap and self._add_roughly(duals):
                     continue
-            if self.pricing.effort >= _LEAST_LABELS_FOR_CENTRE:
+            if self.pricing.effort >= self._labels_for_centre:
                 self._quick_rounds = 0
                 duals = master.central_duals()
                 if self._add_roughly(duals):
