@@ -20,7 +20,9 @@ def allowed_gap(network: Network, cost: float) -> float:
     """How far below a plan's cost a bound may lie and still prove it. Only rounding adds to the relative gap."""
     if cost == 0 and network.offset == 0:
         return 1e-7 * network.cost_scale if network.driving_pays else 0.0
-    return max(OPTIMALITY_GAP * abs(cost), 1e-9 * abs(network.offset))
+    # Fares that cancel the costs leave rounding behind, but however large they are, that must not hide a real gap.
+    rounding = min(1e-9 * abs(network.offset), OPTIMALITY_GAP * (network.arc_cost or 1.0))
+    return max(OPTIMALITY_GAP * abs(cost), rounding)
 
 
 def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:

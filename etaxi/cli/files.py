@@ -20,8 +20,8 @@ InstanceOutput = Annotated[
 
 
 def generate(
-    preset: Annotated[str, Option(help="paper or city.")],
-    customers: Annotated[int, Option(help="The number of customers.")],
+    preset: Annotated[str, Option(help="paper, city or rides.")],
+    customers: Annotated[int, Option(help="The number of customers, or of rides.")],
     stations: Annotated[int, Option(help="The number of stations.")],
     output: InstanceOutput,
     seed: shared.Seed = 0,
