@@ -33,6 +33,7 @@ install: .venv/installed
 .PRECIOUS: .venv/with-%
 
 test: .venv/with-test
+	$(BIN)/python tests/compile_first.py
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 lint: .venv/with-test
