@@ -8,6 +8,8 @@ from itertools import product
 
 import oracle
 import pytest
+from exhaustive import optimum
+from random_instances import random_document
 
 import etaxi
 
@@ -130,3 +132,13 @@ def test_the_command(cli, tmp_path, document, routes, code, said):
     assert said in "".join(printed)
     if code == 0:
         assert cli("check", instance, out)[0] == 0
+
+
+@pytest.mark.parametrize("recharge", ["full", "partial"])
+def test_where_driving_pays_the_routes_share_the_paying_visits(recharge):
+    for seed in range(10):
+        document = random_document(seed, "paper", recharge, limited=True)
+        instance, expected = etaxi.from_dict(document), optimum(document)
+        if expected is not None:
+            verdict = etaxi.charge(instance, etaxi.solve(instance))
+            assert verdict.objective == pytest.approx(expected[0], rel=1e-6, abs=1e-7), seed
