@@ -48,10 +48,15 @@ class AnnealerSettings:
         if network.driving_pays and customers > 12:
             # Long routes tie distant stops together, so a plan is easier to spoil and slower to rebuild.
             heat, ruin, patience = heat / 4, 0.5, 3.0
+        margin = self.placement_margin
+        if network.switches["has_curves"] and customers > 12:
+            # Moves are slower, so less heat fits the time. And the choice between fast and slow stations is worth more.
+            heat, margin = heat * 0.4, margin * 2.5
         return replace(
             self,
             start_temperature=self.start_temperature * heat,
             end_temperature=self.end_temperature * heat,
             removed_customers=self.removed_customers * ruin,
+            placement_margin=margin,
             cycle_moves=self.cycle_moves * patience,
         )
