@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,8 @@ class Network:
         self.visit_cost = fare_cost - self.least_visit_cost
         """By vehicle type and node, and never negative."""
         self.offset = float(self.least_visit_cost.sum())
-        self.optional = [c for c, customer in zip(self.customers, self.requests, strict=True) if customer.optional]
+        is_optional = [request.optional for request in self.requests]
+        self.optional = list(compress(self.customers, is_optional))
         self.refusal_cost = self._refusal_costs()
         """By node, with the lost fare. It is infinite for a customer who must be served."""
         self.driving_pays = bool((self.taxis["per_km"] < 0).any())

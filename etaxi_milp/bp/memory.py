@@ -101,7 +101,8 @@ class Memory:
     def _cycles(self, stops: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
         """Each stretch that begins and ends at one node, and holds one visit more than it may."""
         seen: dict[int, list[int]] = {}
-        cycles, stops = [], [stop for stop in stops if stop not in self._dropoffs]
+        cycles: list[tuple[int, Sequence[int]]] = []
+        stops = [stop for stop in stops if stop not in self._dropoffs]
         for position, node in enumerate(stops):
             visits, limit = seen.setdefault(node, []), self._limits[node]
             if limit < UNLIMITED and len(visits) >= limit:
