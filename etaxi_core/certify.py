@@ -28,7 +28,8 @@ def allowed_gap(network: Network, cost: float) -> float:
 def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
     """The most that the tolerances can take off the cost of these routes' time. Each stop has one of each kind."""
     taxis, limits = network.taxis, sum(1 + len(tour.stops) for tour in tours)
-    rounding = _ULPS * np.spacing(network.nodes["earliest"].max() + taxis["leaves"].max())
+    stops = [stop for tour in tours for stop in tour.stops]
+    rounding = _ULPS * np.spacing(network.nodes["earliest"][stops].max(initial=0.0) + taxis["leaves"].max())
     steps = np.diff(network.curves.points, axis=1).reshape(-1, 2)
     slowest = (steps[:, 1] / np.maximum(steps[:, 0], TOLERANCE)).max(initial=taxis["charge_time"].max())
     riders = max((len(tour.stops) for tour in tours), default=0)
@@ -56,7 +57,10 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
                 f"{verdict.objective} and {verdict.vehicles} vehicles passes"
             )
         bound = min(bound, cost)
-        shortfall = (min(cost, own_cost) if leaning else cost) - bound
+        # Solvers' costs are sums with the offset. Where that dwarfs the objective, they cannot tell plans apart.
+        if (blur := _ULPS * float(np.spacing(abs(network.offset)))) > tolerance and network.offset:
+            bound -= blur * (1 + len(network.customers))
+        shortfall = max(cost - leaning, min(cost, own_cost)) - bound
         proven = shortfall <= tolerance and (not network.fleet_first or vehicles_bound == verdict.vehicles)
 
     notes = list(outcome.notes)

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import random
 from functools import cache
 from itertools import product
 
@@ -108,3 +109,23 @@ def test_bp_with_too_many_loads_to_guess_claims_no_more_than_is_true(monkeypatch
         elif expected is not None and result.bound is not None:
             assert result.bound <= expected[0] + LEANING, seed
     assert relaxed
+
+
+@pytest.mark.parametrize("closed", [1e10, 1e15])
+def test_the_huge_fare_of_a_ride_that_cannot_be_served_hides_no_gap(closed):
+    for seed in range(5):
+        stream = random.Random(seed)
+        km = [[0 if i == j else round(stream.uniform(1, 9), 2) for j in range(9)] for i in range(9)]
+        taxi = {"id": "cab", "payload": 1, "battery": 99, "speed": 30, "charge_time": 1, "consumption": 0.1}
+        document = {
+            "depot": {"id": "D", "latest": 200},
+            "rides": [{"id": f"R{n}", "optional": True, "pickup": {"latest": 90}, "dropoff": {}} for n in range(4)],
+            "vehicle_types": [taxi | {"count": 2, "revenue_per_km": 3, "cost_per_km": 0.5}],
+            "distances": km,
+        }
+        km[7][8] = None
+        best = oracle.optimum(document)[0]
+        km[7][8] = closed
+        result = etaxi.solve(etaxi.from_dict(document), "bp", iterations=1)
+        assert result.bound >= best - 1e-6 * best
+        assert result.status == "feasible" or result.objective == pytest.approx(best)

@@ -54,5 +54,6 @@ def finish_by_listing(
                 return -math.inf
             tours += map(graph.tour, paths)
     pool = network.pool(tours)
-    drivable = np.flatnonzero(pool.costs < math.inf)
-    return solve_partition(control, pool, drivable, columns_of(network, pool), most_routes)
+    if np.isinf(pool.costs).any():
+        return -math.inf  # The two evaluations differ at the very edge of a limit, so the list proves nothing.
+    return solve_partition(control, pool, np.arange(len(tours)), columns_of(network, pool), most_routes)

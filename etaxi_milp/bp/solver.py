@@ -30,7 +30,8 @@ def branch_and_price(
         return outcome
 
     if len(network.rides) and not list_trips(control):
-        outcome.notes.append("There are too many ways to share a taxi to list them, so there is no bound.")
+        limit = "in this time" if control.should_stop() else "at all"
+        outcome.notes.append(f"There are too many ways to share a taxi to list them {limit}, so there is no bound.")
         return outcome
 
     fleet = cost = None
