@@ -12,6 +12,7 @@ from etaxi_core.instance import Instance
 COMPILING = "Compiling the solvers. This happens once, can take a minute, and is not counted as solving time."
 _MILP_METHODS = ("milp", "milp-paper")
 _PAPER_METHODS = ("milp-paper", "sa-paper")
+_Method = Callable[[Control, Options], Outcome]
 
 
 def uses_a_model(options: Options) -> bool:
@@ -49,6 +50,10 @@ def load(options: Options, on_message: Callable[[str], None] | None = None, inst
 
     compile_annealer(announce, instance)
     compile_costs(announce, instance)
+    if instance is not None and _dispatches(options, instance):
+        from etaxi_sa.dispatch import compile_dispatcher
+
+        compile_dispatcher(announce)
     if method in ("bp", "auto", "milp"):
         from etaxi_milp.bp.labeller import compile_labelling
 
@@ -68,10 +73,34 @@ def prepare(control: Control, options: Options) -> Callable[[], Outcome]:
         annealer = PaperAnnealer(control, options.annealer_settings(), options.seed, options.copies)
         return lambda: annealer.solve(options.iterations)
     if options.method == "sa":
-        from etaxi_sa.annealer import Annealer
-
-        settings = options.annealer_settings()
-        return lambda: Annealer(control, settings, options.seed, options.threads, options.iterations).solve()
+        options.annealer_settings()
+        method = _with_dispatcher(_anneal, control, options)
+        return lambda: method(control, options)
     from etaxi import auto
 
-    return lambda: auto.after_the_flow(auto.prove if options.method == "bp" else auto.best_use, control, options)
+    method = _with_dispatcher(auto.prove if options.method == "bp" else auto.best_use, control, options)
+    return lambda: auto.after_the_flow(method, control, options)
+
+
+def _anneal(control: Control, options: Options) -> Outcome:
+    from etaxi_sa.annealer import Annealer
+
+    return Annealer(control, options.annealer_settings(), options.seed, options.threads, options.iterations).solve()
+
+
+def _dispatches(options: Options, instance: Instance) -> bool:
+    """Whoever gives settings for the annealer means it to run."""
+    from etaxi_sa.dispatch import suits
+
+    return options.method in ("sa", "auto") and not options.params and suits(instance)
+
+
+def _with_dispatcher(method: _Method, control: Control, options: Options) -> _Method:
+    """Put the dispatcher before `method` where it suits. It cannot begin from a plan."""
+    from etaxi_sa.dispatch import dispatch
+
+    def both(control: Control, options: Options) -> Outcome:
+        is_done = dispatch(control, options.seed, options.iterations)
+        return Outcome(control.best) if is_done else method(control, options)
+
+    return both if control.best is None and _dispatches(options, control.network.instance) else method
