@@ -19,7 +19,7 @@ from etaxi_core.network.finish import (
     keep_finish,
     most_further_idle,
 )
-from etaxi_core.network.records import NONE, TaxiRecord
+from etaxi_core.network.records import NONE, STATION, UNLIMITED, TaxiRecord
 from etaxi_core.network.travel import (
     Arc,
     Limits,
@@ -37,6 +37,7 @@ from etaxi_sa.shortlists import shortlist
 from etaxi_sa.state import MOST_LABELS_AT_A_STOP, STATION_LABELS_AT_A_STOP, Search
 
 _MOST_STATIONS_TO_TRY_ALL = 200
+_SCARCE_BITS = 31
 
 
 class _Gap(NamedTuple):
@@ -55,6 +56,7 @@ class _Way(NamedTuple):
     cost: float
     limits: Limits
     finish: Finish
+    scarce: int
     node: int
     parent: int
 
@@ -64,7 +66,7 @@ def label_sequence(s: Search, taxi: TaxiRecord, count: int, ceiling: float) -> i
     """The cheapest label at the route's start, with the whole route's cost, or NONE."""
     labels, first = s.labels, MOST_LABELS_AT_A_STOP
     limits = end_limits(taxi.latest, taxi.end_used, taxi)
-    _store(s, first, _Way(0.0, limits, at_the_end(limits, taxi), taxi.end, NONE), 0)
+    _store(s, first, _Way(0.0, limits, at_the_end(limits, taxi), 0, taxi.end, NONE), 0)
     end, thorough = first + 1, count <= 1
     for position in range(count, -1, -1):
         prefix, room = s.prefixes[position], len(labels) - MOST_LABELS_AT_A_STOP
@@ -100,7 +102,7 @@ def _label_gap(s: Search, taxi: TaxiRecord, gap: _Gap, first: int, end: int) -> 
             reached = in_time = joins(state, leg, limits_of(label), taxi)
             if s.real_fleet and taxi.per_minute > 0:
                 cost += taxi.per_minute * further_idle_minutes(state, leg, finish_of(label), taxi)
-            way = _Way(cost, way.limits, Finish(0.0, 0.0, 0.0, 0.0), prefix.node, index)
+            way = _Way(cost, way.limits, Finish(0.0, 0.0, 0.0, 0.0), 0, prefix.node, index)
         else:
             reached, in_time = possible(way.limits), way.limits.time + node.service >= prefix.time
         if reached and in_time and way.cost < gap.budget:
@@ -132,7 +134,7 @@ def _add_stations(s: Search, taxi: TaxiRecord, gap: _Gap, index: int, at_station
             possible(way.limits)
             and prefix.time + traits.directness * approach.minutes <= way.limits.time
             and not _is_dominated(s, taxi, first, end, way)
-            and (not traits.limited_stations or _has_visit_left(s, index, station))
+            and (not traits.limited_stations or _has_visits_left(s, index, station, 1))
         ):
             _store(s, end, way, label.depth + 1)
             end += 1
@@ -151,7 +153,11 @@ def _step(s: Search, taxi: TaxiRecord, index: int, leg: Arc, node: int) -> _Way:
     if s.real_fleet and taxi.per_minute > 0:
         finish = finish_back(finish, leg, s.nodes[node], limits, taxi)
         cost += taxi.per_minute * idle_minutes(finish_of(label), finish, leg, s.nodes[node])
-    return _Way(cost, limits, finish, node, index)
+    scarce = 0
+    if s.real_fleet and s.traits[0].is_small:
+        is_last_visit = s.nodes[node].kind == STATION and not _has_visits_left(s, index, node, 2)
+        scarce = label.scarce | (int(is_last_visit) << node % _SCARCE_BITS)
+    return _Way(cost, limits, finish, scarce, node, index)
 
 
 @inline
@@ -161,6 +167,7 @@ def _store(s: Search, index: int, way: _Way, depth: int) -> None:
     keep_limits(label, way.limits)
     if s.real_fleet:
         keep_finish(label, way.finish)
+        label.scarce = way.scarce
 
 
 @inline
@@ -174,6 +181,8 @@ def _is_dominated(s: Search, taxi: TaxiRecord, first: int, end: int, way: _Way) 
     for index in range(first, end):
         other = s.labels[index]
         better = covers(limits_of(other), way.limits) & (other.cost <= way.cost) & (other.node == way.node)
+        if s.real_fleet:
+            better &= other.scarce & ~way.scarce == 0
         if better and other.cost + _risk(s, taxi, finish_of(other), way.finish) <= way.cost:
             return True
     return False
@@ -189,6 +198,8 @@ def _gather(s: Search, taxi: TaxiRecord, count: int, way: _Way) -> int:
     for index in range(count):
         other = labels[index]
         cheaper = other.cost < way.cost + _risk(s, taxi, way.finish, finish_of(other))
+        if s.real_fleet:
+            cheaper |= way.scarce & ~other.scarce != 0
         if cheaper | (not covers(way.limits, limits_of(other))):
             labels[kept] = other
             if labels[kept].cost > labels[dearest].cost:
@@ -199,9 +210,10 @@ def _gather(s: Search, taxi: TaxiRecord, count: int, way: _Way) -> int:
 
 
 @inline
-def _has_visit_left(s: Search, index: int, station: int) -> bool:
+def _has_visits_left(s: Search, index: int, station: int, wanted: int) -> bool:
+    """After the plan's visits, and those of a label's way."""
     left = s.nodes[station].max_visits - s.places[station].visits
-    while index != NONE and left > 0:
+    while index != NONE and wanted <= left < UNLIMITED // 2:
         left -= s.labels[index].node == station
         index = s.labels[index].parent
-    return left > 0
+    return left >= wanted

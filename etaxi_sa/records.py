@@ -161,6 +161,8 @@ class Label(HasLimits, HasFinish):
     cost: float
     node: Int32
     parent: Int32
+    scarce: Int32
+    """In a small real fleet, a bit for each station whose last visit it takes. An earlier gap may need that."""
     depth: Int32
     """How many stations in a row lead from here to the next customer."""
 
