@@ -8,8 +8,8 @@ from etaxi_core.network import Network, Tour
 from etaxi_core.network.records import NEVER, NONE, UNLIMITED
 from etaxi_sa.dispatch.state import Dispatch, Job, Pace, Task
 
-_SUCCESSORS, _SCANNED, _BLOCK = 48, 1000, 64
-_WAITING_WEIGHT = 0.2
+_SUCCESSORS, _SCANNED, _BLOCK = 32, 1000, 64
+_WAITING_WEIGHT = 0.05
 """In the choice of successors, a minute's wait counts as this much of a minute's drive."""
 _NEAREST_STATIONS, _LANDMARKS = 3, 64
 _CHARGE_SHARE = 0.5
