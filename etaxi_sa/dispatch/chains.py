@@ -14,10 +14,11 @@ from etaxi_sa.dispatch.state import Dispatch, Job, Task
 
 
 class Splice(NamedTuple):
-    """A route up to the job `head`, then the job `middle` unless it is NONE, then a route from `tail` on."""
+    """A route up to the job `head`, then `middle` and `filler` unless they are NONE, then a route from `tail` on."""
 
     head: int
     middle: int
+    filler: int
     tail: int
 
 
@@ -44,33 +45,34 @@ def _kwh_and_cost(s: Dispatch, taxi: TaxiRecord, first: Task, second: Task) -> t
 
 
 @inline
-def _priced(s: Dispatch, of: Job, task: Task) -> float:
-    return task.cost + (of.price * task.minutes if task.kwh >= 0 else -s.run[0].charge_reward)
+def _own_cost(s: Dispatch, task: Task) -> float:
+    return task.cost if task.kwh >= 0 else -s.run[0].charge_reward
 
 
 @kernel
 def new_cost(s: Dispatch, splice: Splice) -> float:
-    """The priced cost of what lies between the head and the tail, or infinity if the route cannot be driven."""
+    """The cost of what lies between the head and the tail, or infinity if the route cannot be driven."""
     if splice.head == NONE or splice.tail == NONE:
         return np.inf
     last, tail = job(s, splice.head), job(s, splice.tail)
     taxi, time, used, cost = s.taxis[last.route], last.free, last.used, 0.0
     done, run, late = _task(s, taxi, last), s.run[0], 0.0
-    if splice.middle != NONE:
-        middle = job(s, splice.middle)
-        task = _task(s, taxi, middle)
+    for number in (splice.middle, splice.filler):
+        if number == NONE:
+            continue
+        task = _task(s, taxi, job(s, number))
         if max(time - task.closes, max(time, task.opens) + task.minutes - tail.latest) > run.most_late:
             return np.inf
         minutes = _minutes(s, taxi, done, task)
-        late = max(0.0, time + minutes - task.closes)
-        time = max(time + minutes - late, task.opens) + task.minutes
+        late += max(0.0, time + minutes - task.closes)
+        time = max(min(time + minutes, task.closes), task.opens) + task.minutes
         if late + max(0.0, time - tail.latest) > run.most_late:
             return np.inf
-        kwh, cost = _kwh_and_cost(s, taxi, done, task)
+        kwh, leg_cost = _kwh_and_cost(s, taxi, done, task)
         if used + kwh + max(task.kwh, 0.0) > taxi.battery:
             return np.inf
-        cost += minutes * max(last.price, middle.price) + _priced(s, middle, task)
-        used, last, done = max(0.0, used + kwh + task.kwh), middle, task
+        cost += leg_cost + _own_cost(s, task)
+        used, done = max(0.0, used + kwh + task.kwh), task
     if time - tail.latest > run.most_late:
         return np.inf
     task = _task(s, taxi, tail)
@@ -79,21 +81,21 @@ def new_cost(s: Dispatch, splice: Splice) -> float:
     if late > run.most_late:
         return np.inf
     kwh, leg_cost = _kwh_and_cost(s, taxi, done, task)
-    cost += leg_cost + minutes * max(last.price, tail.price) + late * run.late_cost
+    cost += leg_cost + late * run.late_cost
     return cost if used + kwh <= tail.room else np.inf
 
 
 @kernel
 def old_cost(s: Dispatch, head: int, tail: int) -> float:
-    """The priced cost of what now lies between two jobs of one route."""
+    """The cost of what now lies between two jobs of one route."""
     here, cost, late_cost = job(s, head), 0.0, s.run[0].late_cost
     while True:
         there, arrival = job(s, here.after), here.free + here.leg_minutes
-        cost += here.leg_cost + here.leg_minutes * max(here.price, there.price)
+        cost += here.leg_cost
         if here.after == tail:
             return cost + late_cost * max(0.0, arrival - there.latest)
         task = _task(s, s.taxis[there.route], there)
-        cost += _priced(s, there, task) + late_cost * max(0.0, arrival - task.closes)
+        cost += _own_cost(s, task) + late_cost * max(0.0, arrival - task.closes)
         here = there
 
 
@@ -120,9 +122,11 @@ def join(s: Dispatch, splice: Splice) -> None:
     """Make the splice, and bring the route's times and charges up to date."""
     here = job(s, splice.head)
     route, taxi = here.route, s.taxis[here.route]
-    if splice.middle != NONE:
-        _link(s, taxi, splice.head, splice.middle)
-    _link(s, taxi, splice.head if splice.middle == NONE else splice.middle, splice.tail)
+    last = splice.head
+    for number in (splice.middle, splice.filler, splice.tail):
+        if number != NONE:
+            _link(s, taxi, last, number)
+            last = number
     while here.after < s.first_end:
         there = job(s, here.after)
         task = _task(s, taxi, there)
@@ -135,6 +139,7 @@ def join(s: Dispatch, splice: Splice) -> None:
         task = _task(s, taxi, here)
         latest = max(task.opens, min(task.closes, there.latest - here.leg_minutes - task.minutes))
         room = min(taxi.battery, min(taxi.battery, there.room - here.leg_kwh) - task.kwh)
-        if latest == here.latest and room == here.room and there.before != splice.middle:
+        is_old = there.before != splice.middle and there.before != splice.filler
+        if is_old and latest == here.latest and room == here.room:
             return
         here.latest, here.room, there = latest, room, here

@@ -11,7 +11,6 @@ from etaxi_core.network import Network
 from etaxi_core.network.records import NEVER
 from etaxi_sa.dispatch.jobs import Jobs, choose_taxis
 from etaxi_sa.dispatch.moves import BEGIN, PRUNE, dispatch_moves
-from etaxi_sa.dispatch.prices import minute_prices
 from etaxi_sa.dispatch.state import blank_dispatch
 
 FEWEST_RIDES = 2500
@@ -19,17 +18,17 @@ MOVES_AN_ITERATION = 1000
 _SHARE_BEFORE_ANNEALING = 0.6
 _MOVES_BETWEEN_PAUSES = 50_000
 _STAGES, _REPORTING_SHARE = 200, 0.01
-_BUSY_HEAT, _CALM_HEAT = (0.25, 0.01), (0.06, 0.002)
-"""The first and last temperatures, with and without a price on time, in units of what the median ride earns."""
-_LATE_COST = 2.0, 7.0, 1000.0
+_BUSY_HEAT, _CALM_HEAT = (0.12, 0.004), (0.06, 0.002)
+"""The first and last temperatures, where taxis are scarce and elsewhere, in units of what the median ride earns."""
+_LATE_COST = 1.6, 9.0, 1000.0
 """First, then at `_STRICT_FROM`, and last. In units of what the median ride earns in a minute."""
-_STRICT_FROM = 0.92
+_STRICT_FROM = 0.95
 _MOST_LATE = 0.5
 """As a share of the median ride's minutes."""
-_PRICE_SHARE, _PRICE_FADING = 0.2, 0.3
 _CHARGE_REWARD = 0.4
 """At first, in units of what the median ride earns. Spare charge lets a route take on more rides than it has now."""
-_TURNS_WHEN_BUSY = 8
+_BUSY_SHARE, _TURNS_WHEN_BUSY = 0.65, 8
+"""Taxis are scarce where the rides called for would fill this share of them. Such rides get more moves."""
 _REPAIR_COST, _MOST_REPAIRS = 1e6, 20
 
 
@@ -70,14 +69,25 @@ def _weighs_everything(network: Network, jobs: Jobs) -> bool:
     return not (has_choices or network.limited_stations or network.switches["has_curves"])
 
 
+def _busy_rides(jobs: Jobs) -> np.ndarray:
+    """Whether taxis are scarce as each ride begins or ends, if every ride begins as early as it may."""
+    rides, taxis = jobs.rides, jobs.search.taxis
+    times = np.stack((rides["opens"], rides["opens"] + rides["minutes"]))
+
+    def under_way(begins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        return np.searchsorted(np.sort(begins), times, "right") - np.searchsorted(np.sort(ends), times)
+
+    wanted = under_way(*times[:, jobs.is_useful])
+    return (wanted > _BUSY_SHARE * under_way(taxis["leaves"], taxis["latest"])).any(axis=0)
+
+
 class _Cooling:
     def __init__(self, control: Control, jobs: Jobs) -> None:
         self.control, self.jobs, self.search = control, jobs, jobs.search
         useful = jobs.rides[jobs.is_useful]
         self.earnings, self.minutes = -np.median(useful["cost"]), np.median(useful["minutes"])
-        self.prices = np.zeros(len(jobs.rides))
-        self.prices[jobs.is_useful] = minute_prices(useful, self.search.taxis)
-        turns = np.where(self.prices > 0, _TURNS_WHEN_BUSY, 1)
+        is_busy = self.search.jobs["is_busy"][: len(jobs.rides)] = _busy_rides(jobs)
+        turns = np.where(is_busy, _TURNS_WHEN_BUSY, 1)
         self.search.agenda = np.repeat(np.arange(len(turns), dtype=np.int32), turns)
 
     def run(self, moves: int | None) -> None:
@@ -101,18 +111,17 @@ class _Cooling:
 
     def _set_pace(self, progress: float) -> None:
         pace = self.search.run[0]
-        for name, (hot, cold) in (("temperature", _BUSY_HEAT), ("calm_temperature", _CALM_HEAT)):
-            pace[name] = self.earnings * hot * (cold / hot) ** progress
+        pace["busy_temperature"] = self.earnings * np.interp(progress, (0, 1), _BUSY_HEAT)
+        pace["calm_temperature"] = self.earnings * np.exp(np.interp(progress, (0, 1), np.log(_CALM_HEAT)))
         pace["charge_reward"] = self.earnings * _CHARGE_REWARD * (1 - progress)
         late_cost = np.exp(np.interp(progress**2, (0, _STRICT_FROM**2, 1), np.log(_LATE_COST)))
         pace["late_cost"], pace["most_late"] = late_cost * self.earnings / self.minutes, _MOST_LATE * self.minutes
-        self.search.jobs["price"][: len(self.prices)] = _PRICE_SHARE * (1 - progress) ** _PRICE_FADING * self.prices
 
     def _report(self) -> None:
         """Offer the routes less the jobs that make them late, and leave the search as it was."""
         s = self.search
         jobs, pace = s.jobs.copy(), s.run.copy()
-        s.jobs["price"] = s.run["heat"] = s.run["charge_reward"] = 0
+        s.run["temperature"] = s.run["charge_reward"] = 0
         s.run["late_cost"], s.run["most_late"] = _REPAIR_COST * self.earnings / self.minutes, NEVER
         for _ in range(_MOST_REPAIRS):
             routes = s.jobs["route"].copy()

@@ -16,11 +16,11 @@ BEGIN, PRUNE = -1, -2
 _MOVES_AT_A_TURN, _NEARBY_TURNS = 4, 1024
 """Moves sweep through the day, and stay near each other in time, so that what they read stays in the cache."""
 _ANYWHERE_RATE, _CHARGE_RATE, _REFUSAL_RATE = 0.01, 0.03, 0.03
-_TAIL_SWAP_RATE = 0.6
+_TAIL_SWAP_RATE, _FILL_RATE = 0.9, 0.8
 _HOPELESS = 10
 """A rise of this many temperatures is not worth a random number."""
-_MOST_PUSHED_OUT = 2
-_PUSH_RATE = 0.2
+_MOST_PUSHED_OUT, _FILLER_TRIES = 2, 6
+_PUSH_RATE = 0.05
 """How often a job is pushed out although there is room for it."""
 
 
@@ -31,12 +31,13 @@ def dispatch_moves(s: Dispatch, moves: int) -> None:
     for route in range(len(s.taxis) if moves == BEGIN else 0):
         join(s, _splice(s.first_start + route, NONE, s.first_end + route))
     for number in range(s.first_start if moves == PRUNE else 0):
-        _remove(s, number)
+        if job(s, number).route != NONE:
+            _try(s, _splice(job(s, number).before, NONE, job(s, number).after))
     for _ in range(moves):
         run.moves += 1
         turn = (run.moves // _MOVES_AT_A_TURN + below(s, _NEARBY_TURNS)) % len(s.agenda)
         ride, draw = np.int64(s.agenda[turn]), uniform(s)
-        run.heat = run.temperature if job(s, ride).price > 0 else run.calm_temperature
+        run.temperature = run.busy_temperature if job(s, ride).is_busy else run.calm_temperature
         if draw < _ANYWHERE_RATE:
             _bring_together(s, _last_in_time(s, below(s, len(s.taxis)), ride), ride)
         elif draw < _ANYWHERE_RATE + _CHARGE_RATE:
@@ -44,13 +45,17 @@ def dispatch_moves(s: Dispatch, moves: int) -> None:
         elif draw < _ANYWHERE_RATE + _CHARGE_RATE + _REFUSAL_RATE:
             _remove(s, ride)
         else:
-            rank = int(uniform(s) * uniform(s) * s.successors.shape[1])
-            _bring_together(s, ride, np.int64(s.successors[ride, rank]))
+            _bring_together(s, ride, _successor(s, ride))
+
+
+@inline
+def _successor(s: Dispatch, ride: int) -> int:
+    return np.int64(s.successors[ride, int(uniform(s) * uniform(s) * s.successors.shape[1])])
 
 
 @inline
 def _splice(head: int, middle: int, tail: int) -> Splice:
-    return Splice(np.int64(head), np.int64(middle), np.int64(tail))
+    return Splice(np.int64(head), np.int64(middle), np.int64(NONE), np.int64(tail))
 
 
 @inline
@@ -60,7 +65,7 @@ def _is_charge(s: Dispatch, number: int) -> bool:
 
 @inline
 def _accepts(s: Dispatch, rise: float) -> bool:
-    heat = s.run[0].heat
+    heat = s.run[0].temperature
     return rise <= 0 or (rise < _HOPELESS * heat and rise < -heat * math.log(1 - uniform(s)))
 
 
@@ -105,17 +110,38 @@ def _widened(s: Dispatch, splice: Splice, forward: bool) -> Splice:
 
 
 @kernel
+def _filled(s: Dispatch, splice: Splice) -> Splice:
+    """The splice with a refused ride before its tail, if one comes to hand that seems to fit."""
+    last = splice.head if splice.middle == NONE else splice.middle
+    if splice.head != NONE and splice.tail != NONE and job(s, last).is_busy:
+        tasks, limit = s.tasks[s.taxis[job(s, splice.head).route].type], job(s, splice.tail).latest
+        for _ in range(_FILLER_TRIES):
+            ride = _successor(s, last)
+            if job(s, ride).route == NONE and ride != last and tasks[ride].opens + tasks[ride].minutes < limit:
+                return Splice(splice.head, splice.middle, ride, splice.tail)
+    return splice
+
+
+@kernel
+def _try(s: Dispatch, splice: Splice) -> bool:
+    """Make a splice within one route, if it is accepted."""
+    cost = new_cost(s, splice)
+    if cost == np.inf or not _accepts(s, cost - old_cost(s, splice.head, splice.tail)):
+        return False
+    release(s, splice.head, splice.tail)
+    join(s, splice)
+    return True
+
+
+@kernel
 def _insert(s: Dispatch, splice: Splice, forward: bool) -> None:
     """Change one route, pushing out the jobs that are in the way."""
     for _ in range(_MOST_PUSHED_OUT + 1):
-        if splice.head == NONE or splice.tail == NONE:
-            return
-        cost = new_cost(s, splice)
-        if cost < np.inf and _accepts(s, cost - old_cost(s, splice.head, splice.tail)):
-            release(s, splice.head, splice.tail)
-            join(s, splice)
+        if splice.head == NONE or splice.tail == NONE or _try(s, splice):
             return
         splice = _widened(s, splice, forward)
+        if chance(s, _FILL_RATE):
+            splice = _filled(s, splice)
 
 
 @inline
@@ -141,7 +167,7 @@ def _change_a_charge(s: Dispatch, ride: int) -> None:
 
 @inline
 def _swap_tails(s: Dispatch, first: int, second: int) -> None:
-    """If what is left of the two routes does not join, it loses a job."""
+    """If what is left of the two routes does not join, it loses a job, and may gain a refused ride."""
     one = _splice(first, NONE, second)
     cost = new_cost(s, one)
     if cost == np.inf:
@@ -149,7 +175,7 @@ def _swap_tails(s: Dispatch, first: int, second: int) -> None:
     other = _splice(job(s, second).before, NONE, job(s, first).after)
     rest = new_cost(s, other)
     if rest == np.inf or chance(s, _PUSH_RATE):
-        other = _widened(s, other, chance(s, 0.5))
+        other = _filled(s, _widened(s, other, chance(s, 0.5)))
         rest = new_cost(s, other)
     if rest < np.inf and _accepts(s, cost + rest - old_cost(s, first, other.tail) - old_cost(s, other.head, second)):
         release(s, first, other.tail)

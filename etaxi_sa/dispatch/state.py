@@ -32,8 +32,8 @@ class Job(Fields):
     """Of the empty drive to the next job."""
     leg_kwh: float
     leg_cost: float
-    price: float
-    """Of a minute spent on this job, or on driving to or from it."""
+    is_busy: bool
+    """Whether taxis are scarce at the time of this ride."""
     task: Int32
     route: Int32
     """NONE for a refused ride or a spare charge."""
@@ -43,11 +43,10 @@ class Job(Fields):
 
 class Pace(Fields):
     random: Bits
-    temperature: float
+    busy_temperature: float
     calm_temperature: float
-    """For the times at which there are taxis to spare."""
-    heat: float
-    """The temperature of this move."""
+    temperature: float
+    """Of the move that is being made."""
     charge_reward: float
     late_cost: float
     """For each minute by which a taxi is late."""
