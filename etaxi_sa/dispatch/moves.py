@@ -1,6 +1,10 @@
 """The dispatcher's compiled loop. Most moves take two rides that follow each other well, and make them neighbours."""
 
+# The random draws are annotated for a Search, but read only `run.random`. Numba needs the casts to np.int64.
+# mypy: disable-error-code="arg-type"
+
 import math
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +54,12 @@ def dispatch_moves(s: Dispatch, moves: int) -> None:
 
 @inline
 def _successor(s: Dispatch, ride: int) -> int:
-    return np.int64(s.successors[ride, int(uniform(s) * uniform(s) * s.successors.shape[1])])
+    return _any_of(s.successors[ride], uniform(s) * uniform(s))
+
+
+@inline
+def _any_of(row: np.ndarray, share: float) -> Any:
+    return np.int64(row[int(share * len(row))])
 
 
 @inline
@@ -159,7 +168,7 @@ def _change_a_charge(s: Dispatch, ride: int) -> None:
     if job(s, charge).route != NONE:
         _remove(s, charge)
     elif job(s, ride).route != NONE:
-        job(s, charge).task = s.chargers[ride, below(s, s.chargers.shape[1])]
+        job(s, charge).task = _any_of(s.chargers[ride], uniform(s))
         if _is_charge(s, tail) and chance(s, 0.5):
             tail = job(s, tail).after
         _insert(s, _splice(ride, charge, tail), True)
