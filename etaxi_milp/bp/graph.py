@@ -58,7 +58,8 @@ class Graph:
         self._expiries = expiries(self.vertices, self.arcs)
         # Only where driving pays can a cycle of stations alone be worth repeating.
         counted = [*network.customers, *(network.limited_stations if network.driving_pays else ())]
-        self._longest = _RUNAWAY_TIMES * int(network.nodes["max_visits"][counted].sum()) + _RUNAWAY_MORE
+        self._longest_true = int(network.nodes["max_visits"][counted].sum())
+        self._longest = _RUNAWAY_TIMES * self._longest_true + _RUNAWAY_MORE
         self.vertices["is_counted"] = np.isin(self.node, counted) & (self.vertices["kind"] != PICKUP)
         self._memory_version, self._memory = object(), np.zeros(0)
 
@@ -104,6 +105,10 @@ class Graph:
         arcs |= {quota: (end, everywhere) for end, quota in enumerate(of_end[0].tolist(), start=self._ends.start)}
         arcs.pop(NONE, None)
         return arcs
+
+    def expect_runaways(self) -> None:
+        """Where one label has run away, others will. They are stopped as soon as they are certain to be false."""
+        self._longest = self._longest_true
 
     def tour(self, path: list[int]) -> Tour:
         """The route of a path of vertices from a start to an end."""

@@ -79,6 +79,7 @@ class Pricing:
                 if outcome == state.RUNAWAY:
                     path = self.labeller.path(self.labeller.run["culprit"])
                     self.memory.forbid(Tour(graph.k, graph.stops(path)))
+                    graph.expect_runaways()
                     continue
                 effort = max(effort, labels)
                 for cost, path in self.labeller.found():
