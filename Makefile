@@ -43,7 +43,7 @@ lint: .venv/with-test
 
 test-exhaustive: .venv/with-test
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge"
-	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/test_milp_format_2.py -k exhaustive
+	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/test_milp_format_2*.py -k exhaustive
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py tests/test_flow_bound.py
 
 test-wheel: .venv/with-test

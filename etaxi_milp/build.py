@@ -11,6 +11,7 @@ from etaxi_milp.model.layout import Layout
 from etaxi_milp.model.minutes import price_minutes
 from etaxi_milp.model.paper import add_battery_and_time, paper_model
 from etaxi_milp.model.refusals import add_refusals
+from etaxi_milp.model.rides import add_rides
 from etaxi_milp.model.strengthened import strengthen
 from etaxi_milp.model.taxis import add_taxis, limit_ends
 from etaxi_milp.needs import vouch_for_rows
@@ -25,8 +26,6 @@ def build_model(instance: Instance, copies: int | None = None, strengthened: boo
     """
     if not strengthened:
         instance.refuse_format_2("milp-paper")
-    if lacking := [key for key in instance.format_2_keys if key in ("rides", "power", "charger")]:
-        raise InputError(f"milp cannot take what this instance uses of format 2: {', '.join(lacking)}")
     layout = Layout(instance, copies, prune=strengthened)
     if not strengthened:
         _refuse_what_it_cannot_express(layout)
@@ -38,13 +37,15 @@ def build_model(instance: Instance, copies: int | None = None, strengthened: boo
 
 
 def _extend(model: Any, instance: Instance) -> None:
-    """Add what the instance uses of format 2."""
+    """Add what the instance uses of format 2. Chargers are part of the strengthened rule of time."""
     if instance.taxis is not None:
         add_taxis(model)
     if any(depot.max_visits is not None for depot in (instance.depot, *instance.depots)):
         limit_ends(model)
     if instance.allows_refusals:
         add_refusals(model)
+    if instance.rides:
+        add_rides(model)
     if model.layout.network.is_timed:
         price_minutes(model)
 

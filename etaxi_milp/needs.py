@@ -38,7 +38,7 @@ def within_needs(model: Any, compiled: Compiled, form: LinearForm) -> LinearForm
                 most[origin] = max(most[origin], amount(drive))
         return math.fsum(most.values())
 
-    ranges.keep_low(model.w.values(), math.fsum(layout.data[name]["demand"] for name in layout.customers))
+    ranges.keep_low(model.w.values(), math.fsum(max(layout.data[name]["demand"], 0) for name in layout.customers))
     load = max((ranges.of(model.w[arc])[1] for arc in drives), default=0.0)
     # A fuller battery takes less at a station.
     may_charge_less = ranges.may_fall(model.charged.values() if hasattr(model, "charged") else ())
@@ -53,8 +53,8 @@ def within_needs(model: Any, compiled: Compiled, form: LinearForm) -> LinearForm
         charging = max(charging, taxi["charge_time"] * (_widened(taxi["battery"]) - max(lowest, 0.0)))
     busy = along_any_route(lambda drive: drive.minutes, layout.types) + charging * len(layout.stations)
     ranges.keep_low(model.z.values(), busy + math.fsum(data["service"] for data in layout.data.values()))
-    if hasattr(model, "waited"):
-        ranges.keep_within(model.waited.values(), model.z.values())
+    for name in ("waited", "clock", "ride_time"):
+        ranges.keep_within(getattr(model, name, {}).values(), model.z.values())
     return replace(form, lower=ranges.lower, upper=ranges.upper)
 
 

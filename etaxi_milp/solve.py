@@ -89,9 +89,8 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
                 outcome.bound = fewest if fewest == math.inf else -math.inf
                 outcome.notes += search.why_unproven(outcome)
                 return outcome
-            outcome.vehicles_bound = math.ceil(
-                max(min(fewest, len(model.N) + network.duties) - 1e-5, network.fewest_routes)
-            )
+            most = len(model.N) + network.duties
+            outcome.vehicles_bound = math.ceil(max(min(fewest, most) - 1e-5, network.fewest_routes))
             if layout.setting_out() or layout.direct:
                 block.cuts.add(model.routes <= len(control.best))
                 block.cuts.add(model.routes >= outcome.vehicles_bound)

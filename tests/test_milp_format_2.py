@@ -13,17 +13,17 @@ from etaxi_milp import build_model, solve_model
 from etaxi_milp.highs import new_highs
 
 COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 12)))
-FAMILIES = {"fleet": oracle.random_fleet}
+FAMILIES = {"fleet": oracle.random_fleet, "rides": oracle.random_rides, "chargers": oracle.random_chargers}
 OPTIMA = {
     row["case"]: float(row["objective"]) if row["objective"] else None
     for row in csv.DictReader((CASES2 / "optima.csv").read_text(encoding="utf-8").splitlines())
-    if row["case"].startswith("fleet")
 }
 
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_published_optimum_is_proven(name):
-    result = etaxi.solve(etaxi.read(CASES2 / f"{name}.json"), "milp")
+    instance = etaxi.read(CASES2 / f"{name}.json")
+    result = solve_model(build_model(instance)) if instance.has_chargers else etaxi.solve(instance, "milp")
     assert result.status == ("infeasible" if OPTIMA[name] is None else "optimal")
     assert result.objective == pytest.approx(OPTIMA[name], abs=2e-6)
 
@@ -34,8 +34,9 @@ def test_milp_agrees_with_exhaustive_search(family, first):
     for seed in range(first, min(COUNT, first + 50)):
         document = FAMILIES[family](seed, limited=True)
         instance, expected = etaxi.from_dict(document), oracle.optimum(document)
-        assert_agrees(solve_model(build_model(instance)), expected)
-        assert_agrees(etaxi.solve(instance, "milp"), expected)
+        assert_agrees(solve_model(build_model(instance), time_limit=None), expected)
+        if not instance.has_chargers:
+            assert_agrees(etaxi.solve(instance, "milp", time_limit=600), expected)
 
 
 def test_the_printed_model_refuses_format_2_by_name():
@@ -43,7 +44,7 @@ def test_the_printed_model_refuses_format_2_by_name():
         build_model(etaxi.read(CASES2 / "fleet-1.json"), strengthened=False)
 
 
-@pytest.mark.parametrize("name", ["fleet-4"])
+@pytest.mark.parametrize("name", ["fleet-4", "everything-4"])
 def test_an_exported_file_has_the_published_optimum(name, cli, tmp_path, caplog):
     assert cli("export", CASES2 / f"{name}.json", "-o", "m.lp") == (0, "", "")
     assert not caplog.records

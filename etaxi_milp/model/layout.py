@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etaxi_core.errors import InputError
-from etaxi_core.instance import Instance, Shift
+from etaxi_core.instance import Instance, Shift, VehicleType
 from etaxi_core.instance import validation as valid
+from etaxi_core.instance.rides import ENDS
 from etaxi_core.limits import MAX_MILP_ARCS
 from etaxi_core.network import Network
 from etaxi_core.network.records import OWN_QUOTA, limit
 from etaxi_milp.model.arcs import first_arcs, inner_arcs, last_arcs, may_drive_with_no_stops
+from etaxi_milp.model.rates import rates_at
+from etaxi_milp.model.ride_arcs import Allowed, ride_arcs, ride_windows
 
 ArcKey = tuple[str, str, str]
 """(vehicle type, origin, destination)."""
@@ -45,13 +48,14 @@ class Layout:
 
     Where the instance has taxis, taxi T has a start "T#start" and an end "T#D" for each depot D that it may end at,
     or "T#end" if its route is open. Arcs between stops go by vehicle type, so taxis of one type share them.
+    Ride R has the vertices "R#pickup" and "R#dropoff", which are both among the `customers`.
     """
 
     def __init__(self, instance: Instance, copies: int | None, prune: bool) -> None:
         counts = copies_of(instance, copies)
         network = self.network = Network(instance)
         self.has_every_visit = all(n == s.max_visits for n, s in zip(counts, instance.stations, strict=True))
-        self.prices_schedule = network.is_timed
+        self.prices_schedule = network.is_timed or bool(instance.rides and network.taxis["per_ride_minute"].any())
         """Whether the cost depends on when things happen, and not only on the arcs and loads."""
         self.node: dict[str, int] = {}
         self.data: dict[str, dict[str, float]] = {}
@@ -69,7 +73,15 @@ class Layout:
         self.ways = {way: k for k, way in enumerate(self._add_starts_and_ends())}
         """The row of `Network.taxis` that each (vehicle type, start, end) stands for."""
         self.starts, self.ends = (dict.fromkeys(way[side] for way in self.ways) for side in (1, 2))
-        self.taxi = {kind: self._type_data(k) for (kind, _, _), k in sorted(self.ways.items(), key=self._by_type)}
+        rows = {way[0]: k for way, k in self.ways.items()}
+        kinds = [kind for kind in instance.vehicle_types if kind.id in rows]
+        self.rates = {
+            (kind.id, name): rates_at(instance, kind, station)
+            for kind in kinds
+            for station, names in zip(instance.stations, self.copies, strict=True)
+            for name in names
+        }
+        self.taxi = {kind.id: self._type_data(kind, rows[kind.id]) for kind in kinds}
         self.types = list(self.taxi)
 
         self.drives: dict[ArcKey, Drive] = {}
@@ -81,21 +93,25 @@ class Layout:
             self._add_arcs(kind, prune)
         self.horizon = self._horizon()
 
-    def _add_vertex(self, name: str, node: int, **limits: float) -> str:
+    def _add_vertex(self, name: str, node: int, window: tuple[float, float] | None = None) -> str:
         while name in self.node:
             name += "'"
         self.node[name] = node
         # The model states the limits exactly, and has a slack of its own.
-        self.data[name] = _as_floats(self.network.nodes[node]) | (limits or self._window(node))
+        nodes = self.network.instance.nodes
+        earliest, latest = window or (nodes[node].earliest, nodes[node].latest)
+        self.data[name] = _as_floats(self.network.nodes[node]) | {"earliest": earliest, "latest": latest}
         return name
-
-    def _window(self, node: int) -> dict[str, float]:
-        return {"latest": self.network.instance.nodes[node].latest}
 
     def _add_requests(self) -> None:
         instance = self.network.instance
         self.requests = {c.id: [self._add_vertex(c.id, instance.node_index[c.id])] for c in instance.customers}
-        """The vertices of each request."""
+        """The vertices of each request: a customer's one, or a ride's pickup and drop-off."""
+        for ride in instance.rides:
+            self.requests[ride.id] = [
+                self._add_vertex(f"{ride.id}#{end}", instance.node_index[ride.id] + n, window)
+                for n, (end, window) in enumerate(zip(ENDS, ride_windows(ride), strict=True))
+            ]
         self.customers = [name for names in self.requests.values() for name in names]
         self.optional = {name: r.id for r in instance.requests if r.optional for name in self.requests[r.id]}
         """For each vertex that a plan may leave out, its request."""
@@ -107,22 +123,18 @@ class Layout:
             if shift.taxi is None:
                 ways.append((kind, self.start, self.end))
                 continue
-            start = self._add_vertex(f"{shift.taxi}#start", shift.start, earliest=shift.leaves, latest=shift.leaves)
-            for depot in [instance.nodes[end] for end in shift.ends] or [None]:
-                name, closes = (depot.id, min(depot.latest, shift.latest)) if depot else ("end", shift.latest)
+            start = self._add_vertex(f"{shift.taxi}#start", shift.start, (shift.leaves, shift.leaves))
+            ends = [(instance.nodes[end].id, min(instance.nodes[end].latest, shift.latest)) for end in shift.ends]
+            for name, closes in ends or [("end", shift.latest)]:
                 node, window = int(self.network.taxis["end"][len(ways)]), (shift.leaves, max(closes, shift.leaves))
-                end = self._add_vertex(f"{shift.taxi}#{name}", node, earliest=window[0], latest=window[1])
-                ways.append((kind, start, end))
+                ways.append((kind, start, self._add_vertex(f"{shift.taxi}#{name}", node, window)))
         return ways
 
-    def _by_type(self, way_and_row: tuple[ArcKey, int]) -> int:
-        return int(self.network.taxis["type"][way_and_row[1]])
-
-    def _type_data(self, k: int) -> dict[str, float]:
-        record = self.network.taxis[k]
-        kind = self.network.instance.vehicle_types[record["type"]]
-        exact = {"payload": kind.payload, "battery": kind.battery, "reserve": kind.reserve}
-        return _as_floats(record) | exact | {"count": float(limit(kind.count))}
+    def _type_data(self, kind: VehicleType, k: int) -> dict[str, float]:
+        """Its `charge_time` is the slowest rate at any station, which serves for bounds."""
+        slowest = max((self.rates[kind.id, name][-1].minutes for name in self.stations), default=kind.charge_time)
+        exact = {"payload": kind.payload, "battery": kind.battery, "reserve": kind.reserve, "charge_time": slowest}
+        return _as_floats(self.network.taxis[k]) | exact | {"count": float(limit(kind.count))}
 
     def _add_arcs(self, kind: str, prune: bool) -> None:
         network, stops = self.network, np.array([self.node[name] for name in self.inner], int)
@@ -131,11 +143,14 @@ class Layout:
             return
         k, everywhere = next(iter(ways.values())), np.ones(len(stops), bool)
         starts, ends = {start: row for (_, start, _), row in ways.items()}, {way[2]: row for way, row in ways.items()}
+        allowed = Allowed(everywhere, inner_arcs(network, k, stops) if prune else stops[:, None] != stops, everywhere)
+        if network.instance.rides:
+            allowed = ride_arcs(network, k, stops, allowed.inner)
         for start, row in starts.items():
-            self._connect(kind, k, [start], self.inner, [first_arcs(network, row, stops) if prune else everywhere])
-        onward = inner_arcs(network, k, stops) if prune else stops[:, None] != stops
-        home = [last_arcs(network, row, stops) if prune else everywhere for row in ends.values()]
-        self._connect(kind, k, self.inner, [*self.inner, *ends], np.column_stack([onward, *home]))
+            first = allowed.first & (not prune or first_arcs(network, row, stops))
+            self._connect(kind, k, [start], self.inner, [first])
+        home = [allowed.last & (not prune or last_arcs(network, row, stops)) for row in ends.values()]
+        self._connect(kind, k, self.inner, [*self.inner, *ends], np.column_stack([allowed.inner, *home]))
         for way, row in ways.items():
             if may_drive_with_no_stops(network, row):
                 self.direct[way] = Drive(*self._figures(k, [way[1]], [way[2]])[0, 0].tolist())
@@ -188,13 +203,14 @@ class Layout:
         return [arc for start in self.starts for arc in self.out_of(start) if kind in (None, arc[0])]
 
     def idle_arcs(self, at_most: float) -> list[ArcKey]:
-        """Arcs that drop no load and take at most this long, service included."""
+        """Arcs that drop no load and take at most this long, service included. Rides' loads do not count."""
+        has_loads = not self.network.instance.rides
         return [
             (kind, i, j)
             for (kind, i, j), drive in self.drives.items()
             if i not in self.starts
             and j not in self.ends
-            and max(drive.minutes + self.data[i]["service"], self.data[i]["demand"]) <= at_most
+            and max(drive.minutes + self.data[i]["service"], has_loads * self.data[i]["demand"]) <= at_most
         ]
 
 

@@ -1,32 +1,70 @@
-"""The cost of a route's time. Driving is priced on the arcs; this adds the time at stations, and the waiting."""
+"""The cost of a route's time. Driving is priced on the arcs; this adds the time at stations, and the waiting.
+
+The clock is carried along the arcs as a flow. Rules with a big M would hide the waiting from the relaxation.
+"""
 
 from typing import Any
 
 import pyomo.environ as pyo
 
-from etaxi_milp.model.layout import Layout
-from etaxi_milp.model.paper import SKIP, total, window
-from etaxi_milp.model.strengthened import busy, charging
+from etaxi_milp.model.chargers import charging
+from etaxi_milp.model.layout import ArcKey, Layout
+from etaxi_milp.model.paper import SKIP, drain, total, window
 
 
 def price_minutes(m: Any) -> None:
     layout: Layout = m.layout
-    first_leaving = min((layout.data[start]["earliest"] for start in layout.starts), default=0.0)
-    m.waited = pyo.Var(m.V, doc="minutes from arrival to the start of service")
-    for j in m.V:
-        m.waited[j].bounds = 0, max(0.0, min(layout.data[j]["latest"], layout.horizon) - first_leaving) + m.slack
-
-    @m.Constraint(m.V)
-    def wait_at_first_stop(m: Any, j: str) -> Any:
-        arcs, closes = [arc for arc in layout.into(j) if arc[1] in layout.starts], window(m, j)[1]
-        early = pyo.quicksum((closes - window(m, arc[1])[0]) * m.x[arc] for arc in arcs) - busy(m, arcs)
-        return m.z[j] - m.waited[j] <= closes - early if arcs else SKIP
-
-    @m.Constraint(list(dict.fromkeys((i, j) for _, i, j in layout.drives if i in m.V and j in m.V)))
-    def wait_at_later_stop(m: Any, i: str, j: str) -> Any:
-        arcs, big = layout.between(i, j), window(m, j)[1] - window(m, i)[0]
-        return m.z[j] - m.waited[j] <= m.z[i] + charging(m, i) + busy(m, arcs) + big * (1 - total(m.x, arcs))
-
+    _waiting(m, layout)
+    _least_charging(m, layout)
     at_stations = (layout.data[i]["service"] * total(m.x, layout.out_of(i)) + charging(m, i) for i in m.S)
     per_minute = float(layout.network.taxis["per_minute"].max(initial=0))
     m.cost.expr += per_minute * (pyo.quicksum(at_stations) + pyo.quicksum(m.waited.values()))
+
+
+def _waiting(m: Any, layout: Layout) -> None:
+    origin = min((layout.data[start]["earliest"] for start in layout.starts), default=0.0)
+    pairs = list(dict.fromkeys((i, j) for _, i, j in layout.drives if i in m.V))
+    m.waited = pyo.Var(m.V, domain=pyo.NonNegativeReals, doc="minutes from arrival to the start of service")
+    m.clock = pyo.Var(pairs, domain=pyo.NonNegativeReals, doc="on leaving i for j, minutes since the first taxi left")
+
+    def driving(arcs: list[ArcKey]) -> Any:
+        return pyo.quicksum(layout.drives[arc].minutes * m.x[arc] for arc in arcs)
+
+    def served_at(j: str) -> Any:
+        """By that clock, and zero if no taxi comes."""
+        arcs = layout.into(j)
+        from_starts = ((window(m, i)[0] - origin) * m.x[k, i, j] for k, i, _ in arcs if i in layout.starts)
+        from_stops = (m.clock[i, j] for i in m.V if (i, j) in m.clock)
+        return pyo.quicksum(from_starts) + pyo.quicksum(from_stops) + driving(arcs) + m.waited[j]
+
+    @m.Constraint(m.V)
+    def clock_runs_on(m: Any, i: str) -> Any:
+        leaving = pyo.quicksum(m.clock[i, j] for j in dict.fromkeys(arc[2] for arc in layout.out_of(i)))
+        return leaving == served_at(i) + layout.data[i]["service"] * total(m.x, layout.out_of(i)) + charging(m, i)
+
+    @m.Constraint(pairs, ["lower", "upper"])
+    def clock_in_windows(m: Any, i: str, j: str, side: str) -> Any:
+        arcs = layout.between(i, j)
+        if side == "lower":
+            return m.clock[i, j] >= (window(m, i)[0] + layout.data[i]["service"] - origin) * total(m.x, arcs)
+        return m.clock[i, j] + driving(arcs) <= (window(m, j)[1] - origin) * total(m.x, arcs)
+
+    @m.Constraint(m.V, ["opening", "z"])
+    def wait_for(m: Any, j: str, what: str) -> Any:
+        visited, (opens, closes) = total(m.x, layout.into(j)), window(m, j)
+        if what == "opening":
+            return served_at(j) >= (opens - origin) * visited
+        return served_at(j) >= m.z[j] - origin - (closes - origin) * (1 - visited)
+
+
+def _least_charging(m: Any, layout: Layout) -> None:
+    @m.Constraint(m.K)
+    def charge_what_is_driven(m: Any, k: str) -> Any:
+        """A cut: the type's taxis take at stations all that they use and did not set out with."""
+        arcs = [arc for arc in layout.drives if arc[0] == k]
+        kwh: dict[str, Any] = {}
+        for way in (way for way in layout.ways if way[0] == k):
+            shift = layout.shift(way)
+            kwh |= {way[1]: -shift.start_charge - m.slack, way[2]: max(shift.end_charge, layout.taxi[k]["reserve"])}
+        needed = pyo.quicksum(drain(m, arc) + (kwh.get(arc[1], 0) + kwh.get(arc[2], 0)) * m.x[arc] for arc in arcs)
+        return pyo.quicksum(m.charged[k, i] for i in m.S) >= needed if arcs and layout.stations else SKIP

@@ -105,7 +105,8 @@ def _loads(m: Any, layout: Layout) -> None:
     def eq18_payload(m: Any, k: str, i: str, j: str, side: str) -> Any:
         if side == "lower":
             return demand[j] * m.x[k, i, j] <= m.w[k, i, j]
-        return m.w[k, i, j] <= (limit(m, k, "payload") - demand[i]) * m.x[k, i, j]
+        # A ride's pickup has a negative demand.
+        return m.w[k, i, j] <= (limit(m, k, "payload") - max(demand[i], 0)) * m.x[k, i, j]
 
 
 def add_battery_and_time(m: Any) -> None:

@@ -23,7 +23,7 @@ def chains(model: Any) -> tuple[list[list[ArcKey]], list[ArcKey]]:
 
 def is_valid(layout: Layout, route: list[ArcKey]) -> bool:
     """Whether a taxi can drive these arcs, by the checker's rules."""
-    if _way(route) not in layout.ways:
+    if _way(route) not in layout.ways or not _rides_in_order(layout, route):
         return False
     (named,) = layout.network.plan([_tour(layout, route)]).routes
     assert named.vehicle_type is not None
@@ -35,6 +35,13 @@ def tours(model: Any, routes: list[list[ArcKey]]) -> list[Tour]:
     layout: Layout = model.layout
     direct = [[way] for way in layout.direct for _ in range(round(pyo.value(model.no_stops[way])))]
     return [_tour(layout, route) for route in routes + direct]
+
+
+def _rides_in_order(layout: Layout, route: list[ArcKey]) -> bool:
+    """A plan names both ends of a ride alike, so the checker cannot see that a drop-off came first."""
+    position = {j: n for n, (*_, j) in enumerate(route)}
+    ends = ([position.get(i) for i in vertices] for vertices in layout.requests.values() if len(vertices) == 2)
+    return all(p == d if p is None or d is None else p < d for p, d in ends)
 
 
 def _way(route: list[ArcKey]) -> ArcKey:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from etaxi_milp.model.chargers import add_curves, charging
 from etaxi_milp.model.layout import ArcKey, Layout
 from etaxi_milp.model.paper import SKIP, drain, limit, total, window
 
@@ -17,6 +18,7 @@ _TOO_SMALL_TO_BREAK_A_CYCLE = 1e-2
 def strengthen(m: Any) -> None:
     layout: Layout = m.layout
     _battery(m, layout)
+    add_curves(m)
     _time(m, layout)
     _cuts(m, layout)
     _order_idle_arcs(m, layout)
@@ -31,11 +33,6 @@ def busy(m: Any, arcs: list[ArcKey]) -> Any:
     """The minutes of those of the arcs that are driven, each with the service at its origin."""
     layout: Layout = m.layout
     return pyo.quicksum((layout.data[arc[1]]["service"] + layout.drives[arc].minutes) * m.x[arc] for arc in arcs)
-
-
-def charging(m: Any, i: str) -> Any:
-    """The minutes of charging at a vertex."""
-    return pyo.quicksum(m.layout.taxi[k]["charge_time"] * m.charged[k, i] for k in m.K) if i in m.S else 0
 
 
 def _battery(m: Any, layout: Layout) -> None:

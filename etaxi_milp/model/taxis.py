@@ -24,15 +24,13 @@ def add_taxis(m: Any) -> None:
 def limit_ends(m: Any) -> None:
     """A depot's `max_visits`. It holds with or without single taxis."""
     layout: Layout = m.layout
-    nodes, ways = layout.network.instance.nodes, defaultdict(list)
-    for way in layout.ways:
-        if layout.shift(way).ends and getattr(nodes[layout.node[way[2]]], "max_visits", None) is not None:
-            ways[nodes[layout.node[way[2]]].id].append(way)
+    instance = layout.network.instance
+    most = {depot.id: depot.max_visits for depot in (instance.depot, *instance.depots) if depot.max_visits is not None}
 
-    @m.Constraint(list(ways))
+    @m.Constraint(list(most))
     def end_visits(m: Any, depot: str) -> Any:
-        most = nodes[layout.node[ways[depot][0][2]]].max_visits
-        return _routes(m, ways[depot]) <= most if _can_drive(layout, ways[depot]) else SKIP
+        ways = [way for way in layout.ways if layout.node[way[2]] == instance.node_index[depot]]
+        return _routes(m, ways) <= most[depot] if _can_drive(layout, ways) else SKIP
 
 
 def _routes(m: Any, ways: list[ArcKey]) -> Any:
