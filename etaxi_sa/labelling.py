@@ -77,7 +77,7 @@ def label_sequence(s: Search, taxi: TaxiRecord, count: int, ceiling: float) -> i
             return NONE
         end = first + gathered
         for index in range(gathered):
-            labels[first + index] = labels[index]
+            _copy(s, index, first + index)
     for index in range(first, end):
         if labels[index].cost < labels[first].cost:
             first = index
@@ -101,7 +101,7 @@ def _label_gap(s: Search, taxi: TaxiRecord, gap: _Gap, first: int, end: int) -> 
             state, cost = setting_out(taxi.leaves, taxi.start_used), label.cost + leg.cost
             reached = in_time = joins(state, leg, limits_of(label), taxi)
             if s.real_fleet and taxi.per_minute > 0:
-                cost += taxi.per_minute * further_idle_minutes(state, leg, finish_of(label), taxi)
+                cost += taxi.per_minute * further_idle_minutes(state, leg, finish_of(s.label_extras[index]), taxi)
             way = _Way(cost, way.limits, Finish(0.0, 0.0, 0.0, 0.0), 0, prefix.node, index)
         else:
             reached, in_time = possible(way.limits), way.limits.time + node.service >= prefix.time
@@ -148,15 +148,15 @@ def _step(s: Search, taxi: TaxiRecord, index: int, leg: Arc, node: int) -> _Way:
     cost, limits, finish = (
         label.cost + leg.cost,
         step_back(limits_of(label), leg, s.nodes[node], taxi),
-        finish_of(label),
+        finish_of(s.label_extras[index]),
     )
     if s.real_fleet and taxi.per_minute > 0:
         finish = finish_back(finish, leg, s.nodes[node], limits, taxi)
-        cost += taxi.per_minute * idle_minutes(finish_of(label), finish, leg, s.nodes[node])
+        cost += taxi.per_minute * idle_minutes(finish_of(s.label_extras[index]), finish, leg, s.nodes[node])
     scarce = 0
     if s.real_fleet and s.traits[0].is_small:
         is_last_visit = s.nodes[node].kind == STATION and not _has_visits_left(s, index, node, 2)
-        scarce = label.scarce | (int(is_last_visit) << node % _SCARCE_BITS)
+        scarce = s.label_extras[index].scarce | (int(is_last_visit) << node % _SCARCE_BITS)
     return _Way(cost, limits, finish, scarce, node, index)
 
 
@@ -166,8 +166,15 @@ def _store(s: Search, index: int, way: _Way, depth: int) -> None:
     label.cost, label.node, label.parent, label.depth = way.cost, way.node, way.parent, depth
     keep_limits(label, way.limits)
     if s.real_fleet:
-        keep_finish(label, way.finish)
-        label.scarce = way.scarce
+        keep_finish(s.label_extras[index], way.finish)
+        s.label_extras[index].scarce = way.scarce
+
+
+@inline
+def _copy(s: Search, index: int, to: int) -> None:
+    s.labels[to] = s.labels[index]
+    if s.real_fleet:
+        s.label_extras[to] = s.label_extras[index]
 
 
 @inline
@@ -182,8 +189,8 @@ def _is_dominated(s: Search, taxi: TaxiRecord, first: int, end: int, way: _Way) 
         other = s.labels[index]
         better = covers(limits_of(other), way.limits) & (other.cost <= way.cost) & (other.node == way.node)
         if s.real_fleet:
-            better &= other.scarce & ~way.scarce == 0
-        if better and other.cost + _risk(s, taxi, finish_of(other), way.finish) <= way.cost:
+            better &= s.label_extras[index].scarce & ~way.scarce == 0
+        if better and other.cost + _risk(s, taxi, finish_of(s.label_extras[index]), way.finish) <= way.cost:
             return True
     return False
 
@@ -197,11 +204,11 @@ def _gather(s: Search, taxi: TaxiRecord, count: int, way: _Way) -> int:
     kept = dearest = 0
     for index in range(count):
         other = labels[index]
-        cheaper = other.cost < way.cost + _risk(s, taxi, way.finish, finish_of(other))
+        cheaper = other.cost < way.cost + _risk(s, taxi, way.finish, finish_of(s.label_extras[index]))
         if s.real_fleet:
-            cheaper |= way.scarce & ~other.scarce != 0
+            cheaper |= way.scarce & ~s.label_extras[index].scarce != 0
         if cheaper | (not covers(way.limits, limits_of(other))):
-            labels[kept] = other
+            _copy(s, index, kept)
             if labels[kept].cost > labels[dearest].cost:
                 dearest = kept
             kept += 1

@@ -155,16 +155,21 @@ class Insertion(Fields):
     """For a ride: whether the route's stations must be placed anew."""
 
 
-class Label(HasLimits, HasFinish):
+class Label(HasLimits):
     """A way from a node to the end of a route, in placing its stations."""
 
     cost: float
     node: Int32
     parent: Int32
-    scarce: Int32
-    """In a small real fleet, a bit for each station whose last visit it takes. An earlier gap may need that."""
     depth: Int32
     """How many stations in a row lead from here to the next customer."""
+
+
+class LabelExtras(HasFinish):
+    """What a label also holds in a real fleet."""
+
+    scarce: int
+    """In a small one, a bit for each station whose last visit it takes. An earlier gap may need that."""
 
 
 class Prefix(Fields):

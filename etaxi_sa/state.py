@@ -59,6 +59,7 @@ class Search(Stationing):
     gaps: np.ndarray
     """Insertions that lack only charge."""
     labels: np.ndarray
+    label_extras: np.ndarray
     prefixes: np.ndarray
     shortlists: np.ndarray
     memos: np.ndarray
@@ -84,6 +85,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     routes["taxi"] = routes["best_taxi"] = NONE
     pool_size = _table_size(2 ** min(n, 20) * len(network.taxis) * 4, _MOST_POOLED) if pool else 0
     labels = min(length, _MOST_LABELLED_STOPS) * (MOST_LABELS_AT_A_STOP + STATION_LABELS_AT_A_STOP)
+    labels += MOST_LABELS_AT_A_STOP * len(network.stations)
     return Search(
         **network.arrays,
         **stationing_arrays(network, length, labels if network.switches["has_curves"] else 0),
@@ -107,7 +109,8 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         neighbours=neighbours_of(network),
         choices=records.Insertion.zeros(2),
         gaps=records.Insertion.zeros(_MOST_GAPS),
-        labels=records.Label.zeros(labels + MOST_LABELS_AT_A_STOP * len(network.stations)),
+        labels=records.Label.zeros(labels),
+        label_extras=records.LabelExtras.zeros(labels),
         prefixes=records.Prefix.zeros(length),
         shortlists=records.Shortlist.zeros(_table_size(network.size**2 * types, _MOST_SHORTLISTS)),
         memos=records.Memo.zeros(_table_size(n**3 * 4, _MOST_MEMOS)),

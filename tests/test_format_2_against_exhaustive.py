@@ -50,6 +50,9 @@ def test_bp_and_auto(family, first):
         for mode in MODES:
             with pytest.MonkeyPatch.context() as monkeypatch:
                 set_mode(mode, monkeypatch)
+                if mode == "branching-only":
+                    # While routes are counted, loops among stations are free. Segments alone would never run out.
+                    monkeypatch.setattr("etaxi_milp.bp.branching.BRANCHING_ORDER", ("fleet", "segment"))
                 assert_agrees(bare_bp(instance), expected, (seed, mode))
                 if mode == "large-instance-paths":
                     # From a poor plan, listing and pruning have a gap to work in.

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def legend_of(customers: Legend | int) -> Legend:
 
 def basic_features(tour: Tour, customers: Legend | int = 0) -> list[Feature]:
     """Those that every master has rows for."""
-    return [(FLEET,), *legend_of(customers).type_and_quotas(tour.taxi)[1], *((VISIT, stop) for stop in tour.stops)]
+    return [(FLEET,), *legend_of(customers).type_and_quotas(tour.taxi)[1], *zip(repeat(VISIT), tour.stops)]
 
 
 def features(tour: Tour, customers: Legend | int) -> Counter[Feature]:

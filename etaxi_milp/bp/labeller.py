@@ -1,5 +1,6 @@
 """Run the labelling kernel under the clock and the memory cap."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -61,6 +62,8 @@ class Labeller:
         switches = control.network.switches
         self.arrays = state.new_labelling(control.network.is_timed, switches["has_rides"], switches["has_curves"])
         self._is_mirrored = False
+        self._links: tuple[memoryview, ...] = ()
+        """The last run's parents, vertices and trips, in the form that Python reads fastest."""
         self.run = self.arrays.run[0]
 
     def list_routes(
@@ -89,6 +92,7 @@ class Labeller:
     ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
         s, task, run = self.arrays, self.arrays.task[0], self.run
+        self._links = ()
         for name in ("taxi", "arcs", "vertices", "memory", "expiries", "trips", "trip_rides", "curves", "loads"):
             if getattr(s, name) is not getattr(problem, name):
                 setattr(s, name, getattr(problem, name))
@@ -125,6 +129,7 @@ class Labeller:
             else:
                 carry_on = False
             if not carry_on:
+                self._links = s.labels["parent"].data, s.labels["vertex"].data, s.via.data
                 return int(outcome)
 
     def _add_points(self) -> bool:
@@ -143,30 +148,36 @@ class Labeller:
         shapes |= {"masks": (labels, len(s.live)), "fronts": (max(len(s.fronts), len(s.vertices)), front)}
         shapes |= {"finishes": (labels * s.is_timed,), "via": (labels * s.has_rides,)}
         shapes["spans"] = (labels * s.has_curves,)
-        needed = sum(int(np.prod(shape)) * getattr(s, name).itemsize for name, shape in shapes.items())
+        needed = sum(math.prod(shape) * getattr(s, name).itemsize for name, shape in shapes.items())
         # While an array is copied, its old self is in memory too.
         if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes + s.points.nbytes > self.memory_bytes:
             self.out_of_memory = True
             return False
         for name, shape in shapes.items():
             old = getattr(s, name)
-            if old.shape != shape:
+            if old.shape == shape:
+                continue
+            if keep and old.shape[1:] == shape[1:]:
+                # In place, which spares a copy. The bundle is told of the new address below.
+                old.resize(shape, refcheck=False)
+                new = old
+            else:
                 new = np.empty(shape, old.dtype)
                 if keep:
                     bytewise = np.dtype((np.void, old.itemsize))
                     new.view(bytewise)[tuple(map(slice, old.shape))] = old.view(bytewise)
-                setattr(s, name, new)
+            setattr(s, name, new)
         return True
 
     def path(self, label: int) -> list[int]:
         """The vertices of a label's way, in the order driven. Trip n stands between its two vertices as ~n."""
-        parents, vertices = self.arrays.labels["parent"], self.arrays.labels["vertex"]
+        parents, vertices, via = self._links
         path = []
         while label != NONE:
-            path.append(vertices.item(label))
-            if self.arrays.has_rides and (trip := self.arrays.via.item(label)) != NONE:
-                path.append(~trip)
-            label = parents.item(label)
+            path.append(vertices[label])
+            if via and via[label] != NONE:
+                path.append(~via[label])
+            label = parents[label]
         return path[::-1] if self._is_mirrored else path
 
     def found(self) -> list[tuple[float, list[int]]]:
