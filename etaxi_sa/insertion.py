@@ -160,22 +160,27 @@ def _try_stations_after(s: Search, gap: Insertion) -> None:
 def _try_stations_on(s: Search, gap: Insertion, stretch: _Stretch) -> None:
     origin, state, destination, limits, load = stretch
     best, candidate, taxi = s.choices[BEST_SO_FAR], s.choices[CANDIDATE], s.taxis[s.routes[gap.route].taxi]
-    given_up = s.stops[gap.route, gap.before + 1].node if gap.after - gap.before == 2 else NONE
     without = gap.delta - arc(s, taxi, origin, destination, load).cost
     listed = shortlist(s, taxi, origin, destination)
     for index in range(listed.size):
-        station = listed.stations[index]
+        station = np.int64(listed.stations[index])
         inward, onward = arc(s, taxi, origin, station, load), arc(s, taxi, station, destination, load)
         delta = without + inward.cost + onward.cost
         if delta >= best.delta and s.traits[0].alike_stations:
             break
         if (
             delta < best.delta
-            and has_visit_left(s, station, -int(station == given_up))
+            and (not s.traits[0].limited_stations or _has_visit_for(s, gap, station))
             and joins(step_forward(state, inward, s.nodes[station], taxi), onward, limits, taxi)
         ):
             candidate.delta, candidate.station = delta, station
             _choose(s)
+
+
+@inline
+def _has_visit_for(s: Search, gap: Insertion, station: int) -> bool:
+    is_given_up = gap.after - gap.before == 2 and s.stops[gap.route, gap.before + 1].node == station
+    return has_visit_left(s, station, -int(is_given_up))
 
 
 @inline

@@ -123,7 +123,7 @@ def _add_stations(s: Search, taxi: TaxiRecord, gap: _Gap, index: int, at_station
     every = gap.thorough and (label.depth > 0 or not traits.alike_stations)
     every &= len(s.stations) < _MOST_STATIONS_TO_TRY_ALL
     for choice in range(len(s.stations) if every else listed.size):
-        station = s.stations[choice] if every else listed.stations[choice]
+        station = s.stations[choice] if every else np.int64(listed.stations[choice])
         leg = arc(s, taxi, station, label.node, prefix.load)
         approach = arc(s, taxi, prefix.node, station, prefix.load)
         least = label.cost + leg.cost + traits.directness * approach.cost

@@ -188,7 +188,7 @@ class Shortlist(Fields):
 
     key: int
     size: Int16
-    stations: Annotated[np.ndarray, np.int32, LISTED_STATIONS]
+    stations: Annotated[np.ndarray, np.uint16, LISTED_STATIONS]
 
 
 class Memo(Fields):
@@ -198,7 +198,7 @@ class Memo(Fields):
     key: Bits
     size: Int16
     positions: Annotated[np.ndarray, np.int16, REMEMBERED_STATIONS]
-    stations: Annotated[np.ndarray, np.int32, REMEMBERED_STATIONS]
+    stations: Annotated[np.ndarray, np.uint16, REMEMBERED_STATIONS]
 
 
 class Pooled(Fields):

@@ -32,7 +32,7 @@ def _fill(s: Search, listed: Shortlist, taxi: TaxiRecord, i: int, j: int) -> Non
             if later and detour < least and station != i and station != j:
                 wanted = arc(s, taxi, station, j, 0.0).kwh <= taxi.battery
                 for index in range(listed.size if s.traits[0].alike_stations else 0):
-                    other = listed.stations[index]
+                    other = np.int64(listed.stations[index])
                     wanted &= km(s, i, other) > km(s, i, station) or km(s, other, j) > km(s, station, j)
                 if wanted:
                     nearest, least = station, detour
