@@ -25,7 +25,7 @@ from etaxi_sa.opening import open_route
 from etaxi_sa.placement import place_stations
 from etaxi_sa.records import Insertion, Stop
 from etaxi_sa.routes import has_visit_left, set_route, write_with
-from etaxi_sa.shortlists import shortlist
+from etaxi_sa.shortlists import listed_station, shortlist
 from etaxi_sa.state import BEST_SO_FAR, CANDIDATE, Search
 
 _GAPS_FOR_PLACEMENT = 4
@@ -163,7 +163,7 @@ def _try_stations_on(s: Search, gap: Insertion, stretch: _Stretch) -> None:
     without = gap.delta - arc(s, taxi, origin, destination, load).cost
     listed = shortlist(s, taxi, origin, destination)
     for index in range(listed.size):
-        station = np.int64(listed.stations[index])
+        station = listed_station(listed, index)
         inward, onward = arc(s, taxi, origin, station, load), arc(s, taxi, station, destination, load)
         delta = without + inward.cost + onward.cost
         if delta >= best.delta and s.traits[0].alike_stations:

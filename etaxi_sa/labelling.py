@@ -33,7 +33,7 @@ from etaxi_core.network.travel import (
     step_back,
 )
 from etaxi_sa.records import Prefix
-from etaxi_sa.shortlists import shortlist
+from etaxi_sa.shortlists import listed_station, shortlist
 from etaxi_sa.state import MOST_LABELS_AT_A_STOP, STATION_LABELS_AT_A_STOP, Search
 
 _MOST_STATIONS_TO_TRY_ALL = 200
@@ -123,7 +123,7 @@ def _add_stations(s: Search, taxi: TaxiRecord, gap: _Gap, index: int, at_station
     every = gap.thorough and (label.depth > 0 or not traits.alike_stations)
     every &= len(s.stations) < _MOST_STATIONS_TO_TRY_ALL
     for choice in range(len(s.stations) if every else listed.size):
-        station = s.stations[choice] if every else np.int64(listed.stations[choice])
+        station = s.stations[choice] if every else listed_station(listed, choice)
         leg = arc(s, taxi, station, label.node, prefix.load)
         approach = arc(s, taxi, prefix.node, station, prefix.load)
         least = label.cost + leg.cost + traits.directness * approach.cost

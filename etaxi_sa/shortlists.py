@@ -20,6 +20,12 @@ def shortlist(s: Search, taxi: TaxiRecord, i: int, j: int) -> Shortlist:
     return listed
 
 
+@inline
+def listed_station(listed: Shortlist, index: int) -> int:
+    """Lists hold narrow numbers to stay in the cache, but kernels take wide ones."""
+    return np.int64(listed.stations[index])  # type: ignore[return-value]
+
+
 @kernel
 def _fill(s: Search, listed: Shortlist, taxi: TaxiRecord, i: int, j: int) -> None:
     listed.size = 0
@@ -32,7 +38,7 @@ def _fill(s: Search, listed: Shortlist, taxi: TaxiRecord, i: int, j: int) -> Non
             if later and detour < least and station != i and station != j:
                 wanted = arc(s, taxi, station, j, 0.0).kwh <= taxi.battery
                 for index in range(listed.size if s.traits[0].alike_stations else 0):
-                    other = np.int64(listed.stations[index])
+                    other = listed_station(listed, index)
                     wanted &= km(s, i, other) > km(s, i, station) or km(s, other, j) > km(s, station, j)
                 if wanted:
                     nearest, least = station, detour
