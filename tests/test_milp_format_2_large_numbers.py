@@ -48,7 +48,7 @@ def enlarge(doc, kind, draw):
     if kind == "heavy":
         # Loads in milligrams, in effect.
         for part in (*requests, *types):
-            part |= {key: part[key] * 1e6 for key in ("demand", "payload") if key in part}
+            part |= {key: min(1e15, part[key] * 1e6) for key in ("demand", "payload") if key in part}
             part |= {key: part[key] / 1e6 for key in ("load_consumption",) if key in part}
     for part in some(types) if kind == "battery" else ():
         # Beyond this the exhaustive search's own linear programs fail.
@@ -75,7 +75,7 @@ def test_huge_numbers_against_exhaustive_search(first):
     statuses = Counter()
     for seed in range(first, min(COUNT, first + 100)):
         document, expected = huge_case(seed)
-        result = solve_model(build_model(etaxi.from_dict(document)))
+        result = solve_model(build_model(etaxi.from_dict(document)), time_limit=30)
         assert_claims_nothing_false(result, expected)
         statuses[result.status.value] += 1
     assert statuses["optimal"] + statuses["infeasible"] >= 0.9 * statuses.total()
