@@ -57,7 +57,12 @@ def large_fleet(bench: Bench) -> None:
 
 def first_compile(bench: Bench) -> None:
     """Each solve starts with an empty cache. Those under `time` need the most code of their kind."""
-    solves = {"the paper's problem": "example:paper-6", "a fleet, under `time`": CASES / "fleet-4.json"}
+    solves = {
+        "the paper's problem": "example:paper-6",
+        "a fleet, under `time`": CASES / "fleet-4.json",
+        "rides, under `time`": CASES / "rides-4.json",
+        "rides and charging curves, under `time`": CASES / "everything-4.json",
+    }
     rows = []
     for name, source in solves.items():
         with tempfile.TemporaryDirectory() as cache:
