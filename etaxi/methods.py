@@ -6,7 +6,6 @@ from importlib import import_module
 
 from etaxi.options import Options
 from etaxi_core.control import Control, Outcome
-from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 
 COMPILING = "Compiling the solvers. This happens once, can take a minute, and is not counted as solving time."
@@ -25,8 +24,6 @@ def refuse_early(instance: Instance, options: Options) -> None:
     if options.method in _PAPER_METHODS:
         instance.refuse_format_2(options.method)
     if options.method in _MILP_METHODS:
-        if instance.has_chargers:
-            raise InputError(f"{options.method} cannot take a station's power or charger yet")
         from etaxi_milp.model.layout import copies_of
 
         copies_of(instance, options.copies)

@@ -22,8 +22,7 @@ OPTIMA = {
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_published_optimum_is_proven(name):
-    instance = etaxi.read(CASES2 / f"{name}.json")
-    result = solve_model(build_model(instance)) if instance.has_chargers else etaxi.solve(instance, "milp")
+    result = etaxi.solve(etaxi.read(CASES2 / f"{name}.json"), "milp")
     assert result.status == ("infeasible" if OPTIMA[name] is None else "optimal")
     assert result.objective == pytest.approx(OPTIMA[name], abs=2e-6)
 
@@ -35,8 +34,7 @@ def test_milp_agrees_with_exhaustive_search(family, first):
         document = FAMILIES[family](seed, limited=True)
         instance, expected = etaxi.from_dict(document), oracle.optimum(document)
         assert_agrees(solve_model(build_model(instance), time_limit=None), expected)
-        if not instance.has_chargers:
-            assert_agrees(etaxi.solve(instance, "milp", time_limit=600), expected)
+        assert_agrees(etaxi.solve(instance, "milp", time_limit=600), expected)
 
 
 def test_the_printed_model_refuses_format_2_by_name():
