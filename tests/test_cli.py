@@ -112,7 +112,7 @@ def test_help_loads_nothing_heavy():
 
 @pytest.mark.parametrize("method", ["auto", "sa", "bp", "milp"])
 def test_ctrl_c_keeps_the_best_plan(method):
-    lines = []
+    lines, handler = [], signal.getsignal(signal.SIGINT)
 
     def press_ctrl_c(control):
         if control.best is not None and not lines:
@@ -123,7 +123,7 @@ def test_ctrl_c_keeps_the_best_plan(method):
     result = etaxi.solve(instance, method, 3600, threads=2 if method == "sa" else 1, on_progress=press_ctrl_c)
     assert (result.interrupted, result.status) == (True, "feasible")
     assert "vehicles" in lines[0]
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_compiled_code_is_cached_elsewhere_when_the_usual_folder_cannot_be_made(tmp_path):
