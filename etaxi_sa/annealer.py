@@ -9,12 +9,16 @@ import numpy as np
 from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour, TourPool
+from etaxi_sa.contest import Contest
+from etaxi_sa.cooling import Cooling, coolings_in, moves_a_second, overloads_pay
 from etaxi_sa.settings import AnnealerSettings
-from etaxi_sa.traits import move_scale
+from etaxi_sa.traits import is_smooth, move_scale
 from etaxi_sa.worker import Worker
 
-_LAST_HEAT = 0.2
-"""The last cooling is this much cooler than the others: it polishes the best plan."""
+_POLISH_HEAT, _POLISH_LENGTH = 0.2, 0.3
+"""A last cooling polishes the best plan. It ends this much cooler than the others, and is this much shorter."""
+_HOPEFUL_ABSENTEES = 2
+"""A smaller fleet that leaves out no more than this is tried for as long as is allowed."""
 _LARGE_FIXED_COST = 10
 """A route that costs this many arcs is worth a phase that removes routes."""
 _FREE_SHARE = 0.05
@@ -23,11 +27,17 @@ _FREE_PERIOD, _MIXED_FREE_PERIOD = 5, 2
 _BRIDGED_SHARE = 0.4
 _BRIDGED_COOLINGS = (0.25, 0.5, 1.0)
 _MOSTLY_CLOSED = 0.5
-_STOPS_A_SECOND = 5e6
-"""A fixed guess at moves a second times (customers + 20), which keeps the schedule the same from run to run."""
-_REPORTING_SHARE = 0.02
-_MOST_COOLINGS = 1000
+_FORGOTTEN_SHARE = 0.3
+"""The part of a wandering cooling in which it is still close to its start."""
+_OVERLOADED_SHARE = 0.25
+_FALLBACK_SHARE = 0.03
+_REPORTING_SHARE = 0.01
 _STOPS_BETWEEN_PAUSES = 40_000
+_SECONDS_BETWEEN_PAUSES, _STEPS_OF_A_COOLING = 0.01, 50
+"""A cooling that goes by the clock may make more moves at once, within these."""
+_FEWEST_STEPS = 4
+"""However few moves a cooling has, its temperature falls in so many steps."""
+_CLOCK_TICK = 1e-5
 
 
 class Annealer:
@@ -55,21 +65,27 @@ class Annealer:
         self._began = self.control.elapsed
         self._find_first_plan()
         smallest = self._shrink_fleet() if self._fixed_costs_are_large() else None
-        count = self._coolings(self.progress())
         hot, cold = self.settings.start_temperature, self.settings.end_temperature
-        for number in range(1, count + 1):
+        overloads = overloads_pay(self.network, self._moves_left())
+        if overloads and smallest is None:
+            # An overloaded plan is no plan, so whoever stops the search early needs another.
+            self.cool(self.progress() + _FALLBACK_SHARE, hot, cold)
+        count = coolings_in(self.network, self._moves_left(), self.settings.cycle_moves)
+        contest = Contest(self.control, count, smallest)
+        for number in range(1, count + 2):
             if (begin := self.progress()) >= 1:
                 break
-            until = 1 - (1 - begin) * (count - number) / (count - number + 1)
             if smallest is not None and number > 1:
                 self._put_fleet_first(self._fleet_stays_first(number, len(smallest)))
-            start = smallest if number == 1 else None
-            if number < count:
-                self.cool(until, hot, cold, start)
+            if number <= count:
+                start, heat, wanders = contest.start(number)
+                until = begin + (1 - begin) / (count + 1 - number + _POLISH_LENGTH)
+                self.cool(until, hot * heat, cold, start, _OVERLOADED_SHARE * heat if overloads else None, wanders)
+                contest.enter(min((worker.best() for worker in self.workers), key=self.network.rank))
             else:
-                self.cool(until, hot if count == 1 else hot * _LAST_HEAT, cold * _LAST_HEAT, start)
+                self.cool(1.0, cold, cold * _POLISH_HEAT, None, 0.0 if overloads else None)
             if between_coolings:
-                between_coolings(number, count)
+                between_coolings(number, count + 1)
         return Outcome(self.control.best)
 
     def progress(self, worker: Worker | None = None) -> float:
@@ -84,25 +100,46 @@ class Annealer:
         return max(done / self.iterations if self.iterations else 1.0, 2 * by_clock - 1)
 
     def recruit(self, until: float) -> None:
-        """Find a first plan and, where the objective asks for it, remove routes."""
+        """Find a first plan and, where the objective asks for it, remove routes.
+
+        The more customers a smaller fleet leaves out at best, the sooner the attempt is given up.
+        """
+        patience = (until - self.progress()) * _HOPEFUL_ABSENTEES
 
         def work(worker: Worker) -> None:
-            worker.run["recruiting"] = 1
-            while self._advance(worker, until, lambda _: 0.0):
-                pass
+            run, closest, end = worker.run, (math.inf, 0), until
+            run["recruiting"] = True
+            worker.allow_overloads(False)
+            while self._advance(worker, end):
+                if worker.has_plan and run["absent"] and (attempt := (run["most_routes"], run["absent"])) < closest:
+                    closest, end = attempt, min(until, self.progress(worker) + patience / run["absent"])
 
         self._on_each_worker(work, self.control.best)
 
-    def cool(self, until: float, hot: float, cold: float, start: list[Tour] | None = None) -> None:
-        """One cooling from `start`, or else from the best plan."""
-        begin, scale = self.progress(), move_scale(self.network)
+    def cool(
+        self,
+        until: float,
+        hot: float,
+        cold: float,
+        start: list[Tour] | None = None,
+        overloads: float | None = None,
+        wanders: bool = False,
+    ) -> None:
+        """One cooling from `start`, or else from the best plan. `Cooling` explains `overloads`.
 
-        def temperature(progress: float) -> float:
-            return scale * hot * (cold / hot) ** max(0.0, (progress - begin) / (until - begin))
+        In one that `wanders`, a worker's best plan is the best of the later part, though the start may be better.
+        """
+        begin, scale = self.progress(), move_scale(self.network)
+        cooling = Cooling(begin, until, scale * hot, scale * cold, overloads, is_smooth(self.network))
 
         def work(worker: Worker) -> None:
-            worker.run["recruiting"] = 0
-            while self._advance(worker, until, temperature):
+            worker.run["recruiting"] = False
+            worker.allow_overloads(overloads is not None)
+            if wanders:
+                while self._advance(worker, begin + _FORGOTTEN_SHARE * (until - begin), cooling):
+                    pass
+                worker.forget_best()
+            while self._advance(worker, until, cooling):
                 pass
 
         self._on_each_worker(work, self.control.best if start is None else start)
@@ -167,22 +204,27 @@ class Annealer:
         for worker in self.workers:
             worker.put_fleet_first(first)
 
-    def _coolings(self, begin: float) -> int:
-        n = max(1, len(self.network.customers))
-        moves = self.iterations if self.iterations is not None else self.control.remaining * _STOPS_A_SECOND / (n + 20)
-        cycle = self.settings.cycle_moves * n * min(1, n / 100)
-        return max(1, min(_MOST_COOLINGS, round(moves * (1 - begin) / cycle)))
+    def _moves_left(self) -> float:
+        if self.iterations is None:
+            return self.control.remaining * moves_a_second(self.network)
+        return self.iterations * (1 - self.progress())
 
-    def _advance(self, worker: Worker, until: float, temperature: Callable[[float], float]) -> bool:
+    def _advance(self, worker: Worker, until: float, cooling: Cooling | None = None) -> bool:
         progress = self.progress(worker)
         if progress >= min(until, 1.0):
             self._report(worker)
             return False
-        worker.run["temperature"] = temperature(progress)
-        moves = self._chunk
+        if cooling:
+            cooling.steer(worker.run, progress)
+        moves, began = self._chunk, self.control.elapsed
         if self.iterations is not None:
-            moves = max(1, min(moves, math.ceil((until - progress) * self.iterations - 1e-6)))
+            step = min(until - progress, (cooling.until - cooling.begin) / _FEWEST_STEPS if cooling else 1.0)
+            moves = max(1, min(moves, math.ceil(step * self.iterations - 1e-6)))
+        elif cooling:
+            step = (cooling.until - cooling.begin) * (self.control.deadline - self._began) / _STEPS_OF_A_COOLING
+            moves = max(moves, int(worker.moves_a_second * min(step, _SECONDS_BETWEEN_PAUSES)))
         made = worker.advance(moves)
+        worker.moves_a_second = made / max(self.control.elapsed - began, _CLOCK_TICK)
         self.control.iterations += made
         if made < moves or self.control.elapsed >= worker.next_report:
             self._report(worker)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.arcs import minutes
 from etaxi_sa.state import CANDIDATE, Search
 
 _GAPS_KEPT_ONE_IN = 8
@@ -17,17 +16,18 @@ class Effort(NamedTuple):
     ceiling: float
     blink_rate: float
     thorough: bool
+    everywhere: bool
+    """Whether to look at all routes, and not only at those nearby."""
 
 
 @inline
-def later_end(s: Search, position: int, arrival: float, service: float, driving: float) -> float:
-    """Where time counts, about what the candidate costs if it reaches a position of its route at `arrival`.
+def later_end(s: Search, r: int, position: int, arrival: float, service: float, driving: float) -> float:
+    """Where time counts, about what an insertion costs if it reaches a position of route r at `arrival`.
 
     Its `service` is free, `driving` is what its arcs add, and no more charging is allowed for.
     """
-    r = s.choices[CANDIDATE].route
     taxi, before, stop = s.taxis[s.routes[r].taxi], s.stops[r, position - 1], s.stops[r, position]
-    delay = arrival - before.time - minutes(s, taxi, before.node, stop.node)
+    delay = arrival - before.time - stop.arc_minutes
     return taxi.per_minute * (min(delay, max(0.0, delay - s.waiting[r, position])) - service) + _TIE_BREAK * driving
 
 

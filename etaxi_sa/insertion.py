@@ -5,32 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.arcs import arc, minutes
+from etaxi_core.network.arcs import arc
 from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE
-from etaxi_core.network.travel import (
-    Limits,
-    State,
-    drained,
-    joins,
-    limits_of,
-    possible,
-    state_of,
-    step_back,
-    step_forward,
-)
-from etaxi_sa.chance import below, chance
-from etaxi_sa.choices import Effort, add_gap, bring_cheapest_forward, later_end
+from etaxi_core.network.travel import Limits, State, joins, limits_of, possible, step_back, step_forward
+from etaxi_sa.chance import below
+from etaxi_sa.choices import Effort, add_gap, bring_cheapest_forward
+from etaxi_sa.gaps import cheapest_gap, fits, list_gaps, list_routes, loaded
 from etaxi_sa.opening import open_route
 from etaxi_sa.placement import place_stations
-from etaxi_sa.records import Insertion, Stop
-from etaxi_sa.routes import has_visit_left, set_route, write_with
+from etaxi_sa.records import Insertion
+from etaxi_sa.routes import has_visit_left, set_route, splice, write_with
 from etaxi_sa.shortlists import listed_station, shortlist
-from etaxi_sa.state import BEST_SO_FAR, CANDIDATE, Search
+from etaxi_sa.state import BEST_SO_FAR, CANDIDATE, GAPS_AT_ONCE, Search
+from etaxi_sa.stops import load_takes_energy
 
 _GAPS_FOR_PLACEMENT = 4
-_ROOM_NEEDED = 4
-"""A customer, a station, the start and the end."""
 
 
 class _Stretch(NamedTuple):
@@ -48,73 +38,64 @@ def insert_customer(s: Search, customer: int, effort: Effort) -> bool:
     """Insert the customer where it costs least."""
     best = s.choices[BEST_SO_FAR]
     best.delta, best.route = effort.ceiling, NONE
-    pending = _scan_routes(s, customer, effort.blink_rate)
-    for attempt in range(min(pending, int(s.settings[0].station_tries))):
-        bring_cheapest_forward(s, attempt, pending)
-        if s.gaps[attempt].delta >= best.delta:
-            break
-        s.choices[CANDIDATE] = s.gaps[attempt]
-        _try_stations_before(s, s.gaps[attempt])
-        _try_stations_after(s, s.gaps[attempt])
-    if effort.thorough and pending and _insert_with_placement(s, s.gaps[below(s, min(pending, _GAPS_FOR_PLACEMENT))]):
-        return True
+    pending = _scan_routes(s, customer, effort)
+    if s.has_limits and pending:
+        for attempt in range(min(pending, int(s.settings[0].station_tries))):
+            bring_cheapest_forward(s, attempt, pending)
+            if s.gaps[attempt].delta >= best.delta:
+                break
+            s.choices[CANDIDATE] = s.gaps[attempt]
+            _try_stations_before(s, s.gaps[attempt])
+            _try_stations_after(s, s.gaps[attempt])
+        if effort.thorough and _insert_with_placement(s, s.gaps[below(s, min(pending, _GAPS_FOR_PLACEMENT))]):
+            return True
     if open_route(s, customer, NONE, best.delta):
         return True
     if best.route == NONE:
         return False
-    set_route(s, best.route, s.routes[best.route].taxi, s.path, _write(s, best))
+    if not s.real_fleet and best.station == NONE:
+        s.path[0] = customer
+        splice(s, best.route, best.before, best.after, s.path[:1])
+    else:
+        set_route(s, best.route, s.routes[best.route].taxi, s.path, _write(s, best))
     return True
 
 
 @inline
-def _scan_routes(s: Search, customer: int, blink_rate: float) -> int:
-    """Try every gap as it is. Returns how many promising ones, in `s.gaps`, lacked only charge."""
-    node, directness = s.nodes[customer], s.traits[0].directness
-    best, candidate, pending = s.choices[BEST_SO_FAR], s.choices[CANDIDATE], 0
+def _scan_routes(s: Search, customer: int, effort: Effort) -> int:
+    """Try the gaps as they are. Returns how many promising ones, in `s.gaps`, lacked only charge."""
+    best, candidate = s.choices[BEST_SO_FAR], s.choices[CANDIDATE]
     candidate.customer, candidate.station, candidate.station_follows = customer, NONE, NONE
-    for r in range(s.run[0].slots):
-        route, stops = s.routes[r], s.stops[r]
-        if route.taxi == NONE:
-            continue
-        taxi = s.taxis[route.taxi]
-        if stops[0].load + node.demand > taxi.payload or route.size + _ROOM_NEEDED > len(stops):
-            continue
-        visit_cost = s.visit_cost[taxi.type, customer]
-        for before in range(route.size + 1):
-            left = stops[before]
-            if left.time > node.latest:
-                break
-            last = before + 1 + stops[before + 1].is_station
-            if node.earliest + node.service > stops[last].time_limit:
-                continue
-            inward = arc(s, taxi, left.node, customer, left.load + node.demand)
-            arrival = left.time + directness * inward.minutes
-            if arrival > node.latest:
-                continue
-            leaves = max(arrival, node.earliest) + node.service
-            for after in range(before + 1, last + 1):
-                right = stops[after]
-                if leaves + directness * minutes(s, taxi, customer, right.node) > right.time_limit:
-                    continue
-                onward = arc(s, taxi, customer, right.node, left.load)
-                delta = inward.cost + onward.cost - (right.cost - left.cost) + visit_cost
-                delta += taxi.per_kwh * node.demand * left.lift
-                if s.real_fleet and taxi.per_minute > 0:
-                    candidate.route = r
-                    delta = later_end(s, after, leaves + onward.minutes, node.service, delta)
-                if delta >= best.delta or chance(s, blink_rate):
-                    continue
-                candidate.delta, candidate.route, candidate.before, candidate.after = delta, r, before, after
-                state = step_forward(_loaded(left, node.demand), inward, node, taxi)
-                if not joins(state, onward, limits_of(right), taxi) or (not _choose(s) and s.has_curves):
-                    pending = add_gap(s, pending)
+    routes, count, pending, ceiling = list_routes(s, customer, best.delta, effort.everywhere), 0, 0, best.delta
+    for index in range(routes):
+        count, ceiling = list_gaps(s, customer, s.nearby[index], ceiling, effort.blink_rate, count)
+        if count >= GAPS_AT_ONCE or (count and index == routes - 1):
+            pending = _try_gaps(s, count, pending, effort.thorough)
+            count, ceiling = 0, best.delta
     return pending
 
 
 @inline
-def _loaded(stop: Stop, demand: float) -> State:
-    """An optimistic state with more load on board."""
-    return drained(state_of(stop), demand * stop.leg_lift)
+def _try_gaps(s: Search, count: int, pending: int, thorough: bool) -> int:
+    """Try the cheapest of the open gaps, and the others only if that fails.
+
+    A thorough insertion takes them as they come, since new stations may make a dearer gap the best.
+    """
+    best, candidate = s.choices[BEST_SO_FAR], s.choices[CANDIDATE]
+    cheapest = 0 if thorough else cheapest_gap(s, count)
+    for turn in range(count):
+        gap = s.open_gaps[cheapest if turn == 0 else turn - (turn <= cheapest)]
+        if gap.delta >= best.delta:
+            continue
+        candidate.delta, candidate.route = gap.delta, gap.route
+        candidate.before, candidate.after = gap.before, gap.after
+        left, right = s.stops[gap.route, gap.before], s.stops[gap.route, gap.after]
+        seems_to_fit = fits(s, s.taxis[s.routes[gap.route].taxi], candidate.customer, left, right)
+        if not seems_to_fit or (not _choose(s) and s.has_curves):
+            pending = add_gap(s, pending) if s.has_limits and len(s.stations) else pending
+        elif best.delta <= s.open_gaps[cheapest].delta and not thorough:
+            break
+    return pending
 
 
 @inline
@@ -130,7 +111,7 @@ def _try_stations_before(s: Search, gap: Insertion) -> None:
         stop = stops[position]
         load = stop.load + node.demand
         candidate.station_follows, candidate.station_first = position, True
-        _try_stations_on(s, gap, _Stretch(stop.node, _loaded(stop, node.demand), destination, limits, load))
+        _try_stations_on(s, gap, _Stretch(stop.node, loaded(stop, node.demand), destination, limits, load))
         if stop.is_station:
             break
         leg = arc(s, taxi, stop.node, destination, load)
@@ -143,7 +124,7 @@ def _try_stations_after(s: Search, gap: Insertion) -> None:
     stops, node, candidate = s.stops[gap.route], s.nodes[gap.customer], s.choices[CANDIDATE]
     taxi, left = s.taxis[s.routes[gap.route].taxi], stops[gap.before]
     leg = arc(s, taxi, left.node, gap.customer, left.load + node.demand)
-    state, origin = step_forward(_loaded(left, node.demand), leg, node, taxi), gap.customer
+    state, origin = step_forward(loaded(left, node.demand), leg, node, taxi), gap.customer
     for position in range(gap.after, s.routes[gap.route].size + 2):
         stop, load = stops[position], stops[position - 1].load
         if state.time > stop.time_limit:
@@ -190,7 +171,7 @@ def _choose(s: Search) -> bool:
     route = s.routes[candidate.route]
     taxi, delta = s.taxis[route.taxi], candidate.delta
     # Load and curves make the states optimistic, and so is a guess at the time. A would-be winner is driven in full.
-    if s.has_curves or taxi.load_factor > 0 or (s.real_fleet and taxi.per_minute > 0):
+    if s.has_curves or load_takes_energy(s, taxi) or (s.real_fleet and taxi.per_minute > 0):
         cost = path_cost(s, route.taxi, s.path, _write(s, candidate))
         delta = max(delta, cost - route.cost) if cost == np.inf or taxi.per_minute > 0 else delta
     if delta < best.delta:

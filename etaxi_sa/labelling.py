@@ -127,6 +127,8 @@ def _add_stations(s: Search, taxi: TaxiRecord, gap: _Gap, index: int, at_station
         leg = arc(s, taxi, station, label.node, prefix.load)
         approach = arc(s, taxi, prefix.node, station, prefix.load)
         least = label.cost + leg.cost + traits.directness * approach.cost
+        if s.plain_arcs and least >= gap.budget and traits.directness == 1 and not every:
+            break  # The later ones lie on longer detours.
         if least >= gap.budget or station == label.node or end >= gap.room:
             continue
         way = _step(s, taxi, index, leg, station)

@@ -8,7 +8,7 @@ from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE, STATION
 from etaxi_sa.chance import below, chance, uniform
 from etaxi_sa.placement import place_stations
-from etaxi_sa.routes import free_slot, has_visit_left, is_available, set_route, write_alone
+from etaxi_sa.routes import free_slot, has_visit_left, is_available, may_open_route, set_route, write_alone
 from etaxi_sa.state import Search
 
 _FEWEST_RANDOM_STOPS, _MOST_RANDOM_STOPS = 2, 7
@@ -18,10 +18,9 @@ _MOST_STATION_SHARE, _MOST_PAID_STATION_SHARE = 0.5, 1.5
 @kernel
 def open_route(s: Search, customer: int, only_taxi: int, ceiling: float) -> bool:
     """Give the customer a route of its own, if one costs less than `ceiling`."""
-    r = free_slot(s)
-    if r == NONE:
+    if not may_open_route(s):
         return False
-    best = NONE
+    best = r = NONE
     for k in range(len(s.taxis)) if only_taxi == NONE else range(only_taxi, only_taxi + 1):
         taxi = s.taxis[k]
         if not is_available(s, k):
@@ -30,6 +29,7 @@ def open_route(s: Search, customer: int, only_taxi: int, ceiling: float) -> bool
         driving = arc(s, taxi, taxi.start, customer, 0.0).cost + arc(s, taxi, last, taxi.end, 0.0).cost
         if taxi.per_route + s.visit_cost[taxi.type, customer] + driving >= ceiling:
             continue
+        r = free_slot(s) if r == NONE else r
         size = _write_with_stations(s, customer, k, r)
         cost = path_cost(s, k, s.path, size) if size != NONE else np.inf
         if cost < ceiling:
@@ -43,7 +43,9 @@ def open_route(s: Search, customer: int, only_taxi: int, ceiling: float) -> bool
 @kernel
 def _write_with_stations(s: Search, customer: int, k: int, r: int) -> int:
     size = write_alone(s, customer)
-    return size if path_cost(s, k, s.path, size) < np.inf else place_stations(s, k, size, r, np.inf)
+    if not s.has_limits or path_cost(s, k, s.path, size) < np.inf:
+        return size
+    return place_stations(s, k, size, r, np.inf)
 
 
 @inline

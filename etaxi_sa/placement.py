@@ -10,6 +10,7 @@ from etaxi_core.network.trips import boarding, trips_cost
 from etaxi_sa.chance import GOLDEN, mix
 from etaxi_sa.labelling import label_sequence
 from etaxi_sa.records import REMEMBERED_STATIONS, Memo
+from etaxi_sa.shortlists import shortest_detour
 from etaxi_sa.state import Search
 
 
@@ -102,8 +103,30 @@ def _bound_prefixes(s: Search, taxi: TaxiRecord, count: int, riding: float) -> b
         start = max(before.time + directness * leg.minutes, node.earliest)
         if start > node.latest:
             return False
-        here.cost, here.time = before.cost + directness * leg.cost, start + node.service
-    return prefixes[0].load <= taxi.payload
+        here.cost, here.time, here.kwh = before.cost + directness * leg.cost, start + node.service, before.kwh + leg.kwh
+    if s.plain_arcs and directness == 1:
+        _add_least_detours(s, taxi, count)
+    # On plain arcs the load makes no difference to the stations, and the route may be overloaded on purpose.
+    return s.plain_arcs or prefixes[0].load <= taxi.payload
+
+
+@inline
+def _add_least_detours(s: Search, taxi: TaxiRecord, count: int) -> None:
+    """Raise each prefix's cost by the least that its stations add, if each is on its arc's shortest detour."""
+    prefixes, first, cheapest = s.prefixes, 1, 0
+    prefixes[0].detours = least = 0.0
+    for position in range(1, count + 1):
+        before, here = prefixes[position - 1], prefixes[position]
+        here.detours = least + shortest_detour(s, taxi, before.node, here.node)
+        if here.kwh > taxi.battery:
+            # The last station is on the arc into one of the prefixes from `first` on.
+            while here.kwh - prefixes[first].kwh > taxi.battery:
+                first += 1
+            for last in range(first if cheapest < first else position, position + 1):
+                if cheapest < first or prefixes[last].detours <= prefixes[cheapest].detours:
+                    cheapest = last
+            least = prefixes[cheapest].detours
+        here.cost += least
 
 
 @inline

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from etaxi_core.jit import inline
-from etaxi_core.network.records import UNLIMITED
+from etaxi_core.jit import inline, kernel
+from etaxi_core.network.records import NONE, UNLIMITED
 from etaxi_sa.chance import mix
-from etaxi_sa.routes import append_stops
+from etaxi_sa.routes import append_stops, set_route
 from etaxi_sa.state import Search
 
 _MOST_FILLED = 0.75
 
 
 @inline
-def remember_route(s: Search, r: int, plan_cost: float) -> None:
-    use, route = s.pool_use[0], s.routes[r]
+def _look_up(s: Search, r: int) -> tuple[np.uint64, np.uint64]:
+    """The key of route r, and its slot in the pool or else a free one."""
+    route = s.routes[r]
     key = mix(np.uint64(route.taxi + 1))
     for position in range(1, route.size + 1):
         node = s.stops[r, position].node
@@ -23,6 +24,24 @@ def remember_route(s: Search, r: int, plan_cost: float) -> None:
     slot = key & mask
     while s.pool[slot].key and s.pool[slot].key != key:
         slot = (slot + np.uint64(1)) & mask
+    return key, slot
+
+
+@inline
+def recall_route(s: Search, r: int) -> None:
+    """Give route r the cheapest order in which its stops have been seen."""
+    route = s.routes[r]
+    if route.taxi == NONE:
+        return
+    pooled = s.pool[_look_up(s, r)[1]]
+    if pooled.key and pooled.cost < route.cost:
+        set_route(s, r, route.taxi, s.pool_stops[pooled.start :], pooled.size)
+
+
+@kernel
+def remember_route(s: Search, r: int, plan_cost: float) -> None:
+    use, route = s.pool_use[0], s.routes[r]
+    key, slot = _look_up(s, r)
     pooled = s.pool[slot]
     if pooled.key:
         pooled.plan_cost = min(pooled.plan_cost, plan_cost)

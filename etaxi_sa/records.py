@@ -19,6 +19,8 @@ class Traits(Fields):
     """About what one move changes the cost by."""
     directness: float
     """The least share of a direct arc's cost or time that a way through stations is taken to need."""
+    usual_overload_price: float
+    """For a kg. It is infinite where routes are never overloaded."""
     fewest_routes: int
     fleet_first: bool
     driving_pays: bool
@@ -31,6 +33,11 @@ class Traits(Fields):
     has_duties: bool
     is_small: bool
     """Small instances can afford thorough moves."""
+    has_windows: bool
+    zigzags: bool
+    """Whether driving pays, and there are too many customers for chance to find the longest routes."""
+    nearby_customers: int
+    """How many of a customer's neighbours have their routes tried for it."""
 
 
 class Run(Fields):
@@ -41,15 +48,29 @@ class Run(Fields):
     temperature: float
     recruiting: bool
     """Whether the only aim is to serve everyone with the routes allowed."""
+    pooling: bool
+    """Whether the routes of accepted moves go to the pool."""
     loading: bool
     """Whether Python has handed in a plan."""
     most_routes: int
     cost: float
     """Of the current routes."""
+    centre: int
+    """In a large instance, the customer around whom moves are made for now."""
+    listings: int
+    """How often the routes near a customer have been listed."""
+    changed: int
+    """How many routes differ from those of the best plan."""
     refusals: float
     """The cost of the optional customers who are neither served nor waiting to be."""
     unstaffed: int
     """How many taxis on duty have no route."""
+    overloaded: int
+    """How many routes carry too much."""
+    overload_price: float
+    """What each kg too many adds to a route's cost. While it is infinite, no route takes too much."""
+    overloads_wanted: float
+    """The price seeks the level at which this many routes are overloaded."""
     routes: int
     slots: int
     """No route has a number as high as this."""
@@ -57,7 +78,8 @@ class Run(Fields):
     """How many customers wait to be served."""
     saved_absent: int
     saved_refusals: float
-    """Those two, before this move."""
+    saved_cost: float
+    """Those three, before this move."""
     touched: int
     """How many routes this move has changed."""
 
@@ -72,12 +94,20 @@ class Best(Fields):
 
 class Route(Fields):
     cost: float
+    room: float
+    """The kg that it can still take."""
+    listing: int
+    """The last of `Run.listings` that met it."""
     taxi: int
     """NONE if the slot holds no route."""
     size: int
     served: int
     """How many of its stops are customers."""
+    cut: int
+    """The position after which this move's ruin last removed stops."""
+    is_overloaded: bool
     touched: bool
+    changed: bool
     saved_taxi: int
     """Its taxi and size before this move, and in the best plan."""
     saved_size: int
@@ -92,6 +122,10 @@ class Stop(HasState, HasLimits):
     """
 
     load: float
+    arc_minutes: float
+    arc_kwh: float
+    arc_cost: float
+    """Of the arc that leads here."""
     cost: float
     """Of the arcs from the start to here."""
     lift: float
@@ -109,8 +143,6 @@ class Riding(Fields):
     """Of the time on board, in the trips that are over."""
     waiting_cost: float
     """The part of that cost that the trip under way pays for waiting."""
-    minutes: float
-    """Of the arc that leads here."""
     rides: Int32
     passengers: Int32
     is_exclusive: bool
@@ -132,6 +164,15 @@ class Place(Fields):
     """Its turn to be inserted."""
     key: Bits
     """A random number, for hashing sets and sequences of nodes."""
+
+
+class Gap(Fields):
+    """Between positions `before` and `after` of a route, and the least that a customer would cost there."""
+
+    delta: float
+    route: Int32
+    before: Int32
+    after: Int32
 
 
 class Insertion(Fields):
@@ -177,6 +218,10 @@ class Prefix(Fields):
 
     cost: float
     time: float
+    kwh: float
+    """From the start to here, with no stations."""
+    detours: float
+    """The least that stations add up to here, if there is one on the arc that leads here."""
     load: float
     node: int
     rides: int

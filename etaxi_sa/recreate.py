@@ -10,6 +10,7 @@ from etaxi_sa.duties import staff_duties
 from etaxi_sa.insertion import insert_customer
 from etaxi_sa.opening import open_random_route, open_route
 from etaxi_sa.ride_insertion import insert_ride
+from etaxi_sa.routes import is_available
 from etaxi_sa.state import Search
 from etaxi_sa.stations import add_paying_stations
 
@@ -19,7 +20,9 @@ _BOLD_RATE, _RARE_BOLD_RATE = 0.3, 0.01
 """A bold move overlooks many positions, and works harder on stations. Small and irregular instances need more."""
 _MOST_BOLD_BLINKS = 0.5
 _THOROUGH_RATE = 0.5
-_RANDOM_ROUTE_RATE = 0.1
+_RANDOM_ROUTE_RATE, _RARE_RANDOM_ROUTE_RATE = 0.1, 0.01
+_FEW_CUSTOMERS, _EVERYWHERE_RATE = 150, 0.05
+"""With more customers, only this share of the moves looks at the routes that are not nearby."""
 _NEW_ROUTE_RATE, _MIXED_NEW_ROUTE_RATE = 0.02, 0.1
 """How often the first customer gets a route of its own, whatever that costs."""
 _GAMBLE_RATE = 0.3
@@ -34,6 +37,7 @@ _ORDERS = (
 )  # fmt: skip
 """Who goes first. Each order stands here as often as it is to be drawn."""
 _ALWAYS_RANDOM_UP_TO = 10
+_FEW_TO_SORT = 5
 _KG_OF_NOISE = 1e-3
 _LONGEST_WINDOW = 1e9
 
@@ -42,24 +46,30 @@ _LONGEST_WINDOW = 1e9
 def recreate(s: Search, ceiling: float) -> bool:
     """Returns False as soon as the plan's value can no longer come in under `ceiling`."""
     run, traits = s.run[0], s.traits[0]
-    bold = chance(s, _BOLD_RATE if traits.is_small or traits.driving_pays else _RARE_BOLD_RATE)
+    bold = chance(s, _BOLD_RATE if traits.is_small and not traits.zigzags else _RARE_BOLD_RATE)
+    everywhere = _looks_everywhere(s)
     blink_rate = _MOST_BOLD_BLINKS * uniform(s) if bold else s.settings[0].blink_rate
     paying = traits.driving_pays and len(s.stations) > 0
     _sort_absent(s)
-    if (paying or traits.directness < 1) and chance(s, _RANDOM_ROUTE_RATE):
+    random_route_rate = _RARE_RANDOM_ROUTE_RATE if traits.zigzags else _RANDOM_ROUTE_RATE
+    if (paying or traits.directness < 1) and chance(s, random_route_rate):
         open_random_route(s)
     if s.real_fleet and run.unstaffed and not chance(s, _LATE_DUTIES_RATE):
         staff_duties(s, blink_rate)
     left_out, weight = 0, 0.0
     for index in range(run.absent):
         customer = s.absent[index]
-        if not s.real_fleet and paying and chance(s, _EARLY_STATION_RATE):
+        if not s.plain_arcs and not s.real_fleet and paying and chance(s, _EARLY_STATION_RATE):
             add_paying_stations(s, 1, blink_rate)
         placed = index == 0 and _sometimes_open_route(s, customer)
         if not placed and index < _MOST_INSERTIONS:
             most = _most_to_spend(s, customer, index == 0 or bold) if s.real_fleet else np.inf
-            effort = Effort(most, blink_rate, bold and chance(s, _THOROUGH_RATE))
+            is_capped = s.plain_arcs and _must_fit_under(s, customer, ceiling - weight)
+            most = ceiling - weight - run.cost if is_capped else most
+            effort = Effort(most, blink_rate, bold and chance(s, _THOROUGH_RATE), everywhere)
             placed = insert_ride(s, customer, effort) if s.has_rides else insert_customer(s, customer, effort)
+            if is_capped and not placed:
+                return False
         if not placed and s.real_fleet and s.refusal_cost[customer] < np.inf:
             run.refusals += s.refusal_cost[customer]
         elif not placed:
@@ -71,9 +81,17 @@ def recreate(s: Search, ceiling: float) -> bool:
     run.absent = left_out
     if s.real_fleet and run.unstaffed:
         staff_duties(s, blink_rate)
-    if not s.real_fleet and paying:
+    if not s.plain_arcs and not s.real_fleet and paying:
         add_paying_stations(s, _MOST_PAYING_STATIONS, blink_rate)
     return True
+
+
+@inline
+def _looks_everywhere(s: Search) -> bool:
+    """Neighbours do not lead to an idle taxi on duty, to a long arc that pays, or to the last gap for an absentee."""
+    traits = s.traits[0]
+    is_needed = traits.has_duties or traits.driving_pays or s.run[0].saved_absent > 0
+    return len(s.customers) <= _FEW_CUSTOMERS or is_needed or chance(s, _EVERYWHERE_RATE)
 
 
 @inline
@@ -87,6 +105,16 @@ def _most_to_spend(s: Search, customer: int, may_gamble: bool) -> float:
     if s.refusal_cost[customer] == np.inf or (may_gamble and chance(s, _GAMBLE_RATE)):
         return np.inf
     return -np.inf if s.run[0].recruiting else s.refusal_cost[customer]
+
+
+@inline
+def _must_fit_under(s: Search, customer: int, ceiling: float) -> bool:
+    """Whether the move is lost if no insertion keeps the cost under `ceiling`, as leaving out is no way round."""
+    run, traits = s.run[0], s.traits[0]
+    if run.recruiting or not traits.insertions_only_cost:
+        return False
+    has_a_place = run.saved_absent == 0 and len(s.taxis) == 1 and is_available(s, 0) and not traits.limited_stations
+    return has_a_place or run.cost + s.places[customer].penalty > ceiling
 
 
 @inline
@@ -107,15 +135,23 @@ def _is_hopeless(s: Search, left_out: int, weight: float, ceiling: float) -> boo
 
 @inline
 def _sort_absent(s: Search) -> None:
-    order = _ORDERS[below(s, len(_ORDERS))]
-    for index in range(s.run[0].absent):
-        customer = s.absent[index]
-        place = s.places[customer]
-        place.order = _turn(s, customer, _RANDOM if len(s.customers) <= _ALWAYS_RANDOM_UP_TO else order)
-        while index > 0 and s.places[s.absent[index - 1]].order > place.order:
-            s.absent[index] = s.absent[index - 1]
-            index -= 1
-        s.absent[index] = customer
+    """Shell's sort, which for the few customers of an ordinary move is an insertion sort."""
+    order, count = _ORDERS[below(s, len(_ORDERS))], s.run[0].absent
+    if not s.traits[0].has_windows and _NARROW <= order <= _CLOSES_LAST:
+        order = _FAR if order == _CLOSES_LAST else _HEAVY
+    for customer in s.absent[:count]:
+        s.places[customer].order = _turn(s, customer, _RANDOM if len(s.customers) <= _ALWAYS_RANDOM_UP_TO else order)
+    step = count // _FEW_TO_SORT
+    while True:
+        step = step // 3 | 1
+        for index in range(step, count):
+            customer = s.absent[index]
+            while index >= step and s.places[s.absent[index - step]].order > s.places[customer].order:
+                s.absent[index] = s.absent[index - step]
+                index -= step
+            s.absent[index] = customer
+        if step == 1:
+            break
 
 
 @inline

@@ -13,6 +13,7 @@ from etaxi_core.network.travel import joins, limits_of, state_of, step_forward
 from etaxi_core.network.trips import judge_trip
 from etaxi_sa.chance import chance
 from etaxi_sa.choices import Effort, add_gap, bring_cheapest_forward, later_end
+from etaxi_sa.gaps import first_in_time
 from etaxi_sa.opening import open_route
 from etaxi_sa.placement import place_stations
 from etaxi_sa.records import Insertion
@@ -54,7 +55,7 @@ def _scan_pickups(s: Search, blink_rate: float, pending: int) -> int:
     r, pickup = candidate.route, candidate.customer
     route, stops, node, ride = s.routes[r], s.stops[r], s.nodes[pickup], s.rides[pickup]
     taxi = s.taxis[route.taxi]
-    for before in range(_first_in_time(stops, route.size, node.earliest + node.service), route.size + 1):
+    for before in range(first_in_time(stops, route.size, node.earliest + node.service), route.size + 1):
         left, on_board = stops[before], s.riding[r, before]
         if left.time > node.latest:
             break
@@ -68,19 +69,6 @@ def _scan_pickups(s: Search, blink_rate: float, pending: int) -> int:
             spent += s.visit_cost[taxi.type, pickup] - s.riding[r, before].waiting_cost
             pending = _scan_dropoffs(s, max(arrival, node.earliest) + node.service, spent, blink_rate, pending)
     return pending
-
-
-@inline
-def _first_in_time(stops: np.ndarray, size: int, leaves: float) -> int:
-    """The first position whose next stop can still be reached by a taxi that leaves so late."""
-    low, high = 0, size
-    while low < high:
-        middle = (low + high) // 2
-        if stops[middle + 1].time_limit < leaves:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 @inline
@@ -105,7 +93,7 @@ def _scan_dropoffs(s: Search, leaves: float, spent: float, blink_rate: float, pe
     for position in range(candidate.before, route.size + 1):
         right, others, load = stops[position + 1], s.riding[r, position].rides, stops[position].load
         # From here on the old arc out of this position is no longer driven.
-        spent -= right.cost - stops[position].cost + price * others * s.riding[r, position + 1].minutes
+        spent -= right.arc_cost + price * others * right.arc_minutes
         inward = arc(s, taxi, here, ride.partner, load + dropoff.demand)
         onward = arc(s, taxi, ride.partner, right.node, load)
         start = max(leaves + inward.minutes, dropoff.earliest)
@@ -115,9 +103,8 @@ def _scan_dropoffs(s: Search, leaves: float, spent: float, blink_rate: float, pe
             riding = (others + 1) * inward.minutes + others * (dropoff.service + onward.minutes)
             delta = spent + inward.cost + onward.cost + price * riding
             if taxi.per_minute > 0:
-                delta = later_end(
-                    s, position + 1, arrival, s.nodes[candidate.customer].service + dropoff.service, delta
-                )
+                service = s.nodes[candidate.customer].service + dropoff.service
+                delta = later_end(s, r, position + 1, arrival, service, delta)
             if delta < best.delta and not chance(s, blink_rate):
                 candidate.delta, candidate.after = delta, position + 1
                 pending = _consider(s, pending)

@@ -1,45 +1,103 @@
-"""Make a path a route of the current plan. Every change to the plan goes through `set_route`."""
+"""Change a route of the current plan. Every change to the plan goes through `splice`, as a rule by `set_route`."""
 
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.arcs import arc, kwh_per_kg, minutes
 from etaxi_core.network.paths import path_cost
-from etaxi_core.network.records import NONE, QUOTAS_OF_A_ROUTE, STATION, TaxiRecord
-from etaxi_core.network.travel import end_limits, keep_limits, keep_state, setting_out, step_back, step_forward
+from etaxi_core.network.records import NONE, QUOTAS_OF_A_ROUTE, STATION
+from etaxi_core.network.travel import joins, limits_of, state_of
 from etaxi_core.network.trips import boarding, judge_trip
+from etaxi_sa.overloads import may_overload, overload_cost
 from etaxi_sa.state import Search
+from etaxi_sa.stops import arc_to, refresh_backward, refresh_forward, set_ends, shift
 
 
 @kernel
 def set_route(s: Search, r: int, k: int, path: np.ndarray, size: int) -> None:
     """Make a feasible path route r, driven by taxi k. With k NONE, or no stops and no duty, it is no more."""
-    run, route, stops = s.run[0], s.routes[r], s.stops[r]
+    route, stops = s.routes[r], s.stops[r]
+    k = k if k != NONE and (size or s.taxis[k].on_duty) else NONE
+    head = tail = 0
+    if k == route.taxi:
+        shorter = min(size, route.size)
+        while head < shorter and stops[head + 1].node == path[head]:
+            head += 1
+        while head + tail < shorter and stops[route.size - tail].node == path[size - 1 - tail]:
+            tail += 1
+    else:
+        _hand_over(s, r, k)
+    splice(s, r, head, route.size + 1 - tail, path[head : size - tail])
+    if s.has_rides and k != NONE:
+        _set_cost(s, r, route.cost + _refresh_riding(s, r, path))
+    if s.real_fleet and k != NONE and s.taxis[k].per_minute > 0:
+        _refresh_waiting(s, r)
+        _set_cost(s, r, path_cost(s, k, path, size))
+
+
+@kernel
+def splice(s: Search, r: int, before: int, after: int, nodes: np.ndarray) -> None:
+    """Put nodes in place of whatever lies between two positions. It knows nothing of rides or the price of time."""
+    route, stops = s.routes[r], s.stops[r]
     _save(s, r)
-    for position in range(1, route.size + 1):
+    for position in range(before + 1, after):
         place = s.places[stops[position].node]
         place.visits -= 1
+        route.served -= not stops[position].is_station
         if s.real_fleet and place.route == r:
             place.route = NONE
-    _count_route(s, route.taxi, -1)
-    route.taxi, route.size, route.served = k if k != NONE and (size or s.taxis[k].on_duty) else NONE, size, 0
-    _count_route(s, route.taxi, 1)
-    run.slots = max(run.slots, r + 1)
-    for position in range(1, size + 1):
-        stop, node = stops[position], path[position - 1]
-        stop.node, stop.is_station = node, s.nodes[node].kind == STATION
-        place = s.places[node]
-        place.route, place.position = r, position
-        place.visits += 1
+    growth = len(nodes) - (after - before - 1)
+    shift(s, stops, after, route.size + 1, growth)
+    route.size += growth
+    for index in range(len(nodes)):
+        stop, node = stops[before + 1 + index], nodes[index]
+        stop.node, stop.is_station = node, s.has_limits and s.nodes[node].kind == STATION
+        s.places[node].route = r
+        s.places[node].visits += 1
         route.served += not stop.is_station
-    cost = 0.0 if route.taxi == NONE else _refresh(s, s.taxis[k], stops, size)
-    if s.has_rides and route.taxi != NONE:
-        cost += _refresh_riding(s, r, path)
-    if s.real_fleet and route.taxi != NONE and s.taxis[k].per_minute > 0:
-        _refresh_waiting(s, r)
-        cost = path_cost(s, k, path, size)
-    run.cost += cost - route.cost
-    route.cost = cost
+    s.run[0].overloaded -= route.is_overloaded
+    cost, route.room, route.is_overloaded = 0.0, -np.inf, False
+    if route.taxi != NONE:
+        taxi = s.taxis[route.taxi]
+        refresh_backward(s, taxi, stops, before, after + growth)
+        refresh_forward(s, taxi, stops, before, route.size + 1)
+        cost, route.room = stops[route.size + 1].cost + taxi.per_route, taxi.payload - stops[0].load
+        if s.plain_arcs and route.room < 0 and may_overload(s):
+            route.is_overloaded, cost = True, cost + overload_cost(s, -route.room)
+            s.run[0].overloaded += 1
+        # With one vehicle type, no visit costs anything.
+        for position in range(1, route.size + 1 if len(s.visit_cost) > 1 else 0):
+            cost += s.visit_cost[taxi.type, stops[position].node]
+    _set_cost(s, r, cost)
+
+
+@inline
+def try_route(s: Search, r: int, k: int, size: int) -> bool:
+    """Make `s.path` route r, and say whether it can be driven. If not, the caller must set the route again."""
+    if not s.plain_arcs and path_cost(s, k, s.path, size) == np.inf:
+        return False
+    set_route(s, r, k, s.path, size)
+    if not s.plain_arcs or size == 0:
+        return True
+    start, first = s.stops[r, 0], s.stops[r, 1]
+    in_limits = not s.has_limits or joins(state_of(start), arc_to(first), limits_of(first), s.taxis[k])
+    return in_limits and (s.routes[r].room >= 0 or may_overload(s))
+
+
+@inline
+def _set_cost(s: Search, r: int, cost: float) -> None:
+    s.run[0].cost += cost - s.routes[r].cost
+    s.routes[r].cost = cost
+
+
+@inline
+def _hand_over(s: Search, r: int, k: int) -> None:
+    run, route = s.run[0], s.routes[r]
+    _save(s, r)
+    _count_route(s, route.taxi, -1)
+    _count_route(s, k, 1)
+    route.taxi, run.slots = k, max(run.slots, r + 1)
+    if k != NONE:
+        set_ends(s.taxis[k], s.stops[r, 0], s.stops[r, route.size + 1])
 
 
 @inline
@@ -70,53 +128,6 @@ def _count_route(s: Search, k: int, change: int) -> None:
 
 
 @inline
-def _refresh(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -> float:
-    """Work out each stop's limits and state. Returns the route's cost."""
-    first, last = stops[0], stops[size + 1]
-    first.node, last.node, last.is_station = taxi.start, taxi.end, False
-    _refresh_limits(s, taxi, stops, size)
-    _refresh_states(s, taxi, stops, size)
-    cost = last.cost + taxi.per_route
-    for position in range(1, size + 1):
-        cost += s.visit_cost[taxi.type, stops[position].node]
-    return cost
-
-
-@inline
-def _refresh_limits(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -> None:
-    limits, load = end_limits(taxi.latest, taxi.end_used, taxi), 0.0
-    for position in range(size + 1, 0, -1):
-        stop = stops[position]
-        if position <= size:
-            limits = step_back(
-                limits, arc(s, taxi, stop.node, stops[position + 1].node, load), s.nodes[stop.node], taxi
-            )
-        keep_limits(stop, limits)
-        stop.load = load
-        load += s.nodes[stop.node].demand
-    stops[0].load = load
-
-
-@inline
-def _refresh_states(s: Search, taxi: TaxiRecord, stops: np.ndarray, size: int) -> None:
-    state = setting_out(taxi.leaves, taxi.start_used)
-    keep_state(stops[0], state)
-    for position in range(1, size + 2):
-        before, stop = stops[position - 1], stops[position]
-        leg = arc(s, taxi, before.node, stop.node, before.load)
-        if position <= size:
-            state = step_forward(state, leg, s.nodes[stop.node], taxi)
-            keep_state(stop, state)
-        stop.cost = before.cost + leg.cost
-        if taxi.load_factor > 0:
-            lift = kwh_per_kg(s, taxi, before.node, stop.node)
-            stop.lift = before.lift + lift
-            stop.leg_lift = 0.0 if stop.is_station else before.leg_lift + lift
-        else:
-            stop.lift = stop.leg_lift = 0.0
-
-
-@inline
 def _refresh_riding(s: Search, r: int, path: np.ndarray) -> float:
     """Work out who is on board along the route of this path. Returns the cost of their time."""
     route, stops, riding = s.routes[r], s.stops[r], s.riding[r]
@@ -127,13 +138,11 @@ def _refresh_riding(s: Search, r: int, path: np.ndarray) -> float:
         here.rides, here.passengers = before.rides + change, before.passengers + change * ride.passengers
         here.cost, here.waiting_cost, here.is_exclusive = before.cost, 0.0, change > 0 and not ride.is_shared
         first = first if before.rides else position
-        if taxi.per_ride_minute > 0:
-            here.minutes = minutes(s, taxi, stops[position - 1].node, node)
-            if before.rides and not here.rides:
-                trip = judge_trip(s, taxi, path[first - 1 : position])
-                here.cost += trip.cost
-                for inside in range(first, position):
-                    riding[inside].waiting_cost = trip.waiting_cost
+        if taxi.per_ride_minute > 0 and before.rides and not here.rides:
+            trip = judge_trip(s, taxi, path[first - 1 : position])
+            here.cost += trip.cost
+            for inside in range(first, position):
+                riding[inside].waiting_cost = trip.waiting_cost
     return riding[route.size].cost
 
 
@@ -142,16 +151,15 @@ def _refresh_waiting(s: Search, r: int) -> None:
     route, stops, waiting = s.routes[r], s.stops[r], s.waiting[r]
     waiting[route.size + 1] = 0.0
     for position in range(route.size, 0, -1):
-        before, node = stops[position - 1], stops[position].node
-        arrival = before.time + minutes(s, s.taxis[route.taxi], before.node, node)
-        waiting[position] = waiting[position + 1] + max(0.0, s.nodes[node].earliest - arrival)
+        arrival = stops[position - 1].time + stops[position].arc_minutes
+        waiting[position] = waiting[position + 1] + max(0.0, s.nodes[stops[position].node].earliest - arrival)
 
 
 @inline
 def append_stops(stops: np.ndarray, first: int, last: int, path: np.ndarray, size: int) -> int:
     """Append a route's positions first to last to a path, and return the path's new size."""
     for position in range(first, last + 1):
-        path[size] = stops[position].node
+        path[np.uint64(size)] = stops[np.uint64(position)].node
         size += 1
     return size
 
@@ -200,9 +208,14 @@ def write_alone(s: Search, customer: int) -> int:
 
 
 @inline
+def may_open_route(s: Search) -> bool:
+    return s.run[0].routes < s.run[0].most_routes
+
+
+@inline
 def free_slot(s: Search) -> int:
     """Where one more route can go, or NONE if the plan may have no more."""
-    if s.run[0].routes < s.run[0].most_routes:
+    if may_open_route(s):
         for r in range(len(s.routes)):
             if s.routes[r].taxi == NONE:
                 return r

@@ -3,10 +3,9 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE, STATION
 from etaxi_sa.chance import below, chance, uniform
-from etaxi_sa.routes import close_route, leave_out, request_of, set_route, write_without
+from etaxi_sa.routes import append_stops, close_route, leave_out, request_of, try_route, write_without
 from etaxi_sa.state import Search
 
 _FREE_VISITS_RATE, _PAID_FREE_VISITS_RATE = 0.1, 0.5
@@ -20,6 +19,8 @@ _WITH_STATIONS_RATE, _PAID_WITH_STATIONS_RATE = 0.05, 0.5
 _IDLE_DUTY_RATE = 0.2
 """How often a route that serves nobody is looked for and given up, as no string reaches it."""
 _MOST_NEIGHBOURS_RECONSIDERED = 40
+_CUSTOMERS_IN_THE_CACHE = 400
+_MOVES_IN_AN_AREA, _CUSTOMERS_OF_AN_AREA = 128, 30
 
 
 @inline
@@ -45,7 +46,7 @@ def _remove_strings(s: Search) -> None:
     longest = min(settings.longest_string, max(1.0, (len(s.customers) - run.absent) / max(1, run.routes)))
     # SISR's equation (6): it gives the wanted mean number of removed customers.
     strings = 1 + int(uniform(s) * max(1.0, 4 * settings.removed_customers / (1 + longest) - 1))
-    seed = s.customers[below(s, len(s.customers))]
+    seed = _random_customer(s)
     if run.absent and chance(s, _ABSENT_SEED_RATE):
         seed = s.absent[below(s, run.absent)]
     if s.has_rides and below(s, 2):
@@ -60,6 +61,17 @@ def _remove_strings(s: Search) -> None:
             _remove_string(s, place.route, place.position, 1 + int(uniform(s) * min(size, reach)))
             if run.touched >= strings:
                 break
+
+
+@inline
+def _random_customer(s: Search) -> int:
+    """In a large instance, moves stay in one area for a while, so that its arcs stay in the processor's cache."""
+    run = s.run[0]
+    if s.has_rides or len(s.customers) <= _CUSTOMERS_IN_THE_CACHE:
+        return s.customers[below(s, len(s.customers))]
+    if run.centre == NONE or run.iterations % _MOVES_IN_AN_AREA == 0:
+        run.centre = s.customers[below(s, len(s.customers))]
+    return s.neighbours[run.centre, below(s, _CUSTOMERS_OF_AN_AREA)]
 
 
 @inline
@@ -87,11 +99,10 @@ def _remove_string(s: Search, r: int, around: int, length: int) -> None:
     first = lowest + below(s, min(around, route.size - length - spared + 1) - lowest + 1)
     first_spared = first + 1 + below(s, length - 1)
     with_stations = chance(s, _PAID_WITH_STATIONS_RATE if s.traits[0].driving_pays else _WITH_STATIONS_RATE)
-    size = 0
-    for position in range(1, route.size + 1):
+    size, end = append_stops(s.stops[r], 1, first - 1, path, 0), first + length + spared
+    for position in range(first, min(end, route.size) + 1):
         stop = s.stops[r, position]
-        inside = first <= position < first + length + spared
-        if inside and not first_spared <= position < first_spared + spared:
+        if position < end and not first_spared <= position < first_spared + spared:
             if not stop.is_station and s.places[request_of(s, stop.node)].route != NONE:
                 leave_out(s, request_of(s, stop.node))
             if not stop.is_station or with_stations:
@@ -99,6 +110,7 @@ def _remove_string(s: Search, r: int, around: int, length: int) -> None:
         if size == 0 or path[size - 1] != stop.node:
             path[size] = stop.node
             size += 1
+    size, route.cut = append_stops(s.stops[r], end + 1, route.size, path, size), first - 1
     settle(s, r, route.taxi, _without_left_out(s, size) if s.has_rides else size, first - 1)
 
 
@@ -133,7 +145,9 @@ def settle(s: Search, r: int, k: int, size: int, near: int) -> None:
     Removing a stop can break a route: it may have been a station, or lain on the quicker way.
     """
     path = s.path
-    while size and path_cost(s, k, path, size) == np.inf:
+    while _is_of_use(s, size):
+        if try_route(s, r, k, size):
+            return
         near = max(0, min(size - 1, near - below(s, 2)))
         if s.nodes[path[near]].kind != STATION:
             leave_out(s, request_of(s, path[near]))
@@ -142,13 +156,15 @@ def settle(s: Search, r: int, k: int, size: int, near: int) -> None:
             path[index] = path[index + 1]
         if s.has_rides:
             size = _without_left_out(s, size)
-    is_useful = s.traits[0].driving_pays and size > 0
-    for index in range(size):
-        is_useful |= s.nodes[path[index]].kind != STATION
-    if is_useful:
-        set_route(s, r, k, path, size)
-    else:
-        close_route(s, r)
+    close_route(s, r)
+
+
+@inline
+def _is_of_use(s: Search, size: int) -> bool:
+    for node in s.path[:size]:
+        if s.traits[0].driving_pays or s.nodes[node].kind != STATION:
+            return True
+    return False
 
 
 @kernel

@@ -5,6 +5,16 @@ from dataclasses import dataclass, fields, replace
 from etaxi_core.errors import InputError
 from etaxi_core.instance import validation as valid
 from etaxi_core.network import Network
+from etaxi_sa.traits import TINY, fineness, has_many_shapes, is_smooth, zigzags
+
+_WHERE_MANY_SHAPES = {"removed_customers": 1.15, "longest_string": 0.8, "penalty_growth": 3.0, "cycle_moves": 1 / 3}
+"""Factors on the settings. Here, coolings are short and many, and a move may reach three routes."""
+_WHERE_SMOOTH = {"start_temperature": 0.7, "end_temperature": 1.8}
+_WHERE_DRIVING_PAYS = {"start_temperature": 0.25, "end_temperature": 0.25, "removed_customers": 0.5, "cycle_moves": 3.0}
+"""Long routes tie distant stops together, so a plan is easier to spoil and slower to rebuild."""
+_WITH_TRADES = {"start_temperature": 0.45, "longest_string": 0.2, "tail_swap_rate": 0.2, "cycle_moves": 4.0}
+_WITH_CURVES = {"start_temperature": 0.4, "end_temperature": 0.4, "placement_margin": 2.5}
+"""Moves are slower, so less heat fits the time. And the choice between fast and slow stations is worth more."""
 
 
 @dataclass(frozen=True)
@@ -42,21 +52,15 @@ class AnnealerSettings:
                 raise InputError("must lie between 0 and 1", (field.name,))
 
     def scaled_for(self, network: Network) -> "AnnealerSettings":
-        customers = max(1, len(network.customers))
-        # Where customers lie closer together, moves change the cost by less.
-        heat, ruin, patience = min(1.0, 100 / customers) ** 0.6, 1.0, 1.0
-        if network.driving_pays and customers > 12:
-            # Long routes tie distant stops together, so a plan is easier to spoil and slower to rebuild.
-            heat, ruin, patience = heat / 4, 0.5, 3.0
-        margin = self.placement_margin
-        if network.switches["has_curves"] and customers > 12:
-            # Moves are slower, so less heat fits the time. And the choice between fast and slow stations is worth more.
-            heat, margin = heat * 0.4, margin * 2.5
-        return replace(
-            self,
-            start_temperature=self.start_temperature * heat,
-            end_temperature=self.end_temperature * heat,
-            removed_customers=self.removed_customers * ruin,
-            placement_margin=margin,
-            cycle_moves=self.cycle_moves * patience,
-        )
+        customers, heat, scaled = len(network.customers), fineness(network), self
+        factors = [
+            {"start_temperature": heat, "end_temperature": heat},
+            _WHERE_MANY_SHAPES if has_many_shapes(network) else {},
+            _WHERE_SMOOTH if is_smooth(network) else {},
+            _WHERE_DRIVING_PAYS if network.driving_pays and customers > TINY else {},
+            _WITH_TRADES if zigzags(network) else {},
+            _WITH_CURVES if network.switches["has_curves"] and customers > TINY else {},
+        ]
+        for some in factors:
+            scaled = replace(scaled, **{name: getattr(scaled, name) * factor for name, factor in some.items()})
+        return scaled

@@ -26,6 +26,16 @@ def listed_station(listed: Shortlist, index: int) -> int:
     return np.int64(listed.stations[index])  # type: ignore[return-value]
 
 
+@inline
+def shortest_detour(s: Search, taxi: TaxiRecord, i: int, j: int) -> float:
+    """The least that a station adds to the cost of a plain arc."""
+    listed = shortlist(s, taxi, i, j)
+    if listed.size == 0:
+        return np.inf
+    station = listed_station(listed, 0)
+    return arc(s, taxi, station, i, 0.0).cost + arc(s, taxi, station, j, 0.0).cost - arc(s, taxi, i, j, 0.0).cost
+
+
 @kernel
 def _fill(s: Search, listed: Shortlist, taxi: TaxiRecord, i: int, j: int) -> None:
     listed.size = 0

@@ -10,10 +10,11 @@ from etaxi_core.network.stationing_state import Stationing, stationing_arrays
 from etaxi_sa import records
 from etaxi_sa.neighbours import neighbours_of
 from etaxi_sa.settings import AnnealerSettings
-from etaxi_sa.traits import move_scale, penalty_scale, traits_of
+from etaxi_sa.traits import local_scale, penalty_scale, traits_of, zigzags
 
 MOST_LABELS_AT_A_STOP = 16
 STATION_LABELS_AT_A_STOP = 7 * MOST_LABELS_AT_A_STOP
+GAPS_AT_ONCE = 12
 FIRST_PENALTY = 10
 """In units of `penalty_scale`."""
 BEST_SO_FAR, CANDIDATE = range(2)
@@ -46,6 +47,7 @@ class Search(Stationing):
     """For each quota, the routes that count against it."""
     absent: np.ndarray
     touched: np.ndarray
+    changed: np.ndarray
     saved_absent: np.ndarray
     saved_paths: np.ndarray
     """Each touched route's stops before this move."""
@@ -55,6 +57,9 @@ class Search(Stationing):
     other_path: np.ndarray
     neighbours: np.ndarray
     """For each customer, itself and then the nearest others."""
+    nearby: np.ndarray
+    """The routes that an insertion looks at."""
+    open_gaps: np.ndarray
     choices: np.ndarray
     gaps: np.ndarray
     """Insertions that lack only charge."""
@@ -80,10 +85,11 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     places["key"] = random.integers(1, 2**63, network.size)
     run, best, routes = records.Run.zeros(1), records.Best.zeros(1), records.Route.zeros(slots)
     run["random"], run["most_routes"] = random.integers(1, 2**63), min(slots, network.most_routes)
-    run["absent"], run["unstaffed"] = len(network.required), network.duties
-    best["cost"], best["routes"] = np.inf, slots + 1
-    routes["taxi"] = routes["best_taxi"] = NONE
-    pool_size = _table_size(2 ** min(n, 20) * len(network.taxis) * 4, _MOST_POOLED) if pool else 0
+    run["absent"], run["unstaffed"], run["pooling"] = len(network.required), network.duties, True
+    run["overload_price"] = np.inf
+    run["centre"], best["cost"], best["routes"] = NONE, np.inf, slots + 1
+    routes["taxi"], routes["best_taxi"], routes["room"] = NONE, NONE, -np.inf
+    pool_size = _table_size(2 ** min(n, 20) * len(network.taxis) * 4, _MOST_POOLED) if pool or zigzags(network) else 0
     labels = min(length, _MOST_LABELLED_STOPS) * (MOST_LABELS_AT_A_STOP + STATION_LABELS_AT_A_STOP)
     labels += MOST_LABELS_AT_A_STOP * len(network.stations)
     return Search(
@@ -101,12 +107,15 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         in_use=np.zeros(len(network.quotas), np.int64),
         absent=np.array(network.required + network.optional, np.int32),
         touched=np.zeros(slots, np.int32),
+        changed=np.zeros(slots, np.int32),
         saved_absent=np.zeros(n, np.int32),
         saved_paths=np.zeros((slots, length), np.int32),
         best_paths=np.zeros((slots, length), np.int32),
         path=np.zeros(2 * length, np.int32),
         other_path=np.zeros(2 * length, np.int32),
         neighbours=neighbours_of(network),
+        nearby=np.zeros(slots + 1, np.int32),
+        open_gaps=records.Gap.zeros(GAPS_AT_ONCE + 2 * length),
         choices=records.Insertion.zeros(2),
         gaps=records.Insertion.zeros(_MOST_GAPS),
         labels=records.Label.zeros(labels),
@@ -124,7 +133,7 @@ def _settings_record(network: Network, settings: AnnealerSettings) -> np.ndarray
     """The settings, with those that are costs in the network's own units."""
     record = np.array([astuple(settings)], _SETTINGS)
     record["least_penalty"] *= penalty_scale(network)
-    record["placement_margin"] *= move_scale(network)
+    record["placement_margin"] *= local_scale(network)
     return record
 
 

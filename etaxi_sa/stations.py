@@ -8,6 +8,7 @@ from etaxi_core.network.paths import path_cost
 from etaxi_core.network.records import NONE
 from etaxi_core.network.travel import joins, limits_of, state_of, step_forward
 from etaxi_sa.chance import below, chance
+from etaxi_sa.overloads import overload_cost
 from etaxi_sa.placement import place_stations
 from etaxi_sa.routes import (
     close_route,
@@ -31,7 +32,7 @@ def drop_idle_stations(s: Search) -> None:
     for index in range(s.run[0].touched):
         r = s.touched[index]
         route, stops = s.routes[r], s.stops[r]
-        for position in range(route.size, 0, -1):
+        for position in range(route.size if route.size > route.served else 0, 0, -1):
             if not stops[position].is_station:
                 continue
             taxi, left, right = s.taxis[route.taxi], stops[position - 1], stops[position + 1]
@@ -58,19 +59,45 @@ def _is_no_worse(s: Search, r: int, size: int) -> bool:
 
 
 @inline
-def replace_stations(s: Search) -> None:
-    """Give each touched route the best stations for its customers."""
+def replace_stations(s: Search, needed: float) -> None:
+    """Give each touched route the best stations for its customers. Give up once that cannot save what is `needed`."""
     traits = s.traits[0]
     stations_only_cost = traits.directness == 1 and not traits.driving_pays
+    if s.plain_arcs and stations_only_cost:
+        for index in range(s.run[0].touched):
+            needed -= _detours(s, s.touched[index])
+        if needed > 0:
+            return
     for index in range(s.run[0].touched):
         r = s.touched[index]
         route = s.routes[r]
         serves_nobody = route.taxi == NONE or (route.served == 0 and not s.taxis[route.taxi].on_duty)
         if serves_nobody or (route.size == route.served and stations_only_cost):
             continue
-        size = place_stations(s, route.taxi, write_whole(s, r), r, route.cost - _NO_CHANGE * traits.scale)
+        # What this route must save, even if the later ones do without stations.
+        needed = needed + _detours(s, r) if s.plain_arcs and stations_only_cost else -np.inf
+        cost = route.cost
+        ceiling = cost - overload_cost(s, -route.room) - max(needed, _NO_CHANGE * traits.scale)
+        size = place_stations(s, route.taxi, write_whole(s, r), r, ceiling)
         if size != NONE:
             set_route(s, r, route.taxi, s.path, size)
+        elif needed > 0:
+            return
+        needed -= cost - route.cost
+
+
+@inline
+def _detours(s: Search, r: int) -> float:
+    """What route r would save with no stations."""
+    route, stops = s.routes[r], s.stops[r]
+    saved, last = 0.0, 0
+    for position in range(1, route.size + 2 if route.size > route.served else 0):
+        if not stops[position].is_station:
+            if position > last + 1:
+                direct = arc(s, s.taxis[route.taxi], stops[last].node, stops[position].node, 0.0)
+                saved += stops[position].cost - stops[last].cost - direct.cost
+            last = position
+    return saved
 
 
 @kernel

@@ -25,7 +25,7 @@ class Worker:
         self.search = new_search(network, settings, seed, pool)
         self.run = self.search.run[0]
         self._most_routes = int(self.run["most_routes"])
-        self._reported, self.next_report = 0, 0.0
+        self._reported, self.next_report, self.moves_a_second = 0, 0.0, 0.0
         self._network, self._settings = network, settings
 
     def put_fleet_first(self, first: bool) -> None:
@@ -36,6 +36,15 @@ class Worker:
             s.traits["fleet_first"], s.settings["least_penalty"] = first, self._settings.least_penalty * scale
             s.places["penalty"] = FIRST_PENALTY * scale
 
+    def allow_overloads(self, allowed: bool) -> None:
+        """For a plan that has just been loaded. A price that has been found is kept."""
+        if not allowed or self.run["overload_price"] == np.inf:
+            self.run["overload_price"] = self.search.traits["usual_overload_price"][0] if allowed else np.inf
+
+    def forget_best(self) -> None:
+        """Let the next complete plan take the best one's place, however dear it is."""
+        self.search.best["cost"], self.search.best["routes"] = np.inf, len(self.search.routes) + 1
+
     def advance(self, moves: int) -> int:
         """Make up to `moves` moves, and return how many were made."""
         before = int(self.run["iterations"])
@@ -43,8 +52,12 @@ class Worker:
         return int(self.run["iterations"]) - before
 
     def load(self, tours: list[Tour]) -> None:
-        """Carry on from these routes. Customers that they leave out, or that do not fit, become absent."""
+        """Carry on from these routes, and count the best plan from here.
+
+        Customers that they leave out, or that do not fit, become absent.
+        """
         s, run = self.search, self.run
+        self.forget_best()
         tours = [tour for tour in tours if len(tour.stops) + 2 <= s.stops.shape[1]][: len(s.routes)]
         slots = max(int(run["slots"]), len(tours))
         s.routes["saved_taxi"][:slots], s.routes["saved_size"][:slots], s.routes["touched"][:slots] = NONE, 0, True

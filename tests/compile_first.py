@@ -6,16 +6,21 @@ from pathlib import Path
 
 CASES = Path(__file__).parent / "cases2"
 # The slowest first. Between them they turn on each combination of the switches.
-KINDS = [CASES / f"{name}.json" for name in ("everything-1", "chargers-1", "rides-1", "fleet-1")] + ["example:city-12"]
+FLEETS = [CASES / f"{name}.json" for name in ("everything-1", "chargers-1", "rides-1", "fleet-1")]
+PLAIN_TAXIS = [{"consumption": 1}, {"consumption": 0}]
+KINDS = [*FLEETS, "example:city-12", *PLAIN_TAXIS]
 
 
-def compile_for(source):
+def compile_for(kind):
+    from helpers import on_a_line
+
     import etaxi
     from etaxi import methods
     from etaxi.options import Options
 
-    for objective in ("distance", "time")[: 1 + (source in KINDS[:-1])]:
-        methods.load(Options("bp"), lambda _: None, etaxi.read(source).with_rules(objective))
+    instance = on_a_line([{"x": 1}], taxi=kind) if kind in PLAIN_TAXIS else etaxi.read(kind)
+    for objective in ("distance", "time")[: 1 + (kind in FLEETS)]:
+        methods.load(Options("bp"), lambda _: None, instance.with_rules(objective))
 
 
 if __name__ == "__main__":

@@ -22,6 +22,10 @@ class NetworkArrays(Bundle):
     refusal_cost: np.ndarray
     real_fleet: bool
     """Whether there can be taxis of their own, refusals, shared places or a price on time."""
+    plain_arcs: bool
+    """Whether an arc's time, energy and cost all grow with the length of a straight line, and with nothing else."""
+    has_limits: bool
+    """Whether a window or a battery can rule a route out. If not, only payloads can."""
     has_rides: bool
     rides: np.ndarray
     timings: np.ndarray
@@ -50,7 +54,7 @@ def km(s: NetworkArrays, i: int, j: int) -> float:
 
 @inline
 def minutes(s: NetworkArrays, taxi: TaxiRecord, i: int, j: int) -> float:
-    return taxi.time_factor * _entry(s, taxi.time_layer, i, j)
+    return taxi.time_factor * (km(s, i, j) if s.plain_arcs else _entry(s, taxi.time_layer, i, j))
 
 
 @inline
@@ -61,11 +65,20 @@ def kwh_per_kg(s: NetworkArrays, taxi: TaxiRecord, i: int, j: int) -> float:
 @inline
 def arc(s: NetworkArrays, taxi: TaxiRecord, i: int, j: int, load: float) -> Arc:
     """The drive from node i to node j with `load` kg on board."""
+    if s.plain_arcs:
+        length, per_km = km(s, i, j), taxi.per_km + taxi.per_kwh * taxi.energy_factor
+        return Arc(taxi.time_factor * length, taxi.energy_factor * length, per_km * length)
     kwh = taxi.energy_factor * _entry(s, taxi.energy_layer, i, j)
     if taxi.load_factor > 0:
         kwh += load * kwh_per_kg(s, taxi, i, j)
     time, cost = minutes(s, taxi, i, j), taxi.per_km * km(s, i, j) + taxi.per_kwh * kwh
     return Arc(time, kwh, cost + taxi.per_minute * time if s.real_fleet else cost)
+
+
+@inline
+def arc_into(s: NetworkArrays, taxi: TaxiRecord, i: int, j: int, load: float) -> Arc:
+    """`arc`, for many i and one j. A plain arc is the same both ways, and one row of a matrix stays in the cache."""
+    return arc(s, taxi, j, i, load) if s.plain_arcs else arc(s, taxi, i, j, load)
 
 
 @inline

@@ -12,8 +12,8 @@ from etaxi_core.network.tours import TourPool
 
 
 def sample_network(like: Instance | None = None) -> Network:
-    """A network with no customers, and with the switches that `like` needs."""
-    taxi = VehicleType(id="any", payload=1, battery=1, speed=1, charge_time=0, consumption=0)
+    """A network with no customers, and with the switches that `like` needs, or else the paper's problem."""
+    taxi = VehicleType(id="any", payload=1, battery=1, speed=1, charge_time=0, consumption=0, load_consumption=1)
     network = Network(Instance(depot=Depot(id="D", x=0, y=0), customers=(), vehicle_types=(taxi,)))
     network.switches |= {} if like is None else switches_of(like)
     return network

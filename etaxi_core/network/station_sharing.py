@@ -28,8 +28,8 @@ class StationFinder:
         self._network = network
         self._most = {station: int(network.nodes["max_visits"][station]) for station in network.limited_stations}
         curves = curves_of(network.instance, always=True)
-        own = {"curves": curves.points, "curve_of": curves.of, "has_curves": True, "real_fleet": True}
-        self._arrays = network.arrays | own
+        switches = {"has_curves": True, "real_fleet": True, "plain_arcs": False, "has_limits": True}
+        self._arrays = network.arrays | {"curves": curves.points, "curve_of": curves.of} | switches
         self._make_room(_FIRST_STOPS, _FIRST_WAYS)
         self._charge_path = charge_path.version((self._s,), announce)
 
