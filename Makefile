@@ -15,6 +15,8 @@ RIDES := eadarp-plans eadarp eadarp-r eadarp-large
 CHARGERS := montoya-plans montoya montoya-proofs
 FLEETS := fleet-cases ride-cases charger-cases large-fleet first-compile
 OTHERS := vrplib-plans other-files
+CLASSICS := cvrp-large evrp
+CLASSICS_BESIDE_PYVRP := cvrp vrptw
 MANHATTAN := manhattan-peak manhattan-day
 export OPENBLAS_NUM_THREADS := 1
 
@@ -83,13 +85,19 @@ $(FILES:%=bench-%): bench-%: .venv/installed
 $(FLEETS:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.fleets $* $(OPTIONS)
 
-# For rides and chargers, ONLY="PATTERN ..." picks instances by name, such as ONLY="u2-* a4-16-0.7".
+# For rides, chargers and the classic sets, ONLY="PATTERN ..." picks instances by name, such as ONLY="u2-* a4-16-0.7".
 $(RIDES:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.rides $* $(OPTIONS)
 
 # SOLVERS=auto runs ours alone, and shows the last runs of PyVRP and VROOM beside it.
 bench-lilim: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks.rides lilim $(OPTIONS)
+
+$(CLASSICS_BESIDE_PYVRP:%=bench-%): bench-%: .venv/with-benchmarks
+	$(BIN)/python -m benchmarks.classics $* $(OPTIONS)
+
+$(CLASSICS:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.classics $* $(OPTIONS)
 
 $(CHARGERS:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.chargers $* $(OPTIONS)

@@ -1,10 +1,12 @@
-"""What the benchmarks on rides and chargers share: our runs and other people's plans, beside published values."""
+"""What the benchmarks on public sets share: our runs and other people's plans, beside published values."""
 
 import os
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +16,7 @@ from etaxi.studies.runs import Record
 from etaxi_core.formats.json_text import format_json
 from etaxi_core.limits import TOLERANCE
 
+OURS = "auto"
 _OF_A_RUN = ["instance", "status", "objective", "vehicles", "bound", "vehicles_bound", "seconds"]
 
 
@@ -28,6 +31,7 @@ class PublishedSet:
             published plan that has been checked. `their_vehicles` goes with both, where vehicles come first.
         last_digit: What the last printed digit of `published` is worth.
         plan_digit: The same for `plan_value`.
+        rounding: That of the published values, where the files do not say.
     """
 
     folder: str
@@ -35,9 +39,13 @@ class PublishedSet:
     values: pd.DataFrame
     last_digit: float
     plan_digit: float
+    rounding: str | None = None
+
+    def path(self, bench: Bench, name: str) -> Path:
+        return bench.public(self.folder) / f"{name}{self.ending}"
 
     def read(self, bench: Bench, name: str) -> etaxi.Instance:
-        return etaxi.read(bench.public(self.folder) / f"{name}{self.ending}")
+        return etaxi.read(self.path(bench, name)).with_rules(rounding=self.rounding)
 
     def rows(self, bench: Bench, wanted: pd.Series | None = None) -> pd.DataFrame:
         """The `wanted` rows, sorted, with every second one held out of tuning. ONLY=PATTERNS narrows them."""
@@ -90,6 +98,59 @@ class PublishedSet:
             _keep(bench, {record["instance"]: record for record in records}, table.loc[table["better"], "instance"])
         return table
 
+    def beside_peers(
+        self, bench: Bench, rows: pd.DataFrame, peers: Mapping[str, Callable[..., Any]], seconds: float
+    ) -> pd.DataFrame:
+        """Our runs and those of other solvers, whose plans our checker judges.
+
+        SOLVERS=NAMES runs only those. The rows of the others come from the last run, or else from the published one.
+        """
+        chosen = os.environ.get("SOLVERS", "").split() or [OURS, *peers]
+        if not set(chosen) <= {OURS, *peers}:
+            sys.exit(f"error: SOLVERS may name {', '.join([OURS, *peers])}")
+        instances = [self.read(bench, name) for name in rows["instance"]]
+        records: list[Record] = []
+        tables = []
+        for solver in (OURS, *peers):
+            if solver not in chosen:
+                tables += _earlier_runs(bench, solver, rows["instance"])
+                continue
+            if solver == OURS:
+                table = self.judge(bench, rows, records := bench.solve_all(instances, solver, seconds))
+            else:
+                table = self.with_gaps(_peer_runs(bench, solver, peers[solver], instances, seconds), rows)
+            tables.append(table.assign(solver=solver, limit=seconds))
+            etaxi.write_table(tables[-1], bench.folder / f"{solver}.csv")
+        table = pd.concat(tables, ignore_index=True).astype({"vehicles": "Int64"})
+        for record in records:
+            for plan in table[(table["instance"] == record["instance"]) & table["objective"].notna()].itertuples():
+                check_claims(record, plan.objective + self.plan_digit, plan.vehicles)
+        bench.details(table.drop(columns="plan_value"))
+        return table
+
+
+def _peer_runs(
+    bench: Bench, name: str, peer: Callable[..., Any], instances: list[etaxi.Instance], seconds: float
+) -> pd.DataFrame:
+    """The timeout is generous, so that no peer loses a plan for ending late."""
+    heuristics, timeout = {name: peer}, 2 * seconds + 30
+    runs = etaxi.gap(
+        instances, heuristics=heuristics, time_limit=seconds, timeout=timeout, reference_time=0, **bench.where
+    )
+    for run in runs[runs["status"] == "crashed"].itertuples():
+        sys.exit(f"error: {name} on {run.instance}: {run.reason}")
+    return runs[["instance", "status", "objective", "vehicles", "seconds"]]
+
+
+def _earlier_runs(bench: Bench, solver: str, names: pd.Series) -> list[pd.DataFrame]:
+    """The solver's rows from an earlier run, if one covers all of `names`."""
+    for path in (bench.folder / f"{solver}.csv", ROOT / "benchmarks" / "results" / f"{bench.name}.csv"):
+        if path.is_file():
+            runs = pd.read_csv(path)
+            if len(runs := runs[(runs["solver"] == solver) & runs["instance"].isin(names)]) == len(names):
+                return [runs]
+    return []
+
 
 def check_claims(record: Record, value: float, vehicles: int | None) -> None:
     """Raise SolverError if a checked plan with this `value` and these `vehicles` refutes what `record` has proven."""
@@ -131,6 +192,19 @@ def summaries(table: pd.DataFrame, key: str) -> pd.DataFrame:
     groups = [(str(value), runs) for value, runs in table.groupby(key)]
     groups += [("all", table)] if len(groups) > 1 else []
     return pd.DataFrame([{key: value} | summary(runs) for value, runs in groups])
+
+
+def solver_summaries(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each solver of a table from `beside_peers`."""
+    rows = []
+    for solver, runs in table.groupby("solver", sort=False):
+        figures = summary(runs)
+        row = {"solver": solver, "limit": f"{runs['limit'].iloc[0]:g} s", "valid_plans": figures["plans"]}
+        if "their_vehicles" in table:
+            row |= {"vehicles": runs["vehicles"].sum(), "as_many_vehicles": runs["gap_pct"].count()}
+        row |= {key: figures[key] for key in ("mean_gap_pct", "held_out_gap_pct", "worst_gap_pct")}
+        rows.append(row | {"mean_seconds": runs["seconds"].mean()})
+    return pd.DataFrame(rows)
 
 
 def show_plans(bench: Bench, table: pd.DataFrame) -> None:

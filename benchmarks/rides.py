@@ -1,7 +1,6 @@
 """Rides: the electric dial-a-ride sets, and Li and Lim's beside PyVRP and VROOM."""
 
 import json
-import os
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,10 +9,9 @@ from functools import partial
 import pandas as pd
 
 import etaxi
-from benchmarks.common import ROOT, Bench, main, measured, published
-from benchmarks.published_sets import PublishedSet, check_claims, show_plans, summaries, summary
+from benchmarks.common import Bench, main, measured, published
+from benchmarks.published_sets import OURS, PublishedSet, check_claims, show_plans, solver_summaries, summaries
 from benchmarks.ride_peers import Routes, solve_with_pyvrp, solve_with_vroom
-from etaxi.studies.runs import Record
 from etaxi_core.plan import as_plan
 
 EADARP = PublishedSet(
@@ -27,7 +25,6 @@ LI_LIM = PublishedSet(
     plan_digit=1e-4,
 )
 _LARGEST = "a180-3600-0.7"
-_OURS = "auto"
 _PEERS: dict[str, Callable[..., Routes]] = {"PyVRP": solve_with_pyvrp, "VROOM": solve_with_vroom}
 
 
@@ -49,7 +46,7 @@ def eadarp_plans(bench: Bench) -> None:
 
 def eadarp(bench: Bench, sets: tuple[str, ...]) -> None:
     rows, seconds = EADARP.rows(bench, EADARP.values["set"].isin(sets)), bench.seconds(60)
-    records = bench.solve_all([EADARP.read(bench, name) for name in rows["instance"]], _OURS, seconds)
+    records = bench.solve_all([EADARP.read(bench, name) for name in rows["instance"]], OURS, seconds)
     table = EADARP.judge(bench, rows, records)
     bench.details(table.drop(columns="source"))
     valued, planned = table["published"].notna(), table["objective"].notna()
@@ -88,60 +85,10 @@ def eadarp_large(bench: Bench) -> None:
 
 
 def li_lim(bench: Bench) -> None:
-    """SOLVERS=NAMES runs only those. The rows of the others come from the last run, or else from the published one."""
-    rows, seconds = LI_LIM.rows(bench), bench.seconds(10)
-    chosen = os.environ.get("SOLVERS", "").split() or [_OURS, *_PEERS]
-    if not set(chosen) <= {_OURS, *_PEERS}:
-        sys.exit(f"error: SOLVERS may name {', '.join([_OURS, *_PEERS])}")
-    instances = [LI_LIM.read(bench, name) for name in rows["instance"]]
-    records: list[Record] = []
-    tables = []
-    for solver in (_OURS, *_PEERS):
-        if solver not in chosen:
-            tables += _earlier_runs(bench, solver, rows["instance"])
-            continue
-        if solver == _OURS:
-            table = LI_LIM.judge(bench, rows, records := bench.solve_all(instances, solver, seconds))
-        else:
-            table = LI_LIM.with_gaps(_peer_runs(bench, solver, instances, seconds), rows)
-        tables.append(table.assign(solver=solver, limit=seconds))
-        etaxi.write_table(tables[-1], bench.folder / f"{solver}.csv")
-    table = pd.concat(tables, ignore_index=True).astype({"vehicles": "Int64"})
-    for record in records:
-        for plan in table[(table["instance"] == record["instance"]) & table["objective"].notna()].itertuples():
-            check_claims(record, plan.objective + LI_LIM.plan_digit, plan.vehicles)
-    bench.details(table.drop(columns="plan_value"))
+    rows = LI_LIM.rows(bench)
+    table = LI_LIM.beside_peers(bench, rows, _PEERS, bench.seconds(10))
     best_known = f"The best known plans use {rows['their_vehicles'].sum()} vehicles on these {len(rows)} instances."
-    bench.show(best_known, pd.DataFrame([_li_lim_row(runs) for _, runs in table.groupby("solver", sort=False)]))
-
-
-def _peer_runs(bench: Bench, peer: str, instances: list[etaxi.Instance], seconds: float) -> pd.DataFrame:
-    """The timeout is generous, so that no peer loses a plan for ending late."""
-    heuristics, timeout = {peer: _PEERS[peer]}, 2 * seconds + 30
-    runs = etaxi.gap(
-        instances, heuristics=heuristics, time_limit=seconds, timeout=timeout, reference_time=0, **bench.where
-    )
-    for run in runs[runs["status"] == "crashed"].itertuples():
-        sys.exit(f"error: {peer} on {run.instance}: {run.reason}")
-    return runs[["instance", "status", "objective", "vehicles", "seconds"]]
-
-
-def _earlier_runs(bench: Bench, solver: str, names: pd.Series) -> list[pd.DataFrame]:
-    """The solver's rows from an earlier run, if one covers all of `names`."""
-    for path in (bench.folder / f"{solver}.csv", ROOT / "benchmarks" / "results" / f"{bench.name}.csv"):
-        if path.is_file():
-            runs = pd.read_csv(path)
-            if len(runs := runs[(runs["solver"] == solver) & runs["instance"].isin(names)]) == len(names):
-                return [runs]
-    return []
-
-
-def _li_lim_row(runs: pd.DataFrame) -> dict[str, object]:
-    figures = summary(runs)
-    row = {"solver": runs["solver"].iloc[0], "limit": f"{runs['limit'].iloc[0]:g} s", "valid_plans": figures["plans"]}
-    row |= {"vehicles": runs["vehicles"].sum(), "as_many_vehicles": runs["gap_pct"].count()}
-    row |= {key: figures[key] for key in ("mean_gap_pct", "held_out_gap_pct", "worst_gap_pct")}
-    return row | {"mean_seconds": runs["seconds"].mean()}
+    bench.show(best_known, solver_summaries(table))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,18 @@
-"""How the benchmarks on rides and chargers judge runs against published values."""
+"""How the benchmarks on public sets judge runs against published values."""
 
 import argparse
 import math
 
 import pandas as pd
 import pytest
+from helpers import on_a_line
 from other_samples import read
 from ride_samples import LI_LIM
 
 import etaxi
-from benchmarks.common import Bench
+from benchmarks import pyvrp_heuristic
+from benchmarks.classics import CVRP, LARGE_CVRP, VRPTW
+from benchmarks.common import Bench, published
 from benchmarks.published_sets import PublishedSet, check_claims, summary
 from benchmarks.ride_peers import solve_with_pyvrp, solve_with_vroom
 
@@ -77,3 +80,30 @@ def test_a_peer_finds_the_best_plan_of_two_rides(tmp_path, peer):
     verdict = etaxi.check(instance, plan)
     # One vehicle drives round a rectangle of 3 by 4.
     assert (verdict.valid, verdict.vehicles, verdict.objective) == (True, 1, 14)
+
+
+@pytest.mark.parametrize(("rounding", "side"), [("nearest", 4), ("tenth-down", 3.7), ("none", 3.75)])
+def test_pyvrp_keeps_payloads_and_windows_under_each_rounding(rounding, side):
+    pytest.importorskip("pyvrp")
+    customers = [
+        {"x": 3.75, "demand": 6},
+        {"x": 3.75, "demand": 6},
+        {"x": -3.75, "demand": 6, "latest": 4, "service": 1},
+    ]
+    instance = on_a_line(customers, taxi={"consumption": 0}, rounding=rounding)
+    verdict = etaxi.check(instance, pyvrp_heuristic.solve_with_pyvrp(instance, 0, 0.2))
+    # Any two of them are too heavy together.
+    assert verdict.valid and verdict.objective == pytest.approx(6 * side)
+
+
+def test_the_classic_sets_take_each_published_value_once():
+    names = [list(known.values["instance"]) for known in (CVRP, LARGE_CVRP, VRPTW)]
+    assert list(map(len, names)) == [6, 2, 3]
+    assert sorted(name for some in names for name in some) == sorted(published("vrplib")["instance"])
+
+
+def test_the_best_known_plan_with_windows_needs_its_rounding(public, tmp_path):
+    bench = Bench("trial", argparse.Namespace(out=tmp_path, resume=False, jobs=1, public=public))
+    instance = VRPTW.read(bench, "R1_10_4")
+    verdict = etaxi.check(instance, etaxi.read_plan(public / "vrplib" / "R1_10_4.sol", instance))
+    assert verdict.valid and verdict.objective == pytest.approx(42440.7)
