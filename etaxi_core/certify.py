@@ -10,7 +10,7 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.network import Network, Tour
-from etaxi_core.result import Result, Status
+from etaxi_core.result import BoundMilestone, Result, Status
 
 OPTIMALITY_GAP = 1e-6
 _ULPS = 4
@@ -86,4 +86,15 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
         history=tuple(control.history),
         settings=settings,
         notes=tuple(notes),
+        bound_history=_bound_history(control, bound),
     )
+
+
+def _bound_history(control: Control, bound: float) -> tuple[BoundMilestone, ...]:
+    """The steps that led to the certified bound, which comes last."""
+    if not math.isfinite(bound):
+        return ()
+    sign = control.network.sign
+    steps = [point for point in control.bound_history if sign * point.bound < bound]
+    reached = control.bound_history[len(steps) :] or [BoundMilestone(control.elapsed, control.iterations, bound)]
+    return (*steps, reached[0]._replace(bound=sign * bound + 0.0))

@@ -9,7 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from etaxi_core.network import Network, Tour
-from etaxi_core.result import Milestone
+from etaxi_core.result import BoundMilestone, Milestone
+
+_NOTABLE_RISE = 1e-4
 
 
 @dataclass
@@ -42,6 +44,7 @@ class Control:
         self.left_out: list[int] | None = None
         """While there is no plan, the customers that the best attempt did not serve."""
         self.history: list[Milestone] = []
+        self.bound_history: list[BoundMilestone] = []
         self._on_progress = on_progress
         self._next_progress = 0.0
         self._lock = threading.Lock()
@@ -76,6 +79,14 @@ class Control:
             yield
         finally:
             self.deadline = outer
+
+    def raise_bound(self, bound: float) -> None:
+        """Show a proven bound in the progress display and in the history. Only an Outcome makes it a claim."""
+        with self._lock:
+            self.bound, sign = max(self.bound, bound), self.network.sign
+            noted = sign * self.bound_history[-1].bound if self.bound_history else -math.inf
+            if math.isfinite(bound) and bound - noted > _NOTABLE_RISE * abs(bound):
+                self.bound_history.append(BoundMilestone(self.elapsed, self.iterations, sign * bound + 0.0))
 
     def note_attempt(self, left_out: list[int]) -> None:
         with self._lock:

@@ -41,6 +41,14 @@ class Milestone(NamedTuple):
     vehicles: int
 
 
+class BoundMilestone(NamedTuple):
+    """A moment at which the bound got better, in the objective's own units."""
+
+    seconds: float
+    iteration: int
+    bound: float
+
+
 @dataclass(frozen=True, repr=False)
 class Findings:
     """The data of a `Result`, which the code that prints or writes one builds on."""
@@ -57,6 +65,7 @@ class Findings:
     history: tuple[Milestone, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    bound_history: tuple[BoundMilestone, ...] = ()
 
     @property
     def plan(self) -> Plan | None:
@@ -136,8 +145,13 @@ class Findings:
             "notes": list(self.notes),
             "settings": recorded_rules(self.instance) | self.settings,
             "versions": versions(),
-            "history": [point._replace(seconds=round(point.seconds, 4))._asdict() for point in self.history],
+            "history": _stated(self.history),
+            "bound_history": _stated(self.bound_history),
         }
+
+
+def _stated(history: Sequence[Milestone | BoundMilestone]) -> list[dict[str, Any]]:
+    return [point._replace(seconds=round(point.seconds, 4))._asdict() for point in history]
 
 
 def schedule_table(verdict: Verdict | None) -> pd.DataFrame:

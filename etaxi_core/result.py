@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from etaxi_core.checker.verdict import plan_tables
-from etaxi_core.findings import Findings, Milestone, Status, schedule_table, versions
+from etaxi_core.findings import BoundMilestone, Findings, Milestone, Status, schedule_table, versions
 from etaxi_core.formats.results import write_result
 from etaxi_core.notebook import Table, tables_html
 from etaxi_core.summary import result_facts, result_summary
 
-__all__ = ["Milestone", "Result", "Status", "schedule_table", "versions"]
+__all__ = ["BoundMilestone", "Milestone", "Result", "Status", "schedule_table", "versions"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,7 +19,8 @@ class Result(Findings):
     `status` says what is proven. `verdict` is the checker's account of the plan, or None if there is no plan.
     `bound` is a proven limit on the objective, and `vehicles_bound` a proven least number of routes; each may be None.
     `seconds` and `iterations` say how long `method` ran, and `interrupted` whether Ctrl-C ended it.
-    `history` has a `Milestone` for each better plan, `settings` the options of the run, and `notes` its remarks.
+    `history` has a `Milestone` for each better plan, and `bound_history` a `BoundMilestone` for each better bound.
+    `settings` has the options of the run, and `notes` its remarks.
     """
 
     def summary(self, routes: bool = False) -> str:

@@ -1,5 +1,6 @@
 """Every solver against exhaustive search. `make test-exhaustive` runs bp and the MILP on 2,000 instances."""
 
+import math
 import os
 import random
 from collections import Counter
@@ -22,7 +23,7 @@ from etaxi_milp.bp.solver import branch_and_price
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 240))
 BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)]
 HUGE_COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
-MODES = ["as-is", "large-instance-paths", "branching-only"]
+MODES = ["as-is", "large-instance-paths", "large-without-lists", "pricing-gives-up", "branching-only"]
 RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
 
 
@@ -57,15 +58,37 @@ def mode(request, monkeypatch):
 
 def set_mode(name, monkeypatch):
     """Small instances never reach some of the machinery unless they are made to."""
-    if name == "large-instance-paths":
+    if name in ("large-instance-paths", "large-without-lists", "pricing-gives-up"):
+        # Labelling from both ends in short turns, the stabiliser, lowered prizes, narrowing and probing.
         monkeypatch.setattr(pricing, "_CHEAP_LABELS", -1)
-        monkeypatch.setattr(relaxation, "_LEAST_LABELS_FOR_CENTRE", 0)
-        monkeypatch.setattr(tree, "_WORK_BEFORE_LISTING", 0)
+        monkeypatch.setattr("etaxi_milp.bp.meeting._FIRST_STRIDE", 1)
+        monkeypatch.setattr(tree, "_WIDEST_NARROWED_GAP", math.inf)
+        monkeypatch.setattr(tree, "_NARROWING_EFFORT", 10**6)
         monkeypatch.setattr("etaxi_milp.bp.memory._REMEMBER_ALL_UP_TO", 0)
         monkeypatch.setattr("etaxi_milp.bp.memory._NEIGHBOURS", 1)
+    if name == "large-instance-paths":
+        monkeypatch.setattr(tree, "_WORK_BEFORE_LISTING", 0)
+        monkeypatch.setattr(pricing, "_FULL_FLEET", 2)
+    if name == "large-without-lists":
+        monkeypatch.setattr(tree.Tree, "_list", lambda *_: None)
+        # Rough pricing finds every route of a small instance, which would hide any that exact pricing loses.
+        monkeypatch.setattr(pricing.Pricing, "rough_is_worthwhile", False)
+        monkeypatch.setattr(pricing, "_FULL_FLEET", 0)
+        monkeypatch.setattr("etaxi_milp.bp.regions._FEWEST_CUSTOMERS", 1)
+    if name == "pricing-gives-up":
+        # With no cuts and no memory the tree must branch, and lists are made only below its root.
+        begin, listing = relaxation.Relaxation.__init__, tree.Tree._list
+
+        def give_up_at_once(self, *arguments):
+            begin(self, *arguments)
+            self._ease_pricing()
+
+        monkeypatch.setattr(relaxation.Relaxation, "__init__", give_up_at_once)
+        monkeypatch.setattr(tree.Tree, "_list", lambda t, *rest: listing(t, *rest) if t._node.order else None)
+        monkeypatch.setattr(tree, "_WORK_BEFORE_LISTING", 0)
     if name == "branching-only":
         monkeypatch.setattr(relaxation, "_MOST_LABELS_FOR_CUTS", -1)
-        monkeypatch.setattr(tree.Tree, "_try_listing", lambda *_: float("-inf"))
+        monkeypatch.setattr(tree.Tree, "_list", lambda *_: None)
         monkeypatch.setattr("etaxi_milp.bp.branching.BRANCHING_ORDER", ("segment",))
 
 

@@ -146,6 +146,27 @@ def step_back(limits: Limits, leg: Arc, node: Stop, taxi: TaxiRecord) -> Limits:
 
 
 @inline
+def step_ahead(limits: Limits, leg: Arc, node: Stop, taxi: TaxiRecord) -> Limits:
+    """`step_back` with time mirrored, for ways that grow forward from a start. The node's window is mirrored too.
+
+    The taxi leaves at minus `time`, and `used` is the most charge that it can have by staying longer at stations.
+    """
+    rate = taxi.charge_time
+    passed = leg.minutes + node.service
+    time, charge = min(limits.time - passed, node.latest), limits.used - leg.kwh
+    combined = limits.combined - passed - rate * leg.kwh
+    time = min(time, combined)
+    if charge < 0 or time < node.earliest:
+        return Limits(time, -1.0, combined)
+    if rate > 0:
+        charge = min(charge, (combined - node.earliest) / rate)
+    combined = min(combined, time + rate * charge)
+    if node.kind != STATION:
+        return Limits(time, charge, combined)
+    return Limits(time if taxi.partial else combined - rate * taxi.battery, taxi.battery, combined)
+
+
+@inline
 def possible(limits: Limits) -> bool:
     return limits.used >= 0
 

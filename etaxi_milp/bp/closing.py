@@ -14,7 +14,9 @@ def close(s: Labelling, index: int, start: int, cost: float) -> None:
     serves_nobody = s.masks[index, 0] & np.uint64(NO_CUSTOMER_YET)
     if cost >= s.task[0].ceiling or (serves_nobody and s.vertices[start].needs_customer):
         return
-    if s.task[0].rule == SAME_STOPS:
+    if s.task[0].marks:
+        s.usable[s.labels[index].vertex, start] = True
+    elif s.task[0].rule == SAME_STOPS:
         _list_route(s, index, start, cost)
     else:
         _record_route(s, index, start, cost)

@@ -5,6 +5,8 @@ At most one route of a plan serves two or more of the three (Jepsen, Petersen, S
 coefficient (Pecin, Pessoa, Poggi and Uchoa, 2017).
 """
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,21 +21,42 @@ class Cut(NamedTuple):
     members: frozenset[int]
     memory: frozenset[int]
 
+    @property
+    def limit(self) -> int:
+        return len(self.members) // 2
+
     def coefficient(self, served: tuple[int, ...]) -> int:
         """For a route that serves these customers, in this order."""
-        if self.members.isdisjoint(served):
-            return 0
-        pairs, odd = 0, False
-        for customer in served:
-            if customer in self.members:
-                pairs, odd = pairs + odd, not odd
-            elif customer not in self.memory:
-                odd = False
-        return pairs
+        return len(CutTable([self]).pairs(served))
+
+
+class CutTable:
+    """Many cuts at once, as a bit for each in whole numbers: by customer, those that count it and that remember it."""
+
+    def __init__(self, cuts: Iterable[Cut]) -> None:
+        self.members: dict[int, int] = defaultdict(int)
+        self.kept: dict[int, int] = defaultdict(int)
+        for number, cut in enumerate(cuts):
+            for customer in cut.members:
+                self.members[customer] |= 1 << number
+            for customer in cut.memory | cut.members:
+                self.kept[customer] |= 1 << number
+
+    def pairs(self, served: Iterable[int]) -> list[int]:
+        """Each cut's number, as many times as its coefficient for a route."""
+        odd, numbers, members, kept = 0, [], self.members, self.kept
+        for customer in served if members else ():
+            odd &= kept[customer]
+            paired = odd & members[customer]
+            odd ^= members[customer]
+            while paired:
+                numbers.append(number := paired.bit_length() - 1)
+                paired ^= 1 << number
+        return numbers
 
 
 def separate(solution: list[tuple[Tour, float]], customers: Legend | int, most: int) -> list[Cut]:
-    """The most violated cuts, spread over the customers. The solution holds true routes only."""
+    """The most violated cuts, spread over the customers. A repeated visit counts once here."""
     fractional = [(tour, value) for tour, value in solution if value < 1 - 1e-6]
     every = legend_of(customers).customers
     sequences = [[stop for stop in tour.stops if stop in every] for tour, _ in fractional]

@@ -23,12 +23,26 @@ _ROUNDING = 1e-12
 
 
 @inline
-def penalty(penalties: np.ndarray, cuts: np.uint64) -> float:
+def penalty(s: Labelling, word: int, cuts: np.uint64) -> float:
+    """Of the cuts in one word of a set."""
     total = 0.0
     while cuts:
-        total += penalties[trailing_zeros(cuts)]
+        total += s.cut_penalties[64 * word + trailing_zeros(cuts)]
         cuts &= cuts - np.uint64(1)
     return total
+
+
+@inline
+def _risks_at_most(s: Labelling, first: np.ndarray, second: np.ndarray, lead: float) -> bool:
+    """Whether the cuts that are in the first set alone cost no more than `lead`."""
+    for word in range(s.task[0].cut_words):
+        cuts = first[word] & ~second[word]
+        while cuts:
+            lead -= s.cut_penalties[64 * word + trailing_zeros(cuts)]
+            if lead < 0:
+                return False
+            cuts &= cuts - np.uint64(1)
+    return lead >= 0
 
 
 @inline
@@ -72,8 +86,8 @@ def is_dominated(s: Labelling, index: int) -> bool:
         if roomier & (((other.low & free_low) | (other.high & free_high)) == 0):
             if rule != EXACT and (not s.has_curves or is_as_loaded(s, other.label, index)):
                 return True
-            risked = penalty(s.cut_penalties, other.cuts & ~label.cuts) + _time_risk(s, other.label, index)
-            if other.cost + risked <= cost and _forbids_no_more(s, other.label, index):
+            lead = cost - other.cost - _time_risk(s, other.label, index)
+            if _risks_at_most(s, other.cuts, label.cuts, lead) and _forbids_no_more(s, other.label, index):
                 return True
     return False
 
@@ -128,7 +142,9 @@ def settle(s: Labelling, index: int) -> None:
     vertex.front = kept + 1
     entry = front[position]
     keep_limits(entry, limits_of(label))
-    entry.cost, entry.load, entry.cuts, entry.label = label.cost, label.load, label.cuts, index
+    entry.cost, entry.load, entry.label = label.cost, label.load, index
+    for word in range(s.task[0].cut_words):
+        entry.cuts[word] = label.cuts[word]
     entry.low, entry.high = s.masks[index, 0], s.masks[index, 1]
 
 
@@ -146,5 +162,5 @@ def _supersedes(s: Labelling, index: int, other: Settled) -> bool:
     extra = (s.masks[index, 0] & s.live[0] & ~other.low) | (s.masks[index, 1] & s.live[1] & ~other.high)
     if extra != 0:
         return False
-    risked = penalty(s.cut_penalties, label.cuts & ~other.cuts) + _time_risk(s, index, other.label)
-    return label.cost + risked <= other.cost and _forbids_no_more(s, index, other.label)
+    lead = other.cost - label.cost - _time_risk(s, index, other.label)
+    return _risks_at_most(s, label.cuts, other.cuts, lead) and _forbids_no_more(s, index, other.label)

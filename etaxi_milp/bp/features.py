@@ -1,7 +1,7 @@
 """What the master's rows count in a route. A feature is a tuple that starts with its kind."""
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from itertools import pairwise, repeat
 from typing import Any
 
@@ -11,6 +11,7 @@ from etaxi_core.network import Network, Tour
 from etaxi_core.network.records import DROPOFF, NONE
 
 Feature = tuple[Any, ...]
+Region = frozenset[int]
 
 VISIT = "visit"
 """(VISIT, node): visits to a node."""
@@ -24,6 +25,8 @@ ARC = "arc"
 """(ARC, i, j): drives from i to j, one of which is a customer or an end of a ride."""
 SEGMENT = "segment"
 """(SEGMENT, k, i, stations..., j): taxi k goes from i to j, each such a stop or a TERMINUS, just so."""
+ENTRY = "entry"
+"""(ENTRY, region): visits to a set of customers that do not follow a visit to it. `features` leaves these out."""
 
 TERMINUS = NONE
 """Stands for a route's start or end, wherever that is."""
@@ -66,3 +69,7 @@ def features(tour: Tour, customers: Legend | int) -> Counter[Feature]:
     anchors = [position for position, node in enumerate(path) if node == TERMINUS or node in serving]
     counted.update((SEGMENT, tour.taxi, *path[first : last + 1]) for first, last in pairwise(anchors))
     return counted
+
+
+def entries_into(served: Sequence[int], region: Region) -> int:
+    return sum(j in region and i not in region for i, j in pairwise((TERMINUS, *served)))

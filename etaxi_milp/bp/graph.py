@@ -7,7 +7,7 @@ from etaxi_core.network.records import NONE, PICKUP
 from etaxi_core.network.travel import without_charging
 from etaxi_milp.bp import features as kinds
 from etaxi_milp.bp.dominance import GOLDEN
-from etaxi_milp.bp.features import TERMINUS, Feature
+from etaxi_milp.bp.features import TERMINUS, Feature, Region
 from etaxi_milp.bp.labeller import Problem
 from etaxi_milp.bp.memory import Memory, expiries
 from etaxi_milp.bp.records import PricedArc, Vertex
@@ -27,13 +27,23 @@ class Graph:
     The copies tell branched segments apart. Each stands for one ending (station, ..., anchor) of such a segment.
     Read backward, a route goes through the copy for as long as it matches, so each route has exactly one path.
     Taxi k stands for its whole `group`, and is alone in it if it has segments.
+
+    Branched regions divide the customers into zones. Each zone has its own vertex for each station, which leads on
+    to that zone alone. So an arc tells whether a route enters a region, whatever stations lie between.
     """
 
     def __init__(
-        self, network: Network, k: int, segments: frozenset[tuple[int, ...]], group: Group | None = None
+        self,
+        network: Network,
+        k: int,
+        segments: frozenset[tuple[int, ...]],
+        group: Group | None = None,
+        regions: tuple[Region, ...] = (),
     ) -> None:
         self.network, self.k, self.segments, self.group = network, k, segments, group or ((k,),)
-        self._taxi = network.taxis[k : k + 1].copy()
+        self.regions = regions
+        self._zones = sorted({self._zone_of(node) for node in (TERMINUS, *(network.customers if regions else ()))})
+        self._taxi, self.type = network.taxis[k : k + 1].copy(), network.taxis["type"].item(k)
         starts, ends = network.taxis[[rows[0] for rows in self.group]], network.taxis[list(self.group[0])]
         stops = self._stops()
         endings = sorted({path[first:] for path in segments for first in range(1, len(path) - 1)})
@@ -43,6 +53,10 @@ class Graph:
         self._vertex[TERMINUS,] = self._ends.start
         self._anchor = self.node.copy()
         self._anchor[self._starts] = self._anchor[self._ends] = TERMINUS
+        self._zone = np.array([self._zone_of(node) for node in self._anchor.tolist()])
+        self._first_station = len(starts) + len(stops) - len(self._zones) * len(network.stations)
+        zones = [*np.repeat(self._zones, len(network.stations)), *(self._zone_of(ending[-1]) for ending in endings)]
+        self._zone[self._first_station : self._ends.start] = zones
         self.vertices = self._vertices(starts, ends)
         self._quota_arcs = self._arcs_of_quotas()
 
@@ -65,7 +79,11 @@ class Graph:
 
     def _stops(self) -> list[int]:
         """The nodes between the starts and the copies. Of a node that stands twice, arcs lead to the second."""
-        return [*self.network.customers, *self.network.stations]
+        return [*self.network.customers, *list(self.network.stations) * len(self._zones)]
+
+    def _zone_of(self, node: int) -> int:
+        """A bit for each region that holds it."""
+        return sum(1 << number for number, region in enumerate(self.regions) if node in region)
 
     def _vertices(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         network, vertices = self.network, Vertex.zeros(len(self.node))
@@ -86,8 +104,12 @@ class Graph:
         distinct[self._ends, self._starts] = ~self.vertices["needs_customer"][self._starts]
         allowed = usable_between(self.network, self.k, self.node, self.vertices).T & distinct
         allowed[self._starts] = allowed[:, self._ends.start - len(endings) :] = False
+        stations = slice(self._first_station, self._ends.start)
+        allowed[:, stations] &= self._zone[:, None] == self._zone[stations]
         for ending in endings:
-            later, shared = self._vertex[ending[1:]], self._vertex[ending[:1]]
+            later, count = self._vertex[ending[1:]], len(self.network.stations)
+            shared = self._first_station + count * self._zones.index(self._zone[later])
+            shared += self.network.stations.index(ending[0])
             allowed[later, self._vertex[ending]], allowed[later, shared] = allowed[later, shared], False
         return allowed
 
@@ -123,7 +145,7 @@ class Graph:
         """Arcs priced at `weight` times their cost, less the duals. `prizes` has the duals of visits."""
         if self._memory_version is not memory.version:
             self._follow(memory)
-        price, own_type = self.arcs["price"], self._taxi["type"].item()
+        price = self.arcs["price"]
         np.add(weight * self._cost - prizes[self.node, None], self._barred, out=price)
         price[:, self._starts] += per_route
         for (kind, *detail), dual in duals.items():
@@ -131,10 +153,13 @@ class Graph:
                 price[:, self._starts] -= dual
             elif kind == kinds.QUOTA and detail[0] in self._quota_arcs:
                 price[self._quota_arcs[detail[0]]] -= dual
-            elif kind == kinds.SERVES and detail[0] == own_type:
+            elif kind == kinds.SERVES and detail[0] == self.type:
                 price[self._vertex[detail[1],]] -= dual
             elif kind == kinds.ARC:
                 price[np.ix_(self._anchor == detail[1], self._anchor == detail[0])] -= dual
+            elif kind == kinds.ENTRY:
+                inside = self._zone >> self.regions.index(detail[0]) & 1
+                price[inside[:, None] > inside] -= dual
             elif kind == kinds.SEGMENT and detail[0] == self.k:
                 origin = self._starts if detail[1] == TERMINUS else self._vertex[detail[1],]
                 price[self._vertex[tuple(detail[2:])], origin] -= dual
@@ -143,9 +168,17 @@ class Graph:
         problem = Problem(*arrays, load_price, self._longest, minute_price)
         return problem._replace(curves=self.network.curves.points) if self.network.switches["has_curves"] else problem
 
+    def force(self, tail: int, head: int) -> None:
+        """Bar the last problem's other ways out of `tail` and into `head`, where those are customers."""
+        into, out_of, price = self._anchor == head, self._anchor == tail, self.arcs["price"]
+        if tail in self.network.customers:
+            price[np.ix_(~into, out_of)] = np.inf
+        if head in self.network.customers:
+            price[np.ix_(into, ~out_of)] = np.inf
+
     def _follow(self, memory: Memory) -> None:
         self._memory_version, self._memory = memory.version, memory.words()[self.node]
         nodes = self.node.tolist()
         self.vertices["first_bit"] = [memory.first_bit.get(node, 0) for node in nodes]
         self.vertices["bits"] = [memory.bits(node) for node in nodes]
-        self.vertices["demand"] = self.network.nodes["demand"][self.node] * memory.weighs[self._taxi["type"].item()]
+        self.vertices["demand"] = self.network.nodes["demand"][self.node] * memory.weighs[self.type]

@@ -7,7 +7,7 @@ import numpy as np
 
 from etaxi_core.network import Network
 from etaxi_core.network.records import OWN_QUOTA
-from etaxi_milp.bp.features import SEGMENT, Feature
+from etaxi_milp.bp.features import ENTRY, SEGMENT, Feature, Region
 from etaxi_milp.bp.graph import Graph, Group
 from etaxi_milp.bp.ride_graph import RideGraph
 
@@ -34,14 +34,17 @@ class Graphs:
         self._finish = network.taxis[["type", "end", "latest", "end_used"]].tolist()
         self._most_kept = len(network.visit_cost) * max(1, _BYTES_FOR_MORE_GRAPHS // graph_bytes(network))
         self._segments: dict[int, frozenset[tuple[int, ...]]] = {}
+        self._regions: tuple[Region, ...] = ()
         self._groups = self._grouped(by_end=False)
         self._kept: dict[Group, Graph] = {}
 
     def restrict(self, branched: Iterable[Feature]) -> None:
-        paths = defaultdict(set)
+        paths, self._regions = defaultdict(set), ()
         for kind, *detail in branched:
             if kind == SEGMENT:
                 paths[detail[0]].add(tuple(detail[1:]))
+            elif kind == ENTRY:
+                self._regions += (detail[0],)
         if paths != self._segments:
             self._segments = {k: frozenset(segments) for k, segments in paths.items()}
             self._groups = self._grouped(by_end=False)
@@ -64,8 +67,8 @@ class Graphs:
     def _graph(self, group: Group) -> Graph:
         k, graph = group[0][0], self._kept.pop(group, None)
         segments = self._segments.get(k, frozenset())
-        if graph is None or graph.segments != segments:
-            graph = (RideGraph if len(self._network.rides) else Graph)(self._network, k, segments, group)
+        if graph is None or (graph.segments, graph.regions) != (segments, self._regions):
+            graph = (RideGraph if len(self._network.rides) else Graph)(self._network, k, segments, group, self._regions)
         if len(self._kept) < self._most_kept:
             self._kept[group] = graph
         return graph

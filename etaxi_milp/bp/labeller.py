@@ -1,6 +1,7 @@
 """Run the labelling kernel under the clock and the memory cap."""
 
 import math
+import weakref
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ _WORK_BETWEEN_PAUSES = 30_000_000
 _FIRST_POINTS = 4096
 _FIRST_LABELS, _FIRST_FRONT = 64, 32
 """The room for each vertex at first. It grows as needed."""
+_LARGE_ARRAYS = ("labels", "settled", "queue", "masks", "fronts", "finishes", "via", "spans", "points", "prefixes")
 
 
 class Problem(NamedTuple):
@@ -47,6 +49,16 @@ class Problem(NamedTuple):
     """For a mirrored problem, the loads that a route may set out with."""
 
 
+class Prefixes(NamedTuple):
+    """The fields of `Labelling` and of `Task` that bound a label's completion."""
+
+    ways: np.ndarray
+    first: np.ndarray
+    least: np.ndarray
+    first_time: float
+    buckets_per_minute: float
+
+
 def compile_labelling(announce: Callable[[], None], instance: Instance | None = None) -> None:
     """Load or compile the kernel for such an instance, or else for the paper's problem."""
     switches = () if instance is None else (is_timed(instance), bool(instance.rides), has_several_rates(instance))
@@ -59,12 +71,37 @@ class Labeller:
     def __init__(self, control: Control, memory_bytes: float) -> None:
         self.control, self.memory_bytes = control, memory_bytes
         self.out_of_memory = False
+        self.runaway: list[int] = []
+        """The vertices of the label that last ran away."""
+        self._opposite: Labeller | None = None
         switches = control.network.switches
         self.arrays = state.new_labelling(control.network.is_timed, switches["has_rides"], switches["has_curves"])
         self._is_mirrored = False
         self._links: tuple[memoryview, ...] = ()
         """The last run's parents, vertices and trips, in the form that Python reads fastest."""
-        self.run = self.arrays.run[0]
+        self.run, self.task = self.arrays.run[0], self.arrays.task[0]
+
+    @property
+    def opposite(self) -> "Labeller":
+        """A second labeller, for the mirrored problem. The two share the memory cap."""
+        if self._opposite is None:
+            self._opposite = Labeller(self.control, self.memory_bytes)
+            self._opposite._opposite = weakref.proxy(self)
+        return self._opposite
+
+    @property
+    def now(self) -> float:
+        """No label that is still to be settled has a later time limit."""
+        return self.arrays.queue["time"].item(0) if self.run["queued"] else -math.inf
+
+    @property
+    def prefixes(self) -> Prefixes:
+        s, task = self.arrays, self.task
+        return Prefixes(s.prefixes, s.first_prefix, s.least_prefix, task["first_time"], task["buckets_per_minute"])
+
+    def use_prefixes(self, prefixes: Prefixes) -> None:
+        s, task = self.arrays, self.task
+        s.prefixes, s.first_prefix, s.least_prefix, task["first_time"], task["buckets_per_minute"] = prefixes
 
     def list_routes(
         self, problem: Problem, ceiling: float, required: int, most: int, most_labels: int
@@ -91,7 +128,12 @@ class Labeller:
         most_labels: int = 2**30,
     ) -> int:
         """Look for routes cheaper than `ceiling`. Only FINISHED means that none was missed."""
-        s, task, run = self.arrays, self.arrays.task[0], self.run
+        outcome = self.begin(problem, ceiling, rule, completes, enough)
+        return self.finish(most_labels) if outcome == state.PAUSED else outcome
+
+    def begin(self, problem: Problem, ceiling: float, rule: int, completes: bool, enough: int = 2**60) -> int:
+        """Set up a run, which is then PAUSED unless memory is short."""
+        s, task, run = self.arrays, self.task, self.run
         self._links = ()
         for name in ("taxi", "arcs", "vertices", "memory", "expiries", "trips", "trip_rides", "curves", "loads"):
             if getattr(s, name) is not getattr(problem, name):
@@ -99,14 +141,17 @@ class Labeller:
         run["labels"] = run["queued"] = run["found"] = run["closed"] = run["expired"] = 0
         task["ceiling"], task["load_price"], task["longest"] = ceiling, problem.load_price, problem.longest
         task["rule"], task["completes"], task["enough"] = rule, completes, enough
-        task["minute_price"] = problem.minute_price
+        task["minute_price"], task["marks"], task["screens"] = problem.minute_price, False, False
+        task["cut_words"] = np.flatnonzero(problem.vertices["cuts"].any(axis=0)).max(initial=-1) + 1
         task["most_extensions"] = len(s.vertices) + (s.vertices["trips"].max() if s.has_rides else 0)
         self._is_mirrored, run["points"], task["by_profiles"] = problem.is_mirrored, 0, len(problem.curves) > 0
+        task["is_forward"], task["guesses_load"] = problem.is_mirrored, len(problem.loads) > 1
         if len(problem.curves):
-            task["is_forward"], task["guesses_load"] = problem.is_mirrored, len(problem.loads) > 1
             stops = s.vertices[~s.vertices["is_start"]]
             task["no_waiting_below"] = min(stops["latest"].min(), s.trips["latest"].min(initial=np.inf))
         count, words = problem.memory.shape
+        if len(s.nearby) < count:
+            s.nearby = np.zeros(count, np.int64)
         roots = count * len(problem.loads) if len(problem.loads) > 1 else count
         if len(s.fronts) < count or len(s.labels) < roots or not len(s.live) == s.masks.shape[1] == words:
             s.live = np.zeros(words, np.uint64)
@@ -114,30 +159,43 @@ class Labeller:
                 max(len(s.labels), _FIRST_LABELS * roots), max(s.fronts.shape[1], _FIRST_FRONT), keep=False
             ):
                 return state.LABELS_FULL
-        while True:
-            outcome = label_routes(s, _WORK_BETWEEN_PAUSES)
-            if outcome == state.FINISHED or run["labels"] > most_labels or self.control.should_stop():
-                carry_on = False
-            elif outcome == state.PAUSED:
-                carry_on = True
-            elif outcome == state.LABELS_FULL:
-                carry_on = self._resize(len(s.labels) * 3 // 2, s.fronts.shape[1], keep=True)
-            elif outcome == state.POINTS_FULL:
-                carry_on = self._add_points()
-            elif outcome == state.FRONT_FULL:
-                carry_on = self._resize(len(s.labels), 2 * s.fronts.shape[1], keep=True)
-            else:
-                carry_on = False
-            if not carry_on:
-                self._links = s.labels["parent"].data, s.labels["vertex"].data, s.via.data
-                return int(outcome)
+        return state.PAUSED
+
+    def finish(self, most_labels: int) -> int:
+        outcome = state.PAUSED
+        while outcome == state.PAUSED:
+            outcome = self.advance(_WORK_BETWEEN_PAUSES)
+            if self.run["labels"] > most_labels or self.control.should_stop():
+                break
+        return outcome
+
+    def advance(self, work: int) -> int:
+        """Carry the run on for about so many steps. It is PAUSED if it can go on."""
+        s, self._links = self.arrays, ()
+        outcome, has_grown = int(label_routes(s, min(work, _WORK_BETWEEN_PAUSES))), False
+        if outcome == state.LABELS_FULL:
+            has_grown = self._resize(len(s.labels) * 3 // 2, s.fronts.shape[1], keep=True)
+        elif outcome == state.POINTS_FULL:
+            has_grown = self._add_points()
+        elif outcome == state.FRONT_FULL:
+            has_grown = self._resize(len(s.labels), 2 * s.fronts.shape[1], keep=True)
+        elif outcome == state.RUNAWAY:
+            self.runaway = self.path(self.run["culprit"])
+        return state.PAUSED if has_grown else outcome
+
+    def _has_room_for(self, more_bytes: float) -> bool:
+        both = (self, self._opposite) if self._opposite else (self,)
+        held = sum(getattr(labeller.arrays, name).nbytes for labeller in both for name in _LARGE_ARRAYS)
+        if held + more_bytes <= self.memory_bytes:
+            return True
+        for labeller in both:
+            labeller.out_of_memory = True
+        return False
 
     def _add_points(self) -> bool:
         s = self.arrays
-        held = sum(getattr(s, name).nbytes for name in ("labels", "masks", "fronts", "prefixes", "points"))
         more = np.empty((max(len(s.points) // 2, _FIRST_POINTS), 2))
-        if held + s.points.nbytes + 2 * more.nbytes > self.memory_bytes:
-            self.out_of_memory = True
+        if not self._has_room_for(s.points.nbytes + 2 * more.nbytes):
             return False
         s.points = np.concatenate((s.points, more))
         return True
@@ -148,10 +206,9 @@ class Labeller:
         shapes |= {"masks": (labels, len(s.live)), "fronts": (max(len(s.fronts), len(s.vertices)), front)}
         shapes |= {"finishes": (labels * s.is_timed,), "via": (labels * s.has_rides,)}
         shapes["spans"] = (labels * s.has_curves,)
-        needed = sum(math.prod(shape) * getattr(s, name).itemsize for name, shape in shapes.items())
+        more = sum((math.prod(shape) - getattr(s, n).size) * getattr(s, n).itemsize for n, shape in shapes.items())
         # While an array is copied, its old self is in memory too.
-        if needed + max(s.labels.nbytes, s.fronts.nbytes) + s.prefixes.nbytes + s.points.nbytes > self.memory_bytes:
-            self.out_of_memory = True
+        if not self._has_room_for(more + max(s.labels.nbytes, s.fronts.nbytes)):
             return False
         for name, shape in shapes.items():
             old = getattr(s, name)
@@ -171,6 +228,8 @@ class Labeller:
 
     def path(self, label: int) -> list[int]:
         """The vertices of a label's way, in the order driven. Trip n stands between its two vertices as ~n."""
+        s = self.arrays
+        self._links = self._links or (s.labels["parent"].data, s.labels["vertex"].data, s.via.data)
         parents, vertices, via = self._links
         path = []
         while label != NONE:

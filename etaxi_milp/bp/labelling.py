@@ -24,12 +24,14 @@ from etaxi_core.network.travel import (
     limits_of,
     possible,
     setting_out,
+    step_ahead,
     step_back,
 )
 from etaxi_milp.bp.charging import LOAD_ROUNDING, begin_profile, cost_of_closing, has_room_for_profiles, step_profile
 from etaxi_milp.bp.closing import close, misses
 from etaxi_milp.bp.dominance import is_dominated, penalty, settle
 from etaxi_milp.bp.heap import pop, push
+from etaxi_milp.bp.joining import can_complete, cannot_complete, screen_with
 from etaxi_milp.bp.records import TripArc
 from etaxi_milp.bp.state import (
     ENOUGH,
@@ -40,7 +42,6 @@ from etaxi_milp.bp.state import (
     POINTS_FULL,
     RUNAWAY,
     SAME_STOPS,
-    TIME_BUCKETS,
     Labelling,
 )
 
@@ -51,11 +52,11 @@ _WORK_OF_AN_EXTENSION = 10
 def label_routes(s: Labelling, work: int) -> int:
     """Settle and extend labels for about `work` steps, and return why it stopped."""
     task, run = s.task[0], s.run[0]
+    run.work = 0
     if run.labels == 0:
         if s.has_curves and len(s.points) < 2 * len(s.vertices) * len(s.loads):
             return POINTS_FULL
         _begin(s)
-    run.work = 0
     while run.queued:
         index = s.queue[0].label
         label = s.labels[index]
@@ -73,16 +74,14 @@ def label_routes(s: Labelling, work: int) -> int:
         _expire(s, label.time_limit)
         if task.rule == SAME_STOPS and misses(s, index, False):
             continue
-        if is_dominated(s, index) or (task.completes and label.parent != NONE and not _can_complete(s, index)):
+        if (task.completes and label.parent != NONE and not can_complete(s, index)) or is_dominated(s, index):
             continue
         if label.length > task.longest:
             run.culprit = index
             return RUNAWAY
         settle(s, index)
         run.work += _WORK_OF_AN_EXTENSION * len(s.vertices)
-        for vertex in range(len(s.vertices)):
-            if s.arcs[label.vertex, vertex].price < np.inf:
-                _extend(s, index, vertex)
+        _extend_by_arcs(s, index)
         if s.has_rides:
             here = s.vertices[label.vertex]
             run.work += _WORK_OF_AN_EXTENSION * here.trips
@@ -108,7 +107,9 @@ def _add_root(s: Labelling, vertex: int, load: float) -> None:
     root = s.labels[index]
     keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
     root.cost, root.paid, root.load = 0.0, 0.0, load
-    root.cuts, root.key, root.vertex, root.parent, root.length = 0, end.key, vertex, NONE, 0
+    root.key, root.vertex, root.parent, root.length = end.key, vertex, NONE, 0
+    for word in range(len(root.cuts)):
+        root.cuts[word] = 0
     for word in range(len(s.live)):
         s.masks[index, word] = s.memory[vertex, word]
     if s.is_timed:
@@ -130,6 +131,23 @@ def _expire(s: Labelling, now: float) -> None:
 
 
 @inline
+def _extend_by_arcs(s: Labelling, index: int) -> None:
+    """Most arcs fail at a glance. Those that do not are gathered first, by a loop with no branches to mispredict."""
+    label, count, completes = s.labels[index], 0, s.task[0].completes or s.task[0].screens
+    ways, cost, time_limit = s.arcs[label.vertex], label.cost, label.time_limit
+    for vertex in range(len(ways)):
+        way, node = ways[vertex], s.vertices[vertex]
+        time = time_limit - (way.minutes + node.service)
+        is_open = (way.price < np.inf) & (time >= node.earliest)
+        if completes:
+            is_open &= node.is_start | (not cannot_complete(s, vertex, time, cost + way.price))
+        s.nearby[count] = vertex
+        count += is_open
+    for position in range(count):
+        _extend(s, index, s.nearby[position])
+
+
+@inline
 def _extend(s: Labelling, index: int, vertex: int) -> None:
     task, taxi, label, node = s.task[0], s.taxi[0], s.labels[index], s.vertices[vertex]
     way = s.arcs[label.vertex, vertex]
@@ -145,7 +163,7 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
     if node.is_start:
         state = setting_out(node.earliest, node.used)
         if joins(state, leg, limits_of(label), taxi):
-            if s.is_timed:
+            if s.is_timed and task.minute_price > 0:
                 cost += task.minute_price * further_idle_minutes(state, leg, finish_of(s.finishes[index]), taxi)
             close(s, index, vertex, cost)
         return
@@ -154,7 +172,13 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
         new.load = load
         if s.has_rides:
             s.via[s.run[0].labels] = NONE
-        if _visit(s, index, vertex) and not is_dominated(s, s.run[0].labels):
+        if not _visit(s, index, vertex):
+            return
+        if task.marks and not s.usable[label.vertex, vertex]:
+            s.usable[label.vertex, vertex] = can_complete(s, s.run[0].labels)
+        if not is_dominated(s, s.run[0].labels):
+            if task.screens:
+                screen_with(s, s.run[0].labels)
             push(s)
 
 
@@ -175,7 +199,8 @@ def _extend_by_trip(s: Labelling, index: int, trip: TripArc) -> None:
 def _step(s: Labelling, index: int, leg: Arc, stop: Stop, vertex: int) -> bool:
     """Begin the next label, at `vertex`, with its time, charge and cost. False if it leads nowhere."""
     task, taxi, label = s.task[0], s.taxi[0], s.labels[index]
-    limits, cost = step_back(limits_of(label), leg, stop, taxi), label.cost + leg.cost
+    before, cost = limits_of(label), label.cost + leg.cost
+    limits = step_ahead(before, leg, stop, taxi) if task.is_forward else step_back(before, leg, stop, taxi)
     if not possible(limits):
         return False
     if s.has_curves and task.by_profiles:
@@ -183,15 +208,13 @@ def _step(s: Labelling, index: int, leg: Arc, stop: Stop, vertex: int) -> bool:
         if not possible(limits):
             return False
         cost += task.minute_price * idle
-    if s.is_timed:
+    if s.is_timed and task.minute_price > 0:
         later = finish_of(s.finishes[index])
         finish = finish_back(later, leg, stop, limits, taxi)
         keep_finish(s.finishes[s.run[0].labels], finish)
         cost += task.minute_price * idle_minutes(later, finish, leg, stop)
-    if task.completes:
-        cheapest = s.first_prefix[vertex, _bucket(s, limits.time)]
-        if cheapest == s.first_prefix[vertex, TIME_BUCKETS] or cost + s.prefixes[cheapest].cost >= task.ceiling:
-            return False
+    if task.completes and cannot_complete(s, vertex, limits.time, cost):
+        return False
     new = s.labels[s.run[0].labels]
     new.cost, new.vertex, new.parent = cost, vertex, index
     keep_limits(new, limits)
@@ -202,9 +225,12 @@ def _step(s: Labelling, index: int, leg: Arc, stop: Stop, vertex: int) -> bool:
 def _visit(s: Labelling, index: int, vertex: int) -> bool:
     """Give the next label the memory and the cuts of label `index`, and one more visit. False if that is barred."""
     node, label, number = s.vertices[vertex], s.labels[index], s.run[0].labels
-    new, cuts = s.labels[number], label.cuts & node.kept_cuts
-    paid = penalty(s.cut_penalties, cuts & node.cuts)
-    new.cost, new.paid, new.cuts = new.cost + paid, label.paid + paid, cuts ^ node.cuts
+    new, paid = s.labels[number], 0.0
+    for word in range(s.task[0].cut_words):
+        cuts = label.cuts[word] & node.kept_cuts[word]
+        paid += penalty(s, word, cuts & node.cuts[word])
+        new.cuts[word] = cuts ^ node.cuts[word]
+    new.cost, new.paid = new.cost + paid, label.paid + paid
     new.key, new.length = label.key + node.key, label.length + node.is_counted
     for word in range(len(s.live)):
         s.masks[number, word] = s.masks[index, word] & s.memory[vertex, word]
@@ -214,26 +240,3 @@ def _visit(s: Labelling, index: int, vertex: int) -> bool:
             s.masks[number, bit >> 6] |= flag
             return True
     return node.bits == 0
-
-
-@inline
-def _bucket(s: Labelling, time: float) -> int:
-    task = s.task[0]
-    return int(max(0.0, min(TIME_BUCKETS - 1.0, (time - task.first_time) * task.buckets_per_minute)))
-
-
-@inline
-def _can_complete(s: Labelling, index: int) -> bool:
-    """Whether some relaxed prefix is in time, shares no remembered customer, and is cheap enough."""
-    run, label = s.run[0], s.labels[index]
-    budget, low, high = s.task[0].ceiling - label.cost, s.masks[index, 0], s.masks[index, 1]
-    room, by_then = s.taxi[0].payload - label.load, s.first_prefix[label.vertex]
-    for position in range(by_then[_bucket(s, label.time_limit)], by_then[TIME_BUCKETS]):
-        prefix = s.prefixes[position]
-        run.work += 1
-        if prefix.cost >= budget:
-            return False
-        shared = (prefix.low & low) | (prefix.high & high)
-        if (prefix.start <= label.time_limit) & (prefix.load <= room) & (shared == 0):
-            return True
-    return False

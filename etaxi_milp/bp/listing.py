@@ -1,22 +1,54 @@
-"""Finish the root without branching: list every route that could be in a better plan, and solve one MIP."""
+"""List every route that could be in a better plan (Baldacci, Christofides and Mingozzi, 2008)."""
 
 import math
 
 import numpy as np
 
 from etaxi_core.control import Control
-from etaxi_core.network import Tour
-from etaxi_milp.bp import state
-from etaxi_milp.bp.completion import bound_completions
+from etaxi_core.network import Tour, TourPool
 from etaxi_milp.bp.master import Duals, Goal
 from etaxi_milp.bp.memory import Memory
 from etaxi_milp.bp.mirror import as_labelled, with_one_root
 from etaxi_milp.bp.pricing import Pricing
 from etaxi_milp.partition import columns_of, solve_partition
 
-_MOST_ROUTES = 6_000
+_MOST_ROUTES = 100_000
 _MOST_STATION_BITS = 256
-_SLACK = 1e-7
+SLACK = 1e-7
+"""Added to a gap, for the rounding of reduced costs."""
+
+
+def list_routes(
+    pricing: Pricing, goal: Goal, duals: Duals, gap: float, most_routes: int, most_labels: int
+) -> TourPool | None:
+    """For each set of stops, the cheapest route with a reduced cost below `gap`. None if there are too many.
+
+    The duals must be the same for all routes with the same stops, but for those of cuts.
+    """
+    network, labeller = pricing.network, pricing.labeller
+    if network.nodes["max_visits"][network.limited_stations].sum() > _MOST_STATION_BITS:
+        return None
+    everything = Memory.of_everything(network)
+    # A plan's only route has to serve everyone.
+    required = sum(1 << everything.first_bit[customer] for customer in network.required) if most_routes == 1 else 0
+    tours: list[Tour] = []
+    for graph in pricing.graphs.with_one_end():
+        usable = pricing.usable(as_labelled(pricing.problem(graph, goal, duals)), gap + SLACK, most_labels)
+        if usable is None:
+            return None
+        problem = as_labelled(pricing.problem(graph, goal, duals, everything))
+        if network.taxis["load_factor"][graph.k] and problem.is_mirrored and not problem.arcs["lift"].any():
+            return None
+        problem.arcs["price"][~usable] = np.inf
+        for part in with_one_root(problem):
+            paths = labeller.list_routes(part, gap + SLACK, required, _MOST_ROUTES - len(tours), most_labels)
+            pricing.work += int(labeller.run["labels"])
+            if paths is None:
+                return None
+            tours += map(graph.tour, paths)
+    pool = network.pool(tours)
+    # If the two evaluations differ at the very edge of a limit, the list proves nothing.
+    return None if np.isinf(pool.costs).any() else pool
 
 
 def finish_by_listing(
@@ -28,32 +60,12 @@ def finish_by_listing(
     most_routes: int,
     most_labels: int,
 ) -> float:
-    """A bound on every plan, or -inf if the list is too long.
+    """A bound on every plan from one MIP over the list, or -inf if the list is too long.
 
-    `duals` are the root's, and no route of a better plan has a reduced cost above `gap` under them.
+    `duals` are the root's, and no route of a better plan has a reduced cost above `gap` under them. This trusts the
+    MIP solver's proof, so `Tree` searches the list itself.
     """
-    network, labeller = control.network, pricing.labeller
-    if network.nodes["max_visits"][network.limited_stations].sum() > _MOST_STATION_BITS:
+    pool = list_routes(pricing, goal, duals, gap, most_routes, most_labels)
+    if pool is None:
         return -math.inf
-    customers, everything = len(network.customers), Memory.of_everything(network)
-    tours: list[Tour] = []
-    for graph in pricing.graphs.with_one_end():
-        pricing.set_cuts(graph, duals)
-        prices = goal.weight, duals.prizes, duals.features, goal.per_route
-        relaxed = as_labelled(graph.problem(pricing.memory, *prices))
-        if bound_completions(labeller, relaxed, customers) != state.FINISHED:
-            return -math.inf
-        # A plan's only route has to serve everyone.
-        required = sum(1 << everything.first_bit[customer] for customer in network.required) if most_routes == 1 else 0
-        problem = as_labelled(graph.problem(everything, *prices))
-        if network.taxis["load_factor"][graph.k] and problem.is_mirrored and not problem.arcs["lift"].any():
-            return -math.inf
-        for part in with_one_root(problem):
-            paths = labeller.list_routes(part, gap + _SLACK, required, _MOST_ROUTES - len(tours), most_labels)
-            if paths is None:
-                return -math.inf
-            tours += map(graph.tour, paths)
-    pool = network.pool(tours)
-    if np.isinf(pool.costs).any():
-        return -math.inf  # The two evaluations differ at the very edge of a limit, so the list proves nothing.
-    return solve_partition(control, pool, np.arange(len(tours)), columns_of(network, pool), most_routes)
+    return solve_partition(control, pool, np.arange(len(pool.costs)), columns_of(control.network, pool), most_routes)

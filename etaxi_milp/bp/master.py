@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,11 +11,23 @@ import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.network import UNLIMITED, Tour
-from etaxi_milp.bp.cuts import Cut
-from etaxi_milp.bp.features import FLEET, QUOTA, VISIT, Feature, Legend, basic_features, features, legend_of
+from etaxi_milp.bp.cuts import Cut, CutTable
+from etaxi_milp.bp.features import (
+    ENTRY,
+    FLEET,
+    QUOTA,
+    VISIT,
+    Feature,
+    Legend,
+    basic_features,
+    entries_into,
+    features,
+    legend_of,
+)
 from etaxi_milp.highs import OPTIMAL, new_highs, obey
 
 Range = tuple[float, float]
+_WHOLE = 1e-4
 _FREE = (-math.inf, math.inf)
 
 
@@ -53,6 +65,9 @@ class Column:
     def features(self) -> Counter[Feature]:
         return features(self.tour, self.customers) if self.tour else Counter()
 
+    def count(self, feature: Feature) -> int:
+        return entries_into(self.served, feature[1]) if feature[0] == ENTRY else self.features[feature]
+
     @cached_property
     def served(self) -> tuple[int, ...]:
         customers = legend_of(self.customers).customers
@@ -65,6 +80,8 @@ class Master:
         self.goal, self.legend = goal, Legend(network)
         self.columns: list[Column] = []
         self.objective, self.values = math.inf, np.zeros(0)
+        self._in_use: list[tuple[Column, float]] = []
+        self._artificial: dict[Feature, Column] = {}
         self._known: set[Tour] = set()
         self._rows: dict[Feature | Cut, int] = {}
         self._ranges: list[Range] = []
@@ -77,7 +94,7 @@ class Master:
         self._basic[FLEET,] = (network.fewest_routes, network.most_routes)
         for quota, (least, most) in enumerate(network.quotas.tolist()):
             self._basic[QUOTA, quota] = (least or -math.inf, most if most < UNLIMITED else math.inf)
-        self._add_rows(self._basic, lambda *_: 0)
+        self._add_rows(self._basic, [{} for _ in self._basic])
         refusals = network.refusal_cost[network.optional].tolist()
         self._add_columns(
             [Column(None, cost, self.legend, is_refusal=True) for cost in refusals],
@@ -100,9 +117,8 @@ class Master:
     def set_goal(self, goal: Goal) -> None:
         if goal != self.goal:
             self.goal = goal
-            count = len(self.columns)
             costs = np.array([self._price(column) for column in self.columns])
-            self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), costs)
+            self.price_columns(np.arange(len(costs), dtype=np.int32), costs)
 
     def _price(self, column: Column) -> float:
         if column.is_artificial:
@@ -112,13 +128,16 @@ class Master:
     def add_routes(self, columns: Iterable[Column]) -> None:
         rows, cuts = self._rows, self.cuts
         branched = len(rows) > len(self._basic) + len(cuts)
-        new, entries = [], []
+        new, entries, table, cut_rows = [], [], CutTable(cuts), [rows[cut] for cut in cuts]
+        regions = [row for row in rows if row[0] == ENTRY] if branched else []
         for column in columns:
             assert column.tour is not None
             self._known.add(column.tour)
             counted = column.features if branched else Counter(basic_features(column.tour, self.legend))
             entry = {rows[feature]: count for feature, count in counted.items() if feature in rows}
-            entry |= {rows[cut]: pairs for cut in cuts if (pairs := cut.coefficient(column.served))}
+            entry |= {rows[region]: count for region in regions if (count := column.count(region))}
+            for number in table.pairs(column.served) if cuts else ():
+                entry[cut_rows[number]] = entry.get(cut_rows[number], 0) + 1
             new.append(column)
             entries.append(entry)
         self._add_columns(new, entries)
@@ -128,26 +147,69 @@ class Master:
         costs, zeros = np.array([self._price(column) for column in columns]), np.zeros(len(columns))
         self._highs.addCols(len(columns), costs, zeros, zeros + math.inf, *_sparse(entries))
 
-    def _add_rows(self, ranges: dict, coefficient: Callable[..., int]) -> None:
-        entries = [
-            {n: count for n, column in enumerate(self.columns) if (count := coefficient(row, column))} for row in ranges
-        ]
+    def add_slacks(self, customers: list[int], signs: np.ndarray) -> np.ndarray:
+        """For each sign, a column in each customer's row, held at 0. Added before any route, they keep their places."""
+        first, rows = len(self.columns), [self._rows[VISIT, customer] for customer in customers]
+        entries = [{row: sign} for sign in signs.tolist() for row in rows]
+        self._add_columns([Column(None, 0.0, self.legend) for _ in entries], entries)
+        numbers = np.arange(first, len(self.columns), dtype=np.int32)
+        self.limit_columns(numbers, np.zeros(len(numbers)))
+        return numbers
+
+    def limit_columns(self, numbers: np.ndarray, most: np.ndarray) -> None:
+        self._highs.changeColsBounds(len(numbers), numbers, np.zeros(len(numbers)), most)
+
+    def price_columns(self, numbers: np.ndarray, costs: np.ndarray) -> None:
+        self._highs.changeColsCost(len(numbers), numbers, costs)
+
+    def _add_rows(self, ranges: dict, entries: list[dict[int, int]]) -> None:
         lower, upper = np.array(list(ranges.values()), float).reshape(-1, 2).T.copy()
         self._highs.addRows(len(ranges), lower, upper, *_sparse(entries))
         for row, limits in ranges.items():
             self._rows[row] = len(self._ranges)
             self._ranges.append(limits)
-        needy = [{self._rows[row]: 1} for row in ranges if not isinstance(row, Cut)]
-        self._add_columns([Column(None, 0.0, self.legend) for _ in needy], needy)
+        needy = {row: Column(None, 0.0, self.legend) for row in ranges if not isinstance(row, Cut)}
+        self._artificial |= needy
+        self._add_columns(list(needy.values()), [{self._rows[row]: 1} for row in needy])
 
     def add_cuts(self, cuts: list[Cut]) -> None:
-        self._add_rows(dict.fromkeys(cuts, (-math.inf, 1)), lambda cut, column: cut.coefficient(column.served))
+        cuts = list(dict.fromkeys(cuts))
+        table = CutTable(cuts)
+        entries: list[dict[int, int]] = [{} for _ in cuts]
+        for n, column in enumerate(self.columns):
+            for number in table.pairs(column.served):
+                entries[number][n] = entries[number].get(n, 0) + 1
+        self._add_rows({cut: (-math.inf, cut.limit) for cut in cuts}, entries)
+
+    def renew_cuts(self, cuts: list[Cut]) -> bool:
+        """If any of these are new, they take the place of those that do not bind. Call it just after a solve."""
+        if new := [cut for cut in cuts if cut not in self._rows]:
+            binding = self.duals().cuts
+            self.drop_rows([cut for cut in self.cuts if cut not in binding])
+            self.add_cuts(new)
+        return bool(new)
+
+    def keep_cuts(self, cuts: list[Cut]) -> None:
+        """Have just these."""
+        if doomed := set(self.cuts).difference(cuts):
+            self.drop_rows(list(doomed))
+        if missing := [cut for cut in cuts if cut not in self._rows]:
+            self.add_cuts(missing)
 
     def drop_rows(self, doomed: list) -> None:
         numbers = np.array(sorted(self._rows[row] for row in doomed), np.int32)
         self._highs.deleteRows(len(numbers), numbers)
-        ranges = {row: self._ranges[number] for row, number in self._rows.items() if row not in doomed}
+        gone = set(doomed)
+        ranges = {row: self._ranges[number] for row, number in self._rows.items() if row not in gone}
         self._rows, self._ranges = {row: number for number, row in enumerate(ranges)}, list(ranges.values())
+
+    def drop_unused_rows(self) -> None:
+        """Those of branches that are not in force."""
+        kept = self._basic | self._restricted
+        if unused := [row for row in self._artificial if row not in kept]:
+            self.drop_rows(unused)
+            gone = {id(self._artificial.pop(row)) for row in unused}
+            self.drop_routes([number for number, column in enumerate(self.columns) if id(column) in gone])
 
     def drop_routes(self, doomed: list[int]) -> None:
         self._highs.deleteCols(len(doomed), np.array(sorted(doomed), np.int32))
@@ -158,7 +220,8 @@ class Master:
     def restrict(self, ranges: dict[Feature, Range]) -> None:
         """Impose one tree node's branching decisions, in place of the last node's."""
         if new := {feature: _FREE for feature in ranges if feature not in self._rows}:
-            self._add_rows(new, lambda feature, column: column.features.get(feature, 0))
+            routes = [(n, column) for n, column in enumerate(self.columns) if column.tour]
+            self._add_rows(new, [{n: count for n, column in routes if (count := column.count(f))} for f in new])
         for feature in [*self._restricted, *ranges]:
             (low, high), (lower, upper) = self._basic.get(feature, _FREE), ranges.get(feature, _FREE)
             row, limits = self._rows[feature], (max(low, lower), min(high, upper))
@@ -179,13 +242,14 @@ class Master:
                 return False
         self._solution = self._highs.getSolution()
         self.objective, self.values = self._highs.getObjectiveValue(), np.array(self._solution.col_value)
+        self._in_use = [(self.columns[n], self.values.item(n)) for n in np.flatnonzero(self.values > 1e-9).tolist()]
         return True
 
     def duals(self) -> Duals:
         return self._signed(self._solution.row_dual)
 
     def central_duals(self) -> Duals:
-        """Optimal duals from an interior-point solve. Pricing is far easier at these than at a vertex."""
+        """Optimal duals from an interior-point solve, which lie amid all the optimal ones."""
         if self._interior is None:
             self._interior = new_highs(solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=100)
             self._interior.setOptionValue("ipm_optimality_tolerance", 1e-10)
@@ -214,12 +278,24 @@ class Master:
         return Duals(prizes, others, cuts, value)
 
     def in_use(self) -> list[tuple[Column, float]]:
-        return [(self.columns[n], self.values.item(n)) for n in np.flatnonzero(self.values > 1e-9).tolist()]
+        return self._in_use
+
+    @property
+    def is_fractional(self) -> bool:
+        return any(_WHOLE < value % 1 < 1 - _WHOLE for _, value in self.routes())
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether the solution needs an artificial column."""
+        return any(column.is_artificial and value > 1e-7 for column, value in self._in_use)
+
+    def routes(self) -> list[tuple[Tour, float]]:
+        """Those in use, with their values."""
+        return [(column.tour, value) for column, value in self.in_use() if column.tour]
 
     def trim(self, most: int) -> None:
         """Once there are more than `most` columns, drop the dearer half. Call it just after a solve."""
-        if len(self.columns) > most:
-            reduced = np.array(self._solution.col_dual)
+        if len(self.columns) > most and len(reduced := np.array(self._solution.col_dual)) == len(self.columns):
             dearest = np.argsort(reduced, kind="stable")[most // 2 :].tolist()
             self.drop_routes([n for n in dearest if self.columns[n].tour and reduced[n] > 1e-7])
 

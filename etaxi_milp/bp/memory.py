@@ -36,10 +36,9 @@ class Memory:
         self._next_bit = n + 1
         customers = np.array(network.customers, int)
         nearest = np.argsort(network.km_between(np.arange(network.size)[:, None], customers), axis=1, kind="stable")
-        kept = n if n <= _REMEMBER_ALL_UP_TO else _NEIGHBOURS
-        self.remembered: list[set[int]] = [set(row) for row in customers[nearest[:, :kept]].tolist()]
-        for customer in network.customers:
-            self.remembered[customer].add(customer)
+        self._nearest = customers[nearest[:, : n if n <= _REMEMBER_ALL_UP_TO else _NEIGHBOURS]]
+        self.remembered: list[set[int]] = []
+        self._remember_the_nearest()
         if (
             n <= _REMEMBER_ALL_UP_TO
             and sum(self._limits[s] for s in network.limited_stations) <= _REMEMBER_ALL_VISITS_UP_TO
@@ -61,6 +60,25 @@ class Memory:
         memory.weighs = dict.fromkeys(memory.weighs, True)
         return memory
 
+    def _remember_the_nearest(self) -> None:
+        self.remembered, self.version = [set(row) for row in self._nearest.tolist()], object()
+        for node in self.first_bit:
+            self.remembered[node].add(node)
+        if self._nearest.size:
+            # Or a route could forget a customer by stopping to charge.
+            for station in self.network.stations:
+                self.remembered[station].update(self.network.customers)
+
+    def shrink(self) -> bool:
+        """Forget all that was learnt, and half of the neighbours. False if none were left."""
+        kept = self._nearest.shape[1]
+        self._nearest = self._nearest[:, : kept // 2]
+        self._remember_the_nearest()
+        return kept > 0
+
+    def is_overloaded(self, tour: Tour) -> bool:
+        return self._load(tour) > self._payloads[tour.taxi]
+
     def _load(self, tour: Tour) -> float:
         """At the start. With rides that is nothing: their trips are listed within the payload."""
         return 0.0 if self._dropoffs else sum(self._demands[stop] for stop in reversed(tour.stops))
@@ -72,10 +90,10 @@ class Memory:
         """Whether a route that pricing found is a route of the instance."""
         stops = tour.stops
         repeats = len(set(stops)) < len(stops) and any(stops.count(s) > self._limits[s] for s in stops)
-        return not repeats and self._load(tour) <= self._payloads[tour.taxi]
+        return not repeats and not self.is_overloaded(tour)
 
     def allows(self, tour: Tour) -> bool:
-        if self.weighs[self._types[tour.taxi]] and self._load(tour) > self._payloads[tour.taxi]:
+        if self.weighs[self._types[tour.taxi]] and self.is_overloaded(tour):
             return False
         return not any(all(node in self.remembered[stop] for stop in cycle) for node, cycle in self._cycles(tour.stops))
 
@@ -88,7 +106,7 @@ class Memory:
                 shortest[node] = cycle
             for node, cycle in sorted(shortest.items(), key=lambda pair: len(pair[1]))[:_CYCLES_FORBIDDEN_AT_ONCE]:
                 self._remember(node, cycle)
-        if self._load(tour) > self._payloads[tour.taxi]:
+        if self.is_overloaded(tour):
             self.weighs[self._types[tour.taxi]] = True
 
     def _remember(self, node: int, where: Sequence[int]) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from etaxi_core.network.curves import FORWARD
+from etaxi_core.network.records import NEVER, STATION
+from etaxi_core.network.travel import without_charging
 from etaxi_milp.bp.labeller import Problem
 from etaxi_milp.bp.memory import expiries
 from etaxi_milp.bp.trips import index_trips
@@ -12,6 +14,8 @@ from etaxi_milp.bp.trips import index_trips
 _ROUNDING = 1e-10
 _MOST_LOADS = 300
 _LOAD_DECIMALS = 10
+_LARGEST_BATTERY = 1e5
+"""In kWh, and in minutes to fill it. Charge that is counted down from more than this would be rounded too coarsely."""
 
 
 def mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
@@ -34,6 +38,32 @@ def mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
     )
 
 
+def opposite_of(problem: Problem, has_battery: bool = True) -> Problem:
+    """A relaxation that runs the other way. Loads drain nothing, waiting is free, and curves take no time."""
+    arcs, plain = problem.arcs.T.copy(), Problem._field_defaults
+    opposite = mirrored(problem, arcs)._replace(minute_price=0.0, curves=plain["curves"], loads=plain["loads"])
+    arcs["lift"] = 0
+    _mirror_charge(opposite)
+    if len(problem.loads) > 1:
+        opposite.vertices["demand"] = 0
+    taxi = problem.taxi
+    if not has_battery or taxi["battery"] * max(1.0, taxi["charge_time"].item()) > _LARGEST_BATTERY:
+        arcs["kwh"] = opposite.vertices["used"] = opposite.trips["kwh"] = 0
+        taxi = without_charging(taxi)
+        taxi["battery"] = 0
+    if problem.is_mirrored and not taxi["partial"] and not taxi["charge_time"]:
+        # These labels cannot tell reaching a station from leaving it, and a full charge may outlast its window.
+        opposite.vertices["latest"][opposite.vertices["kind"] == STATION] = NEVER
+    return opposite._replace(taxi=taxi)
+
+
+def _mirror_charge(problem: Problem) -> None:
+    """At the starts and the ends, charge that is missing becomes charge that is left."""
+    vertices = problem.vertices
+    at_terminus = vertices["is_start"] | vertices["is_end"]
+    vertices["used"][at_terminus] = problem.taxi["battery"] - vertices["used"][at_terminus]
+
+
 def _with_windows_mirrored(stops: np.ndarray) -> np.ndarray:
     result = stops.copy()
     result["earliest"] = -(stops["latest"] + stops["service"]) - _ROUNDING
@@ -50,8 +80,8 @@ def as_labelled(problem: Problem) -> Problem:
     if not len(problem.curves) or problem.minute_price == 0:
         return problem
     forward = mirrored(problem, problem.arcs.T.copy())
-    vertices, at_terminus = forward.vertices, problem.vertices["is_start"] | problem.vertices["is_end"]
-    vertices["used"][at_terminus] = problem.taxi["battery"] - vertices["used"][at_terminus]
+    _mirror_charge(forward)
+    vertices = forward.vertices
     vertices["curve"] += FORWARD
     if not forward.arcs["lift"].any() or not vertices["demand"].any():
         return forward

@@ -9,24 +9,24 @@ from etaxi_core.control import Control
 from etaxi_core.network import Tour
 from etaxi_core.network.records import CUSTOMER, STATION
 from etaxi_milp.bp import state
-from etaxi_milp.bp.completion import bound_completions
-from etaxi_milp.bp.features import ARC, SEGMENT, SERVES, Feature
+from etaxi_milp.bp.cuts import CutTable
+from etaxi_milp.bp.features import ARC, ENTRY, SEGMENT, SERVES, Feature
 from etaxi_milp.bp.graph import Graph
 from etaxi_milp.bp.groups import Graphs
 from etaxi_milp.bp.labeller import Labeller, Problem
 from etaxi_milp.bp.master import Duals, Goal, Range
+from etaxi_milp.bp.meeting import BothEnds
 from etaxi_milp.bp.memory import Memory
 from etaxi_milp.bp.mirror import as_labelled
-from etaxi_milp.bp.state import EXACT, ROUGH, SPARSE
+from etaxi_milp.bp.records import CUT_WORDS
+from etaxi_milp.bp.sparse import thin_out
+from etaxi_milp.bp.state import EXACT, SPARSE
 
 CEILING = -1e-11
 """Routes at or above this reduced cost are not looked for, so bounds assume that one lies here."""
 _CHEAP_LABELS = 3000
-_SPARSE_DEGREE, _SPARSE_STATION_DEGREE = 8, 2
-_SPARSE_TRIPS = 12
-_PASSED_BY = np.array([[0], [2**64 - 1]], np.uint64)
-"""A vertex that serves nobody is a member of no cut, and is in the memory of all."""
-_NO_WAY_IN = 1e30
+_FULL_FLEET = 0.87
+"""Where the best plan fills this share of its payloads, even coarse bounds should count the load."""
 _CHEAP_UP_TO_NODES = 12
 _GUESSED_LABELS_A_NODE = 1000
 _WORK_OF_A_MASTER = 2000
@@ -47,11 +47,24 @@ class Pricing:
         self.labeller = Labeller(control, memory_bytes)
         self.effort = 0 if self.network.size <= _CHEAP_UP_TO_NODES else _GUESSED_LABELS_A_NODE * self.network.size
         """The labels that the last exact pricing made."""
-        self._rough_effort = 0
+        self.cheapest = 0.0
+        """The reduced cost of the best route that the last pricing found."""
         self.work = 0
         """All the labels so far, and some for the master's share of each round."""
+        self.most_labels = 2**30
+        """Pricing gives up past this many."""
+        self.scope: np.ndarray | None = None
+        """By vehicle type, destination and origin, the arcs that a better plan may still use."""
         self.graphs = Graphs(self.network)
+        carried = self.network.nodes["demand"][[stop for tour in control.best or [] for stop in tour.stops]].sum()
+        room = self.network.taxis["payload"][[tour.taxi for tour in control.best or []]].sum()
+        self._both_ends = BothEnds(self.labeller, len(self.network.customers), bool(carried >= _FULL_FLEET * room))
         self._forbidden: dict[Feature, float] = {}
+        self._forced: list[tuple[int, ...]] = []
+        self.can_list = True
+        """Whether the branches taken treat all routes with the same stops alike."""
+        self.gave_up = False
+        """Whether the last pricing ran out of labels or of memory."""
 
     @property
     def is_cheap(self) -> bool:
@@ -59,26 +72,36 @@ class Pricing:
 
     @property
     def rough_is_worthwhile(self) -> bool:
-        return self.effort > 2 * self._rough_effort
+        return not self.is_cheap
 
     def restrict(self, ranges: dict[Feature, Range]) -> None:
         self.graphs.restrict(ranges)
         banned = (f for f, (_, upper) in ranges.items() if upper == 0 and f[0] in (SERVES, ARC, SEGMENT))
         self._forbidden = dict.fromkeys(banned, -math.inf)
+        self._forced = [f[1:] for f, (lower, _) in ranges.items() if f[0] == ARC and lower > 0]
+        tells_apart = any(f[0] in (SEGMENT, ENTRY) for f in ranges)
+        self.can_list = not tells_apart and not (self._forced and len(self.network.rides))
+
+    def problem(self, graph: Graph, goal: Goal, duals: Duals, memory: Memory | None = None) -> Problem:
+        """The graph's problem under these duals, with the arcs that are left."""
+        self.set_cuts(graph, duals)
+        prices = duals.features | self._forbidden
+        problem = graph.problem(memory or self.memory, goal.weight, duals.prizes, prices, goal.per_route)
+        for tail, head in () if len(self.network.rides) else self._forced:
+            graph.force(tail, head)
+        if self.scope is not None:
+            problem.arcs["price"][~self.scope[graph.type][np.ix_(graph.node, graph.node)]] = np.inf
+        return problem
 
     def price(self, goal: Goal, duals: Duals, level: int) -> Priced:
         found: list[tuple[float, Tour]] = []
-        least, effort = CEILING if level == EXACT else -math.inf, 0
+        least, effort, self.gave_up = CEILING if level == EXACT else -math.inf, 0, False
         for graph in self.graphs:
-            self.set_cuts(graph, duals)
             outcome = state.RUNAWAY
             while outcome == state.RUNAWAY and not self.labeller.control.should_stop():
-                prices = duals.features | self._forbidden
-                problem = graph.problem(self.memory, goal.weight, duals.prizes, prices, goal.per_route)
-                outcome, labels = self._label(problem, level)
+                outcome, labels = self._label(self.problem(graph, goal, duals), level)
                 if outcome == state.RUNAWAY:
-                    path = self.labeller.path(self.labeller.run["culprit"])
-                    self.memory.forbid(Tour(graph.k, graph.stops(path)))
+                    self.memory.forbid(Tour(graph.k, graph.stops(self.labeller.runaway)))
                     graph.expect_runaways()
                     continue
                 effort = max(effort, labels)
@@ -87,67 +110,50 @@ class Pricing:
                     least = min(least, cost)
             if outcome != state.FINISHED:
                 least = -math.inf
+                self.gave_up |= outcome != state.ENOUGH
         self.work += effort + _WORK_OF_A_MASTER
         if level == EXACT:
             self.effort = effort
-        elif level == ROUGH:
-            self._rough_effort = effort
+        self.cheapest = min(found)[0] if found else 0.0
         return Priced([tour for _, tour in sorted(found)], least)
+
+    def narrow(self, goal: Goal, duals: Duals, gap: float, most_labels: int) -> bool:
+        """Keep only the arcs of routes with a reduced cost below `gap`. False if that takes too many labels."""
+        scope = np.zeros((len(self.network.visit_cost), self.network.size, self.network.size), bool)
+        for graph in self.graphs:
+            usable = self.usable(as_labelled(self.problem(graph, goal, duals)), gap, most_labels)
+            if usable is None:
+                return False
+            heads, tails = np.nonzero(usable.T if self.labeller.task["is_forward"] else usable)
+            scope[graph.type, graph.node[heads], graph.node[tails]] = True
+        self.scope = scope
+        return True
+
+    def usable(self, problem: Problem, gap: float, most_labels: int) -> np.ndarray | None:
+        """The problem's arcs that a route below `gap` may use. The labeller is left with prefixes for such routes."""
+        outcome, labels = self._both_ends.label(problem, gap, most_labels)
+        self.work += labels
+        return self._both_ends.usable_arcs(problem, most_labels) if outcome == state.FINISHED else None
 
     def set_cuts(self, graph: Graph, duals: Duals) -> None:
         if not duals.cuts and not graph.vertices["cuts"].any():
             return
-        members, kept = [0] * self.network.size, [0] * self.network.size
-        for bit, (cut, dual) in enumerate(duals.cuts.items()):
-            self.labeller.arrays.cut_penalties[bit] = -dual
-            for customer in cut.members:
-                members[customer] |= 1 << bit
-            for customer in cut.memory:
-                kept[customer] |= 1 << bit
-        by_vertex, serves = np.array([members, kept], np.uint64)[:, graph.node], graph.vertices["kind"] == CUSTOMER
-        graph.vertices["cuts"], graph.vertices["kept_cuts"] = np.where(serves, by_vertex, _PASSED_BY)
+        cuts = sorted(duals.cuts, key=duals.cuts.__getitem__)
+        self.labeller.arrays.cut_penalties[: len(cuts)] = [-duals.cuts[cut] for cut in cuts]
+        table, serves = CutTable(cuts), graph.vertices["kind"] == CUSTOMER
+        # A vertex that serves nobody is a member of no cut, and is in the memory of all.
+        graph.vertices["cuts"], graph.vertices["kept_cuts"] = 0, 2**64 - 1
+        for name, sets in (("cuts", table.members), ("kept_cuts", table.kept)):
+            packed = b"".join(sets[node].to_bytes(8 * CUT_WORDS, "little") for node in graph.node[serves].tolist())
+            graph.vertices[name][serves] = np.frombuffer(packed, "<u8").reshape(-1, CUT_WORDS)
 
     def _label(self, problem: Problem, level: int) -> tuple[int, int]:
         """The kernel's outcome, and the number of labels that it made."""
-        labeller, customers, labels = self.labeller, len(self.network.customers), 0
         if level == SPARSE:
-            (_keep_cheapest_trips if len(problem.trips) else _keep_cheapest_arcs)(problem)
+            thin_out(problem, (problem.vertices["kind"] == STATION).sum() // max(1, len(self.network.stations)))
         problem = as_labelled(problem)
-        completes = level == EXACT and not self.is_cheap
-        if completes:
-            outcome, labels = bound_completions(labeller, problem, customers), int(labeller.run["labels"])
-            if outcome != state.FINISHED:
-                return outcome, labels
-        enough = 2**60 if level == EXACT and not completes else _ENOUGH_ROUTES
-        outcome = labeller.solve(problem, CEILING, level, completes, enough)
-        return outcome, labels + int(labeller.run["labels"])
-
-
-def _keep_cheapest_arcs(problem: Problem) -> None:
-    """Leave each stop its few cheapest ways in from customers, and from stations."""
-    price, kind = problem.arcs["price"], problem.vertices["kind"]
-    customers, stations = _span(kind == CUSTOMER), _span(kind == STATION)
-    stops = _span((kind == CUSTOMER) | (kind == STATION))
-    from_customers, from_stations = price[stops, customers], price[stops, stations]
-    # A customer's dual is on the arcs into it, so an arc out of it is judged with the best way in.
-    with_prize = from_customers + np.minimum(price[customers].min(axis=1), _NO_WAY_IN)
-    for block, merit, degree in (
-        (from_customers, with_prize, _SPARSE_DEGREE),
-        (from_stations, from_stations, _SPARSE_STATION_DEGREE),
-    ):
-        if block.shape[1] > degree:
-            block[merit > np.partition(merit, degree - 1, axis=1)[:, degree - 1, None]] = np.inf
-
-
-def _keep_cheapest_trips(problem: Problem) -> None:
-    """Leave each drop-off the few cheapest trips that end there."""
-    price, vertices = problem.trips["price"], problem.vertices
-    ends_at = np.repeat(np.arange(len(vertices)), vertices["trips"])
-    order = np.lexsort((price, ends_at))
-    price[order[np.arange(len(order)) - vertices["first_trip"][ends_at] >= _SPARSE_TRIPS]] = np.inf
-
-
-def _span(chosen: np.ndarray) -> slice:
-    """The vertices of one kind lie side by side."""
-    first = int(chosen.argmax())
-    return slice(first, first + int(chosen.sum()))
+        if level == EXACT and not self.is_cheap:
+            return self._both_ends.label(problem, CEILING, self.most_labels, _ENOUGH_ROUTES)
+        enough = 2**60 if level == EXACT else _ENOUGH_ROUTES
+        outcome = self.labeller.solve(problem, CEILING, level, False, enough, self.most_labels)
+        return outcome, int(self.labeller.run["labels"])

@@ -1,7 +1,15 @@
 """The records that the labelling kernel works on."""
 
+from typing import Annotated
+
+import numpy as np
+
 from etaxi_core.network.travel import HasLimits
 from etaxi_core.records import Bits, Fields, Int32
+
+CUT_WORDS = 3
+CutSet = Annotated[np.ndarray, np.uint64, CUT_WORDS]
+"""A bit for each cut, from the dearest to the cheapest."""
 
 
 class PricedArc(Fields):
@@ -22,9 +30,9 @@ class Vertex(Fields):
     """The kWh missing on leaving a start, or the most that may be missing at an end."""
     key: Bits
     """A random number, for hashing sets of stops."""
-    cuts: Bits
+    cuts: CutSet
     """The cuts that it is a member of."""
-    kept_cuts: Bits
+    kept_cuts: CutSet
     """The cuts that remember a visit across it."""
     first_bit: Int32
     bits: Int32
@@ -69,7 +77,7 @@ class Label(HasLimits):
     paid: float
     """The part of `cost` that is penalties of cuts."""
     load: float
-    cuts: Bits
+    cuts: CutSet
     """The cuts that it has served an odd number of members of."""
     key: Bits
     vertex: Int32
@@ -95,22 +103,21 @@ class Settled(HasLimits):
 
     cost: float
     load: float
-    cuts: Bits
     low: Bits
     high: Bits
     """The first two words of its memory."""
+    cuts: CutSet
     label: int
 
 
-class Prefix(Fields):
-    """A relaxed way from a start to a vertex."""
+class Prefix(HasLimits):
+    """A relaxed way from a start to a vertex. It fits a label whose limits are at least its own."""
 
     cost: float
-    start: float
-    """The earliest start of service at the vertex."""
     load: float
     low: Bits
     high: Bits
+    cuts: CutSet
 
 
 class Found(Fields):
@@ -145,15 +152,21 @@ class Task(Fields):
     """The run ends once it has found this many routes."""
     most_extensions: int
     """Of any one label."""
+    cut_words: int
+    """How many words of a CutSet are in use."""
     by_profiles: bool
     is_forward: bool
-    """Whether time is mirrored, so that labels grow from the true starts and their profiles read FORWARD."""
+    """Whether time is mirrored, so that labels grow from the true starts and any profiles read FORWARD."""
     guesses_load: bool
     """Whether a label's load is what it has yet to deliver."""
     no_waiting_below: float
     """A FORWARD label with a time limit this low never waits again."""
     completes: bool
     """Whether `Labelling.prefixes` hold bounds for this problem."""
+    screens: bool
+    """Whether to use `screen_with`. That is for runs with no battery, cuts or prefixes, and a ceiling of 0."""
+    marks: bool
+    """Whether to fill in `Labelling.usable`."""
     first_time: float
     buckets_per_minute: float
     """With `first_time`, this maps a time to its bucket of prefixes."""

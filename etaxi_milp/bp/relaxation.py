@@ -1,127 +1,156 @@
-"""Column generation at one node of the tree, and the bound that it proves."""
+"""Column generation with routes from labelling."""
 
 import math
 from collections.abc import Callable
 
 from etaxi_core.control import Control
 from etaxi_core.network import Tour
-from etaxi_milp.bp.cuts import separate
+from etaxi_milp.bp.branching import Ranges, branch
+from etaxi_milp.bp.cuts import Cut, separate
 from etaxi_milp.bp.features import Feature
-from etaxi_milp.bp.master import Column, Duals, Goal, Master, Range
+from etaxi_milp.bp.generation import Generation, Shortcut
+from etaxi_milp.bp.master import Duals, Goal
 from etaxi_milp.bp.pricing import Pricing
-from etaxi_milp.bp.state import EXACT, MOST_CUTS, ROUGH, SPARSE
+from etaxi_milp.bp.regions import has_room_for_another, regions_of
+from etaxi_milp.bp.stabiliser import Stabiliser
+from etaxi_milp.bp.state import EXACT, MOST_CUTS, SPARSE
 
-Shortcut = Callable[[Duals, float], float]
-
-_FEASIBILITY = Goal(weight=0.0, per_route=0.0, shortfall=1.0)
-_MOST_SHORTFALL_COST = 1e9
-_LEAST_LABELS_FOR_CENTRE = 20_000
-_RIDE_PATIENCE = 25
-"""With rides, pricing is quick beside an interior-point solve, and central duals take more rounds."""
 _MOST_LABELS_FOR_CUTS = 400_000
+_MOST_LABELS, _MOST_LABELS_WITH_CUTS, _MOST_SHARE_OF_WORK = 8_000_000, 3_000_000, 0.1
+"""One pricing gives up past so many labels, or past this share of all those so far if that is more."""
+_ROUGH_ATTEMPTS = 3
+_FORBIDDEN_AT_ONCE = 10
+_COLUMNS_IN_PROBES = 14
+"""For each customer."""
+_RISE_FOR_MORE_MEMORY = 0.05
+_ALLOWED_SHARE_OF_GAP, _LEAST_GAP = 0.1, 1e-5
+_NEAR, _LONGEST_STRIDE, _SHARE_LEFT_OWING = 0.015, 0.05, 0.3
+"""Until the bound is this near to the master's value, each new one need only come so near, and so much nearer."""
 
 
-class Relaxation:
-    """`bound` only ever holds a Lagrangian bound, so it is valid wherever the work is stopped."""
-
+class Relaxation(Generation):
     def __init__(self, control: Control, goal: Goal, memory_bytes: float) -> None:
-        self.control, self.network = control, control.network
-        self.master = Master(control, goal)
-        self.pricing = Pricing(control, memory_bytes)
-        self.bound = -math.inf
+        super().__init__(control, goal)
+        self.pricing: Pricing = Pricing(control, memory_bytes)
+        self._stabiliser = Stabiliser(control, self.master, is_wanted=not self.pricing.is_cheap)
         self._batch = 20 + 2 * len(self.network.customers)
-        self._quick_rounds = 0
-        self._labels_for_centre = _LEAST_LABELS_FOR_CENTRE * (_RIDE_PATIENCE if len(self.network.rides) else 1)
+        self._regions: list[Feature] = []
+        self._newest_cuts: list[Cut] = []
+        self._adds_cuts = self._grows_memory = True
 
-    def add(self, tours: list[Tour]) -> int:
-        """Add the routes that the master lacks, and return how many those were."""
-        new = [tour for tour in dict.fromkeys(tours) if tour not in self.master]
-        legend, is_true = self.master.legend, self.pricing.memory.is_true
-        costs = self.network.tour_costs(new).tolist() if new else []
-        # Pricing may be a relaxation of the rules of charge, so it can return a route that cannot be driven.
-        columns = [Column(t, cost, legend, is_true(t)) for t, cost in zip(new, costs, strict=True) if cost < math.inf]
-        if columns:
-            self.master.add_routes(columns)
-        return len(columns)
+    def branch(self, ranges: Ranges) -> list[Ranges]:
+        if self.pricing.is_cheap:
+            return branch(self.master, ranges)
+        self._regions = self._regions or regions_of(self.network)
+        regions = self._regions if has_room_for_another(self.network, ranges) else []
+        self.master.trim(_COLUMNS_IN_PROBES * len(self.network.customers))
+        with self._stabiliser.engaged():
+            return branch(self.master, ranges, regions, self._probe)
 
-    def solve(
-        self,
-        ranges: dict[Feature, Range],
-        bound: float,
-        cut_rounds: int,
-        is_enough: Callable[[float], bool],
-        shortcut: Shortcut,
-    ) -> bool:
-        """Raise `self.bound` from `bound` until it is enough, or the master is optimal over true routes.
-
-        `shortcut` may give a better bound after each exact pricing. Returns False if time or memory ran out first.
-        """
-        self.bound = bound
-        self.master.restrict(ranges)
-        self.pricing.restrict(ranges)
-        before = -math.inf
-        while self._generate(is_enough, shortcut):
-            if is_enough(self.bound):
-                return True
-            if self._forbid_false_routes():
-                continue
-            if any(column.is_artificial and value > 1e-7 for column, value in self.master.in_use()):
-                if not self._resolve_shortfall():
-                    return False
-                if self.bound == math.inf:
-                    return True
-                continue
-            stalled = self.master.objective - before < 2e-4 * abs(self.master.objective)
-            before, cut_rounds = self.master.objective, cut_rounds - 1
-            if cut_rounds < 0 or stalled or not self._add_cuts():
-                return True
-        return False
+    def _probe(self, ranges: Ranges, rounds: int) -> float:
+        """The stabiliser stands in for the routes that the master lacks."""
+        master, is_solved = self.master, self.master.solve(primal=False)
+        if rounds:
+            self.pricing.restrict(ranges)
+        for _ in range(rounds):
+            is_solved = is_solved and self._add_priced(master.duals(), SPARSE)[0] > 0 and master.solve()
+        return master.objective
 
     def _generate(self, is_enough: Callable[[float], bool], shortcut: Shortcut) -> bool:
-        """Add routes until none has a negative reduced cost, or the bound is enough."""
-        master, primal = self.master, False
+        """A node that will be cut or branched anyway need not be priced to the last digit."""
+        master = self.master
+        for attempt in range(1 + _ROUGH_ATTEMPTS):
+            with self._stabiliser.engaged():
+                allowance = self._price_out(is_enough, shortcut, is_final=attempt == _ROUGH_ATTEMPTS)
+            if allowance is None or not (is_enough(self.bound) or master.solve()):
+                return False
+            # Without the stabiliser, the master may turn out to be further from the bound than it seemed.
+            will_do = master.objective - self.bound <= 2 * allowance and master.is_fractional and not master.falls_short
+            if not allowance or will_do or is_enough(self.bound):
+                break
+        return True
+
+    def _price_out(self, is_enough: Callable[[float], bool], shortcut: Shortcut, is_final: bool) -> float | None:
+        """Returns how far below the master's value the bound was allowed to stay, or None if the work was cut short."""
+        master, pricing, stabiliser = self.master, self.pricing, self._stabiliser
+        primal, forbade_at = False, self.bound
         while not self.control.should_stop() and master.solve(primal):
-            primal, duals = True, master.duals()
-            master.trim(1500 + 15 * len(self.network.customers))
-            if self.pricing.effort < self._labels_for_centre or self._quick_rounds < 5:
-                self._quick_rounds += 1
-                if not self.pricing.is_cheap and self._add_roughly(duals):
+            primal, duals, is_held = True, master.duals(), stabiliser.holds_back
+            master.trim(500 + 10 * len(self.network.customers))
+            allowance, is_last = (0.0, True) if is_final else self._allowance()
+            added = 0
+            if pricing.rough_is_worthwhile:
+                added, _ = self._add_priced(duals, SPARSE)
+                merit = self._merit(duals)
+                gain = stabiliser.judge(duals, merit, insist=not added)
+                if master.objective - merit > allowance if added else is_held and gain > allowance:
                     continue
-            if self.pricing.effort >= self._labels_for_centre:
-                self._quick_rounds = 0
-                duals = master.central_duals()
-                if self._add_roughly(duals):
-                    continue
-            tours, least = self.pricing.price(master.goal, duals, EXACT)
-            self.bound = max(self.bound, self._lagrangian(duals.value, least))
-            if not is_enough(self.bound):
-                self.bound = max(self.bound, shortcut(duals, least))
-            if is_enough(self.bound):
-                return True
-            if not self.add(tours[: self._batch]):
-                return least > -math.inf and master.solve()
-        return False
+                if is_last and self._has_risen(forbade_at, _RISE_FOR_MORE_MEMORY):
+                    forbade_at = master.objective
+                    if self._forbid_false_routes():
+                        primal = False
+                        continue
+            lowered = self._lowered(duals, allowance)
+            found, least = self._add_priced(lowered, EXACT)
+            if pricing.gave_up:
+                if self.control.should_stop() or not self._ease_pricing():
+                    return None
+                continue
+            stabiliser.judge(duals, self._merit(lowered if found else duals), insist=not found or not pricing.is_cheap)
+            if self._raise_bound(lowered, least, is_enough, shortcut):
+                return allowance
+            # Pricing can find routes that cannot be driven, and then the bound comes no nearer.
+            is_stuck = self.bound < lowered.value - allowance
+            if not found and (is_last or is_stuck) and (allowance or not (added or is_held)):
+                return allowance if least > -math.inf else None
+        return None
 
-    def _add_roughly(self, duals: Duals) -> bool:
-        added = self.add(self.pricing.price(self.master.goal, duals, SPARSE).tours[: self._batch])
-        if added < 3 and self.pricing.rough_is_worthwhile:
-            added += self.add(self.pricing.price(self.master.goal, duals, ROUGH).tours[: self._batch])
-        return added > 0
+    def _add_priced(self, duals: Duals, level: int) -> tuple[int, float]:
+        """How many routes were added, and the bound on reduced costs."""
+        most = _MOST_LABELS_WITH_CUTS if duals.cuts else _MOST_LABELS
+        self.pricing.most_labels = max(most, int(_MOST_SHARE_OF_WORK * self.pricing.work))
+        tours, least = self.pricing.price(self.master.goal, duals, level)
+        return self.add(tours[: self._batch]), least
 
-    def _lagrangian(self, value: float, least: float) -> float:
-        """Any plan costs at least `value` plus its number of routes times `least`, which is negative."""
-        if least == -math.inf:
-            return -math.inf
-        bound = value + self.master.most_routes * least
-        if self.master.goal[:2] == (0, 1):
-            # The cost is the number of routes itself, so the inequality can be solved for it.
-            bound = max(bound, value / (1 - least))
-        return bound
+    def _merit(self, duals: Duals) -> float:
+        """A guess at what the last pricing's duals are worth as a bound."""
+        return duals.value + self.pricing.cheapest * sum(value for _, value in self.master.routes())
+
+    def _allowance(self) -> tuple[float, bool]:
+        """How far below the master's value the next bound may lie, and whether such a bound will do for now."""
+        master, size = self.master, abs(self.master.objective)
+        if self.pricing.is_cheap or not any(master.goal[:2]):
+            return 0.0, True
+        gap, owed = self.gap, master.objective - self.bound
+        enough = _ALLOWED_SHARE_OF_GAP * gap if master.is_fractional and _LEAST_GAP * size < gap < math.inf else 0.0
+        stride = min(_SHARE_LEFT_OWING * owed, _LONGEST_STRIDE * size)
+        return (stride, False) if owed > _NEAR * size and stride > enough else (enough, True)
+
+    def _lowered(self, duals: Duals, allowance: float) -> Duals:
+        """At lower prizes, pricing is quicker and sooner finds nothing. No route then needs to be allowed for."""
+        prizes, customers = duals.prizes.copy(), self.network.customers
+        prizes[customers] -= allowance / max(1, len(customers))
+        return duals._replace(prizes=prizes, value=duals.value - allowance)
+
+    def _ease_pricing(self) -> bool:
+        """Give up the newest cuts, or else memory. Branching has to do their work from now on."""
+        self._adds_cuts, cuts = False, self.master.cuts
+        if cuts:
+            self.master.drop_rows([cut for cut in self._newest_cuts if cut in cuts] or cuts[len(cuts) // 2 :])
+            return True
+        self._grows_memory = False
+        return self.pricing.memory.shrink()
+
+    def _is_true(self, tour: Tour) -> bool:
+        return self.pricing.memory.is_true(tour)
 
     def _forbid_false_routes(self) -> bool:
         memory, master = self.pricing.memory, self.master
         false = [(v, column.tour) for column, v in master.in_use() if column.tour and not column.is_true]
-        for _, tour in sorted(false, reverse=True)[:10]:
+        if not self._grows_memory:
+            # A route that repeats a stop cannot be used whole, so branching will bar it.
+            false = [(value, tour) for value, tour in false if memory.is_overloaded(tour)]
+        for _, tour in sorted(false, reverse=True)[:_FORBIDDEN_AT_ONCE]:
             if memory.allows(tour):
                 memory.forbid(tour)
         if false:
@@ -129,28 +158,10 @@ class Relaxation:
             master.drop_routes([n for n, c in columns if c.tour and not c.is_true and not memory.allows(c.tour)])
         return bool(false)
 
-    def _resolve_shortfall(self) -> bool:
-        """Artificial columns remain. Prove that the node has no plan, or else make them dearer."""
-        goal, bound = self.master.goal, self.bound
-        self.master.set_goal(_FEASIBILITY)
-        self.bound = -math.inf
-        # With every route free a plan would cost 0, so a positive bound rules them all out.
-        finished = self._generate(lambda bound: bound > 1e-7, lambda *_: -math.inf)
-        self.bound = math.inf if self.bound > 1e-7 else bound
-        if self.bound < math.inf:
-            goal = goal._replace(shortfall=10 * goal.shortfall)
-        self.master.set_goal(goal)
-        return finished and goal.shortfall <= _MOST_SHORTFALL_COST
-
     def _add_cuts(self) -> bool:
         master = self.master
-        if self.pricing.effort > _MOST_LABELS_FOR_CUTS:
+        if self.pricing.effort > _MOST_LABELS_FOR_CUTS or not self._adds_cuts:
             return False
-        binding = master.duals().cuts
-        solution = [(column.tour, value) for column, value in master.in_use() if column.tour]
-        room = min(MOST_CUTS - len(binding), 5 + len(self.network.customers) // 5)
-        cuts = [cut for cut in separate(solution, master.legend, room) if cut not in master.cuts]
-        if cuts:
-            master.drop_rows([cut for cut in master.cuts if cut not in binding])
-            master.add_cuts(cuts)
-        return bool(cuts)
+        room = min(MOST_CUTS - len(master.duals().cuts), 5 + len(self.network.customers) // 4)
+        self._newest_cuts = separate(master.routes(), master.legend, room)
+        return master.renew_cuts(self._newest_cuts)

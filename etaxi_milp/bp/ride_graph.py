@@ -3,14 +3,14 @@
 from collections import defaultdict
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from etaxi_core.network import Network
 from etaxi_core.network.records import CUSTOMER, DROPOFF, PICKUP
 from etaxi_milp.bp import features as kinds
 from etaxi_milp.bp.features import Feature
-from etaxi_milp.bp.graph import Graph, Group
+from etaxi_milp.bp.graph import Graph
 from etaxi_milp.bp.labeller import Problem
 from etaxi_milp.bp.memory import Memory
 from etaxi_milp.bp.trips import index_trips, trips_of
@@ -22,10 +22,10 @@ class RideGraph(Graph):
     The third has no arcs. It holds the ride's memory and cuts, as a customer's would, for the trips that serve it.
     """
 
-    def __init__(
-        self, network: Network, k: int, segments: frozenset[tuple[int, ...]], group: Group | None = None
-    ) -> None:
-        super().__init__(network, k, segments, group)
+    def __init__(self, *arguments: Any) -> None:
+        """Those of `Graph`. Rides have no regions."""
+        super().__init__(*arguments)
+        network, k = self.network, self.k
         self._listed = listed = trips_of(network, k)
         vertex_of, request_of = np.zeros((2, network.size), np.int32)
         at_trips, at_requests = (np.flatnonzero(chosen) for chosen in (self._is_waypoint, self._is_request))
@@ -71,12 +71,12 @@ class RideGraph(Graph):
     def problem(
         self, memory: Memory, weight: float, prizes: np.ndarray, duals: dict[Feature, float], per_route: float
     ) -> Problem:
-        pickups, own_type = self.network.customers, self._taxi["type"].item()
+        pickups = self.network.customers
         on_rides, elsewhere = prizes.copy(), prizes.copy()
         elsewhere[pickups] = 0
         price = weight * self._listed.arcs["price"]
         for (kind, *detail), dual in duals.items():
-            if kind == kinds.SERVES and detail[0] == own_type:
+            if kind == kinds.SERVES and detail[0] == self.type:
                 on_rides[detail[1]] += dual
             elif kind == kinds.ARC or (kind == kinds.SEGMENT and detail[0] == self.k and len(detail) == 3):
                 price[self._trips_by_arc.get(tuple(detail[-2:]), [])] -= dual

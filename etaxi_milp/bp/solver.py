@@ -26,12 +26,12 @@ def branch_and_price(
     trees = 2 if network.fleet_first else 1
     label_bytes = memory_mb * 2**20 / trees - graph_bytes(network)
     if label_bytes <= 0:
-        outcome.notes.append(f"The pricing graph alone needs more than {memory_mb:g} MB; there is no bound.")
+        outcome.notes.append(f"The pricing graph alone needs more than {memory_mb:g} MB, so the bound may be weak.")
         return outcome
 
     if len(network.rides) and not list_trips(control):
         limit = "in this time" if control.should_stop() else "at all"
-        outcome.notes.append(f"There are too many ways to share a taxi to list them {limit}, so there is no bound.")
+        outcome.notes.append(f"There are too many ways to share a taxi to list them {limit}, so the bound may be weak.")
         return outcome
 
     fleet = cost = None

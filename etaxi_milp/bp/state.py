@@ -7,7 +7,7 @@ from etaxi_core.network import TAXI
 from etaxi_core.network.finish import HasFinish
 from etaxi_milp.bp import records
 
-MOST_CUTS = 64
+MOST_CUTS = 64 * records.CUT_WORDS
 TIME_BUCKETS = 64
 KEPT_ROUTES = 60
 NO_CUSTOMER_YET = 1
@@ -16,7 +16,7 @@ NO_CUSTOMER_YET = 1
 EXACT, ROUGH, SPARSE, SAME_STOPS = range(4)
 """Rules of dominance. ROUGH ignores memory and cuts, and SPARSE load too; SAME_STOPS is for listing."""
 
-FINISHED, PAUSED, LABELS_FULL, FRONT_FULL, RUNAWAY, ENOUGH, POINTS_FULL = range(7)
+FINISHED, PAUSED, LABELS_FULL, FRONT_FULL, RUNAWAY, ENOUGH, POINTS_FULL, STOPPED = range(8)
 
 
 class Labelling(Bundle):
@@ -34,6 +34,8 @@ class Labelling(Bundle):
     """The bits that can still matter: those of customers that can be served before the current time."""
     expiries: np.ndarray
     cut_penalties: np.ndarray
+    nearby: np.ndarray
+    """Working space: the vertices that a label may be extended to."""
     labels: np.ndarray
     finishes: np.ndarray
     """Where time counts, when each label's route ends."""
@@ -59,6 +61,10 @@ class Labelling(Bundle):
     """Relaxed ways from a start to each vertex, cheapest first. They bound a label's completion."""
     first_prefix: np.ndarray
     """For each vertex and time bucket, the cheapest prefix that is there by then. Last comes the end."""
+    least_prefix: np.ndarray
+    """The costs of those cheapest prefixes, or infinity."""
+    usable: np.ndarray
+    """Like `arcs`: whether some route below the ceiling may use the arc."""
     is_timed: bool
     """Whether labels carry a Finish. With curves, their profiles tell the time instead."""
     has_rides: bool
@@ -77,6 +83,7 @@ def new_labelling(is_timed: bool = False, has_rides: bool = False, has_curves: b
         live=np.zeros(2, np.uint64),
         expiries=records.Expiry.zeros(0),
         cut_penalties=np.zeros(MOST_CUTS),
+        nearby=np.zeros(0, np.int64),
         labels=records.Label.zeros(0),
         finishes=HasFinish.zeros(0),
         masks=words,
@@ -88,6 +95,8 @@ def new_labelling(is_timed: bool = False, has_rides: bool = False, has_curves: b
         found=records.Found.zeros(KEPT_ROUTES),
         prefixes=records.Prefix.zeros(0),
         first_prefix=np.zeros((0, TIME_BUCKETS + 1), np.int64),
+        least_prefix=np.zeros((0, TIME_BUCKETS)),
+        usable=np.zeros((0, 0), np.bool_),
         is_timed=is_timed and not has_curves,
         has_curves=has_curves,
         spans=records.Span.zeros(0),

@@ -23,5 +23,5 @@ def flow_bound(control: Control, seconds: float = math.inf) -> float:
     if flow is not None and flow.cost < math.inf:
         offer_routes(control, flow.chains)
     bound = network.offset + max(busy_bound(control, seconds), -math.inf if flow is None else flow.cost)
-    control.bound = max(control.bound, bound)
+    control.raise_bound(bound)
     return bound
