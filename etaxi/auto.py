@@ -11,14 +11,25 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour
 from etaxi_milp.bp.solver import branch_and_price
 from etaxi_milp.flow import flow_bound
+from etaxi_milp.links.bound import link_bound
+from etaxi_milp.links.plain import plain_bound
 from etaxi_milp.recombine import recombine
 from etaxi_sa.annealer import Annealer
 
-_TINY = 8
+_TINY, _SMALL = 8, 30
 _PROVABLE = 50
 """Up to this many customers, `auto` tries for a proof."""
 _PROVING_SHARES = (15, 0.9), (30, 0.6), (_PROVABLE, 0.4)
 """Up to so many customers, the share of the time that it gives to that."""
+_PRICEABLE = 150
+"""Up to this many, it ends with branch and price, for a bound."""
+_SLOW_PRICING_SECONDS = 100
+"""With rides or curves, that is worth while only in a run this long."""
+_BOUNDING, _BOUNDING_SECONDS, _MOST_BOUNDING = 0.1, 3.0, 0.3
+"""The last stage gets this share of the time, or these seconds if they are more, but at most the last share."""
+_PLAIN_SHARE = 0.03
+_LINK_SHARE, _QUICK_LINK_SHARE, _LARGE_LINK_SHARE = 0.02, 0.1, 0.03
+"""The link bound's share of `bp`'s time, of that last stage's, and of a run on a larger instance."""
 _RECOMBINABLE = 400
 _RECOMBINING_SHARE = 0.1
 _FLOW_SHARE = 0.2
@@ -27,32 +38,54 @@ _FLOW_SECONDS = 10.0
 
 
 def after_the_flow(method: Callable[[Control, Options], Outcome], control: Control, options: Options) -> Outcome:
-    """Start with the flow bound and its plan, and run `method` unless these settle the instance."""
+    """Start with the bounds that take no search, and the flow's plan. Run `method` unless these settle the instance."""
     network, limit = control.network, control.time_limit
-    bound = flow_bound(control, _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS)
-    flow = Outcome(control.best, bound, network.fewest_routes if network.fleet_first else None)
-    if _is_settled(control, flow):
-        return flow
-    outcome = method(control, options)
-    if bound > outcome.bound:
-        outcome.bound, outcome.notes = bound, [note for note in outcome.notes if "no bound" not in note]
+    bound = plain_bound(network, _PLAIN_SHARE * limit)
+    control.raise_bound(bound)
+    bound = max(bound, flow_bound(control, _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS))
+    fewest = network.fewest_routes if network.fleet_first else None
+    outcome = Outcome(control.best, bound, fewest)
+    if not _is_settled(control, outcome):
+        outcome = method(control, options)
+        outcome.bound, outcome.vehicles_bound = max(bound, outcome.bound), outcome.vehicles_bound or fewest
     return outcome
 
 
-def prove(control: Control, options: Options) -> Outcome:
-    """Branch and price from the annealer's plan, which gets at most a sixth of the time."""
+def prove(control: Control, options: Options, spare_share: float = 1.0) -> Outcome:
+    """Branch and price from the annealer's plan, which gets at most a sixth of the time.
+
+    If that gives up, the link bound gets `spare_share` of the time that is left.
+    """
     n = len(control.network.customers)
     moves = options.iterations or (20 * n + 20 if n <= _TINY else 60 * n * n)
     with control.at_most(control.remaining / 6):
-        annealer = _annealer(control, options, moves, keep_pool=n > _TINY)
-        anneal_and_recombine(control, annealer, recombining=n > 30)
-    return branch_and_price(control, options.memory_mb, _seeds(annealer) if n > _TINY else [])
+        annealer = _annealer(control, options, moves, keep_pool=_TINY < n <= _RECOMBINABLE)
+        anneal_and_recombine(control, annealer, recombining=_SMALL < n <= _RECOMBINABLE)
+    outcome = _bound(control, options, _seeds(annealer), _LINK_SHARE if n > _SMALL else 0.0)
+    if not _is_settled(control, outcome):
+        outcome.bound = max(outcome.bound, _link_bound(control, control.remaining * spare_share))
+    return outcome
+
+
+def _bound(control: Control, options: Options, seeds: list[Tour], link_share: float) -> Outcome:
+    """The link bound for a share of the time, and then branch and price."""
+    linked = _link_bound(control, control.remaining * link_share) if link_share else -math.inf
+    outcome = branch_and_price(control, options.memory_mb, seeds)
+    outcome.bound = max(outcome.bound, linked)
+    return outcome
+
+
+def _link_bound(control: Control, seconds: float) -> float:
+    network = control.network
+    if network.fleet_first and control.best is None:
+        return -math.inf
+    with control.at_most(seconds):
+        return link_bound(control, len(control.best or []) if network.fleet_first else network.most_routes)
 
 
 def best_use(control: Control, options: Options) -> Outcome:
     """Prove the instance if that can be done in a share of the time; spend the rest on a better plan."""
-    network = control.network
-    n, outcome = len(network.customers), Outcome()
+    n, outcome = len(control.network.customers), Outcome()
     if options.iterations is not None:
         # With no clock to go by, only what is certain to end soon and repeatably is added.
         if n > _TINY:
@@ -60,20 +93,24 @@ def best_use(control: Control, options: Options) -> Outcome:
         return prove(control, options)
     if n <= _PROVABLE:
         with control.at_most(control.remaining * _proving_share(control)):
-            outcome = prove(control, options)
-        if _is_settled(control, outcome):
-            return outcome
-    annealer = _annealer(control, options, None, keep_pool=n <= _RECOMBINABLE)
-    # With this much time, the last quarter buys more as a bound than as annealing.
-    bounding = _PROVABLE < n <= 150 and control.remaining >= 100
-    with control.at_most(control.remaining * (0.75 if bounding else 1)):
+            outcome = prove(control, options, _LARGE_LINK_SHARE)
+    elif n <= _PRICEABLE and (control.remaining >= _SLOW_PRICING_SECONDS or not _prices_slowly(control)):
+        bounding = min(_MOST_BOUNDING * control.remaining, max(_BOUNDING_SECONDS, _BOUNDING * control.remaining))
+        with control.at_most(control.remaining - bounding):
+            annealer = _annealer(control, options, None, keep_pool=True)
+            anneal_and_recombine(control, annealer)
+        outcome = _bound(control, options, _seeds(annealer), _QUICK_LINK_SHARE)
+    else:
+        outcome.bound = _link_bound(control, control.remaining * _LARGE_LINK_SHARE)
+    if not _is_settled(control, outcome) and (control.best is None or not control.should_stop()):
+        annealer = _annealer(control, options, None, keep_pool=n <= _RECOMBINABLE)
         anneal_and_recombine(control, annealer, recombining=n <= _RECOMBINABLE)
-    if bounding:
-        outcome = branch_and_price(control, options.memory_mb, _seeds(annealer))
     outcome.tours = control.best
-    if network.fleet_first and outcome.vehicles_bound is None:
-        outcome.vehicles_bound = network.fewest_routes
     return outcome
+
+
+def _prices_slowly(control: Control) -> bool:
+    return control.network.switches["has_rides"] or control.network.switches["has_curves"]
 
 
 def _proving_share(control: Control) -> float:

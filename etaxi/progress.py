@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from etaxi_core.control import Control
+from etaxi_core.summary import gap_text
 
 
 def status_line(control: Control) -> str:
@@ -18,7 +19,7 @@ def status_line(control: Control) -> str:
     if math.isfinite(bound := min(control.bound, cost)):
         words.append(f"bound {control.network.sign * bound:.2f}")
         if control.best is not None and cost:
-            words.append(f"gap {(cost - bound) / abs(cost):.2%}")
+            words.append(gap_text((cost - bound) / abs(cost), "gap"))
     return ", ".join(words)
 
 

@@ -80,10 +80,15 @@ def bounds(bound: float | None, gap: float | None, vehicles_bound: int | None) -
     """What is proven, as labels and texts. `gap` is a fraction, and None leaves a figure out."""
     rows = []
     if bound is not None:
-        rows.append(("bound", f"{bound:.6f}" + ("" if gap is None else f", certified gap {gap:.2%}")))
+        rows.append(("bound", f"{bound:.6f}" + ("" if gap is None else f", {gap_text(gap, 'certified gap')}")))
     if vehicles_bound is not None:
         rows.append(("fleet", f"at least {vehicles_bound} vehicles are needed"))
     return rows
+
+
+def gap_text(gap: float, name: str) -> str:
+    """A bound that is as far from the plan as the plan is from zero says nothing of how good the plan is."""
+    return f"{name} {gap:.2%}" if round(gap, 4) < 1 else "no useful bound"
 
 
 def _aligned(rows: list[tuple[str, str]]) -> list[str]:

@@ -3,30 +3,46 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from etaxi.plots.canvas import axes, colour
-from etaxi_core.result import Milestone, Result
+from etaxi_core.result import BoundMilestone, Milestone, Result
+
+_DISTANCES_SHOWN = 2
+"""Early bounds can be very weak. One is left out if it is this many times as far from the best plan as all else."""
 
 
 def plot_convergence(
-    source: Result | Sequence[Milestone], ax: Axes | None = None, by: str = "seconds", until: float = 0.0
+    source: Result | Sequence[Milestone],
+    ax: Axes | None = None,
+    by: str = "seconds",
+    until: float = 0.0,
+    bounds: Sequence[BoundMilestone] = (),
 ) -> Axes:
-    """The best objective so far, by "seconds" or by "iteration", up to the run's end or `until`."""
+    """The best objective and the bound so far, by "seconds" or by "iteration", up to the run's end or `until`.
+
+    A result brings its own `bounds`.
+    """
     ax = axes(ax)
     history = source.history if isinstance(source, Result) else source
     if isinstance(source, Result):
-        until = source.seconds if by == "seconds" else source.iterations
-    x, y = [getattr(point, by) for point in history], [point.objective for point in history]
+        until, bounds = source.seconds if by == "seconds" else source.iterations, source.bound_history
+    until = max([until, *(getattr(point, by) for point in (*history, *bounds))])
+    if history and bounds:
+        best = history[-1].objective
+        reach = max(abs(bounds[-1].bound - best), *(abs(point.objective - best) for point in history)) or abs(best)
+        bounds = [point for point in bounds if abs(point.bound - best) <= _DISTANCES_SHOWN * reach]
+    is_maximised = bool(history and bounds) and bounds[0].bound > history[-1].objective
     if history:
-        marked = slice(0, len(x))
-        ax.step([*x, max(until, x[-1])], [*y, y[-1]], ".-", where="post", color=colour(0), markevery=marked)
-        ax.annotate(
-            f"{y[-1]:.2f}",
-            (max(until, x[-1]), y[-1]),
-            (0, 4),
-            textcoords="offset points",
-            ha="right",
-            fontsize=9,
-        )
-    ax.set(xlabel=by, ylabel="best objective")
+        _steps(ax, [(getattr(p, by), p.objective) for p in history], until, "best plan", 0, above=not is_maximised)
+    if bounds:
+        _steps(ax, [(getattr(p, by), p.bound) for p in bounds], until, "bound", 1, above=is_maximised)
+        ax.legend(frameon=False)
+    ax.set(xlabel=by, ylabel="objective" if bounds else "best objective")
     ax.margins(y=0.1)
     ax.ticklabel_format(axis="y", useOffset=False)
     return ax
+
+
+def _steps(ax: Axes, points: list[tuple[float, float]], until: float, label: str, number: int, above: bool) -> None:
+    x, y = zip(*points, strict=True)
+    ax.step([*x, until], [*y, y[-1]], ".-", where="post", color=colour(number), markevery=slice(0, len(x)), label=label)
+    side, offset = ("bottom", 3) if above else ("top", -4)
+    ax.annotate(f"{y[-1]:.2f}", (until, y[-1]), (0, offset), textcoords="offset points", ha="right", va=side, size=9)

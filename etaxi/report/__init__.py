@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from etaxi.report.claims import as_number, history_of, is_as_solved, status_rows
+from etaxi.report.claims import as_number, bounds_of, history_of, is_as_solved, status_rows
 from etaxi.report.figures import convergence_figure, map_figure, route_figures
 from etaxi.report.map_data import map_data
 from etaxi.report.tables import packed, page_tables
@@ -45,7 +45,7 @@ def _page(verdict: Verdict, document: Mapping[str, Any]) -> str:
     script = "".join((_FOLDER / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    history = history_of(claims.get("history"))
+    history, bounds = history_of(claims.get("history")), bounds_of(claims.get("bound_history"))
     return templates.get_template("page.html").render(
         verdict=verdict,
         instance=instance,
@@ -54,7 +54,7 @@ def _page(verdict: Verdict, document: Mapping[str, Any]) -> str:
         facts=status_rows(verdict, claims, planless) + ([] if planless else summary.figures(verdict)),
         notes=claims["notes"] if isinstance(claims.get("notes"), list) else [],
         map=map_figure(verdict, planless) if has_map else None,
-        figures=route_figures(verdict) + convergence_figure(history, as_number(claims.get("seconds")) or 0.0),
+        figures=route_figures(verdict) + convergence_figure(history, bounds, as_number(claims.get("seconds")) or 0.0),
         tables=tables,
         data={
             **packed(tables, [node.id for node in instance.nodes]),

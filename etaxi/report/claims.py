@@ -7,7 +7,7 @@ from typing import Any
 from etaxi_core import summary
 from etaxi_core.checker import Verdict
 from etaxi_core.objectives import OBJECTIVES
-from etaxi_core.result import Milestone
+from etaxi_core.result import BoundMilestone, Milestone
 from etaxi_core.rules import other_rules
 
 
@@ -52,5 +52,13 @@ def history_of(points: Any) -> list[Milestone]:
         return [
             Milestone(float(p["seconds"]), int(p["iteration"]), float(p["objective"]), p["vehicles"]) for p in points
         ]
+    except (TypeError, KeyError, ValueError, OverflowError):
+        return []
+
+
+def bounds_of(points: Any) -> list[BoundMilestone]:
+    """A file's history of bounds, or none if it cannot be read."""
+    try:
+        return [BoundMilestone(float(p["seconds"]), int(p["iteration"]), float(p["bound"])) for p in points]
     except (TypeError, KeyError, ValueError, OverflowError):
         return []

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from etaxi import plots
 from etaxi.plots.canvas import new_axes, quiet_about_glyphs, rows_height
 from etaxi_core.checker import Verdict
-from etaxi_core.result import Milestone
+from etaxi_core.result import BoundMilestone, Milestone
 
 _MOST_PLOTTED_ROUTES = 300
 _MOST_NODES_AS_SHAPES = 2000
@@ -46,11 +46,12 @@ def route_figures(verdict: Verdict) -> list[Plot]:
     ]
 
 
-def convergence_figure(history: Sequence[Milestone], seconds: float) -> list[Plot]:
+def convergence_figure(history: Sequence[Milestone], bounds: Sequence[BoundMilestone], seconds: float) -> list[Plot]:
     """The plot of a run's history, if it has one."""
     if not history:
         return []
-    return [_plot("Convergence", plots.plot_convergence(history, new_axes(10, 3.5), until=seconds), len(history))]
+    ax = plots.plot_convergence(history, new_axes(10, 3.5), until=seconds, bounds=bounds)
+    return [_plot("Convergence", ax, len(history) + len(bounds))]
 
 
 def _plot(title: str, ax: Axes, nodes: int) -> Plot:

@@ -105,7 +105,7 @@ class Network:
         self.nodes["demand"][pickups], self.nodes["demand"][dropoffs] = -kg, kg
         direct = np.min([self.between("time", k, pickups, dropoffs) for k in self.one_of_each_type], axis=0)
         # A shared ride may be quicker by way of other stops. Rounded distances can do that too.
-        is_quickest = ~self.rides["is_shared"][pickups] | (self.is_metric and self.instance.rounding == "none")
+        is_quickest = ~self.rides["is_shared"][pickups] | self.obeys_triangles
         tighten_windows(self.nodes, self.rides, self.customers, np.minimum(direct, NEVER) * is_quickest)
 
     @cached_property
@@ -275,6 +275,11 @@ class Network:
         Rounding breaks it a little, so only heuristics may rely on this.
         """
         return self.instance.distances is None and self.instance.durations is None and len(self.layers) == 1
+
+    @property
+    def obeys_triangles(self) -> bool:
+        """Whether no way through another node is ever cheaper or quicker than the direct arc."""
+        return self.is_metric and self.instance.rounding == "none"
 
     @cached_property
     def cost_scale(self) -> float:

@@ -61,7 +61,7 @@ class Ways:
 
     def __init__(self, network: Network, k: int, destinations: np.ndarray) -> None:
         self._network, self._k, self._destinations = network, k, destinations
-        self._stations = np.array(network.stations, int)
+        self._stations = np.array(() if network.obeys_triangles else network.stations, int)
         count = len(self._stations)
         onward = self._direct(self._stations, np.concatenate([self._stations, destinations]))
         onward[1] += network.nodes["service"][self._stations, None]
