@@ -122,14 +122,16 @@ def test_all_56_best_known_partial_plans_and_their_damaged_forms(public):
 def test_the_saved_plans_that_beat_published_values(public):
     paths = sorted((ROOT / "benchmarks" / "results").glob("better-*/*.json"))
     assert paths
+    folders = {"full": "schneider", "partial": "schneider", "eadarp-r": "eadarp"}
     for path in paths:
-        result = json.loads(path.read_text())
-        instance = etaxi.read(public / "schneider" / f"{path.stem}.txt").with_rules(
-            recharge=result["settings"]["recharge"]
-        )
+        name, result = path.parent.name.removeprefix("better-"), json.loads(path.read_text())
+        files = public.glob(f"{folders.get(name, name)}/**/{path.stem}.*")
+        (source,) = (file for file in files if file.suffix != ".sol" and file.parent.name != "plans")
+        instance = etaxi.read(source).with_rules(recharge=result["settings"]["recharge"])
         verdict, document = etaxi.check(instance, result), etaxi.to_dict(instance)
         assert verdict.valid
         assert verdict.objective == pytest.approx(result["objective"])
-        problem = Problem(document)
-        for route in verdict.plan.routes:
-            assert problem.drivable(document["vehicle_types"][0], [0, *map(instance.node_index.get, route.stops), 0])
+        if source.parent.name == "schneider":
+            problem, taxi = Problem(document), document["vehicle_types"][0]
+            for route in verdict.plan.routes:
+                assert problem.drivable(taxi, [0, *map(instance.node_index.get, route.stops), 0])
