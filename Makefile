@@ -9,7 +9,7 @@ ARGS ?=
 BIN := .venv/bin
 OPTIONS := --jobs $(JOBS) $(if $(PUBLIC),--public "$(PUBLIC)") $(ARGS)
 ANNEALER := small full full-sa partial partial-sa presets scale threads
-EXACT := cases milp proofs first25 bounds
+EXACT := cases milp proofs first25 first50 bounds quick-bounds
 FILES := reading commands
 RIDES := eadarp-plans eadarp eadarp-r eadarp-large
 CHARGERS := montoya-plans montoya montoya-proofs
@@ -46,7 +46,7 @@ lint: .venv/with-test
 test-exhaustive: .venv/with-test
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge"
 	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/test_milp_format_2*.py -k exhaustive
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py tests/test_flow_bound.py
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py tests/test_*_bound*.py
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)

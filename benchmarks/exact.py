@@ -1,5 +1,7 @@
 """The exact methods: what they prove, and how soon."""
 
+from functools import partial
+
 import pandas as pd
 
 import etaxi
@@ -68,11 +70,11 @@ def proofs(bench: Bench) -> None:
     )
 
 
-def first25(bench: Bench) -> None:
+def first(bench: Bench, customers: int) -> None:
     whole = [bench.schneider(name) for name in schneider_names(large=True)]
-    instances = [instance.replace(customers=instance.customers[:25], objective="distance") for instance in whole]
+    instances = [instance.replace(customers=instance.customers[:customers], objective="distance") for instance in whole]
     table = _table(bench.solve_all(instances, "bp", bench.seconds(60)))
-    _no_bound_passes(table, _table(bench.solve_all(instances, "sa", 0.5))["objective"], 1e-3)
+    _no_bound_passes(table, _table(bench.solve_all(instances, "sa", customers / 50))["objective"], 1e-3)
     bench.details(table)
     proven, others = table[table["status"] == "optimal"], table[table["status"] != "optimal"]
     rest = ", ".join(f"{row.instance} ({row.gap:.2%})" for row in others.itertuples())
@@ -96,5 +98,26 @@ def bounds(bench: Bench) -> None:
     )
 
 
+def quick_bounds(bench: Bench) -> None:
+    """What a run with the default limit certifies, and what that costs in the length of its plans."""
+    names, seconds = schneider_names(large=True), bench.seconds(10)
+    instances = [bench.schneider(name).with_rules("distance") for name in names]
+    table = _table(bench.solve_all(instances, "auto", seconds))
+    table["sa_objective"] = _table(bench.solve_all(instances, "sa", seconds))["objective"]
+    _no_bound_passes(table, table["sa_objective"], 1e-3)
+    _no_bound_passes(table, published("schneider-full").set_index("instance").loc[names, "distance"])
+    bench.details(table)
+    table = table.assign(
+        gap=100 * table["gap"].fillna(1), longer=100 * (table["objective"] / table["sa_objective"] - 1)
+    )
+    rows = [
+        {"family": family, "instances": len(runs), "mean_certified_gap_pct": runs["gap"].mean()}
+        | {"worst_certified_gap_pct": runs["gap"].max(), "longer_than_sa_pct": runs["longer"].mean()}
+        for family, runs in (*table.groupby(table["instance"].str[:-5]), ("all", table))
+    ]
+    bench.show(f"Each run has {seconds:g} s.", pd.DataFrame(rows))
+
+
 if __name__ == "__main__":
-    main({"cases": cases, "milp": milp, "proofs": proofs, "first25": first25, "bounds": bounds})
+    first_ones = {f"first{customers}": partial(first, customers=customers) for customers in (25, 50)}
+    main({"cases": cases, "milp": milp, "proofs": proofs, "bounds": bounds, "quick-bounds": quick_bounds, **first_ones})

@@ -14,6 +14,7 @@ from etaxi.plots.canvas import new_axes
 from etaxi.studies.tune import conclusion
 
 _TABLE_4 = {"max_it": 500, "max_sub_it": 10, "t0": 45, "alpha": 0.18}
+_TABLE_11_SEEDS = (1, 2, 3)
 _CLAIMED_TRENDS = {"demand": -1, "payload": 1, "battery": 1, "energy_price": -1}
 
 Claim = tuple[str, str, bool]
@@ -93,17 +94,25 @@ def _convergence(bench: Bench) -> list[Claim]:
 
 def table11(bench: Bench) -> list[Claim]:
     theirs = published("paper-table11")
-    instances = [etaxi.generate("paper", row.customers, row.stations, 1) for row in theirs.itertuples()]
-    ours = against_bp(bench, instances, bench.seconds(60), 3)
-    table = pd.concat([theirs[["customers", "stations"]], theirs["objective"].rename("paper's"), ours], axis=1)
-    bench.details(table, "table11")
-    bench.show(table, name="table11")
+    sizes = pd.concat([theirs[["customers", "stations"]].assign(seed=n) for n in _TABLE_11_SEEDS], ignore_index=True)
+    instances = [etaxi.generate("paper", *size) for size in sizes.to_numpy().tolist()]
+    every = pd.concat([sizes, against_bp(bench, instances, bench.seconds(60), 3)], axis=1)
+    bench.details(every, "table11")
+    ours, larger = every[: len(theirs)].drop(columns="seed"), every[every["customers"] >= 20]
+    ours.insert(2, "paper's", theirs["objective"])
+    bench.show(
+        ours,
+        f"Those are the instances of seed 1. At seeds 1 to 3, `bp` proves {(every['gaps to'] == 'optimum').sum()} of "
+        f"the {len(every)}, and takes {every['bp s'].max():.1f} s at most. From 20 customers up, the gap of `sa` is "
+        f"{larger['sa gap_pct'].mean():.2f}% on average, and {larger['sa gap_pct'].max():.2f}% at worst.",
+        name="table11",
+    )
     records = bench.solve_all(instances[3:5], "bp", bench.seconds(60))
     for name, instance, record in zip(("figure8", "figure9"), instances[3:5], records, strict=True):
         bench.figure(plots.plot_routes(etaxi.check(instance, record), new_axes(7, 5.2)), name)
     gaps = ours["sa-paper gap_pct"]
-    sizes = f"all {len(gaps)}" if gaps.notna().all() else f"{gaps.count()} of the {len(gaps)}"
-    measured = f"It finds a plan at {sizes} sizes, but is up to {gaps.max():.0f}% from the optimum or bound."
+    found = f"all {len(gaps)}" if gaps.notna().all() else f"{gaps.count()} of the {len(gaps)}"
+    measured = f"It finds a plan at {found} sizes, but is up to {gaps.max():.0f}% from the optimum or bound."
     growth = ours["bp"][6] / ours["bp"][5]
     return [
         ("The annealer can be used for large problems.", measured, bool((gaps < 4).all())),
