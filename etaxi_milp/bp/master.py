@@ -3,14 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.network import UNLIMITED, Tour
+from etaxi_milp.bp.columns import Column, Duals, Goal
 from etaxi_milp.bp.cuts import Cut, CutTable
 from etaxi_milp.bp.features import (
     ENTRY,
@@ -20,58 +19,14 @@ from etaxi_milp.bp.features import (
     Feature,
     Legend,
     basic_features,
-    entries_into,
-    features,
-    legend_of,
 )
 from etaxi_milp.highs import OPTIMAL, new_highs, obey
+
+__all__ = ["Column", "Duals", "Goal", "Master", "Range"]
 
 Range = tuple[float, float]
 _WHOLE = 1e-4
 _FREE = (-math.inf, math.inf)
-
-
-class Goal(NamedTuple):
-    """A route costs `weight` times its cost plus `per_route`; each unit that a row lacks costs `shortfall`."""
-
-    weight: float
-    per_route: float
-    shortfall: float
-
-
-class Duals(NamedTuple):
-    """Duals with the signs that their rows allow. `value` is their sum against the right-hand sides."""
-
-    prizes: np.ndarray
-    features: dict[Feature, float]
-    cuts: dict[Cut, float]
-    value: float
-
-
-@dataclass
-class Column:
-    tour: Tour | None
-    """None for a column that makes up for what its row lacks: a refusal, or else an artificial one."""
-    cost: float
-    customers: Legend | int
-    is_true: bool = True
-    is_refusal: bool = False
-
-    @property
-    def is_artificial(self) -> bool:
-        return self.tour is None and not self.is_refusal
-
-    @cached_property
-    def features(self) -> Counter[Feature]:
-        return features(self.tour, self.customers) if self.tour else Counter()
-
-    def count(self, feature: Feature) -> int:
-        return entries_into(self.served, feature[1]) if feature[0] == ENTRY else self.features[feature]
-
-    @cached_property
-    def served(self) -> tuple[int, ...]:
-        customers = legend_of(self.customers).customers
-        return tuple(stop for stop in self.tour.stops if stop in customers) if self.tour else ()
 
 
 class Master:
