@@ -44,5 +44,7 @@ def plot_convergence(
 def _steps(ax: Axes, points: list[tuple[float, float]], until: float, label: str, number: int, above: bool) -> None:
     x, y = zip(*points, strict=True)
     ax.step([*x, until], [*y, y[-1]], ".-", where="post", color=colour(number), markevery=slice(0, len(x)), label=label)
+    if f"{y[-1]:.2f}" in (text.get_text() for text in ax.texts):
+        return
     side, offset = ("bottom", 3) if above else ("top", -4)
     ax.annotate(f"{y[-1]:.2f}", (until, y[-1]), (0, offset), textcoords="offset points", ha="right", va=side, size=9)
