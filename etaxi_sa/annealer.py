@@ -80,10 +80,12 @@ class Annealer:
             if number <= count:
                 start, heat, wanders = contest.start(number)
                 until = begin + (1 - begin) / (count + 1 - number + _POLISH_LENGTH)
-                self.cool(until, hot * heat, cold, start, _OVERLOADED_SHARE * heat if overloads else None, wanders)
+                # Overloads help some instances and hinder others, so every second cooling does without.
+                share = _OVERLOADED_SHARE * heat if overloads and number % 2 else None
+                self.cool(until, hot * heat, cold, start, share, wanders)
                 contest.enter(min((worker.best() for worker in self.workers), key=self.network.rank))
             else:
-                self.cool(1.0, cold, cold * _POLISH_HEAT, None, 0.0 if overloads else None)
+                self.cool(1.0, cold, cold * _POLISH_HEAT)
             if between_coolings:
                 between_coolings(number, count + 1)
         return Outcome(self.control.best)

@@ -9,7 +9,7 @@ from etaxi_sa.traits import TINY, fineness, has_many_shapes, is_smooth, zigzags
 
 _WHERE_MANY_SHAPES = {"removed_customers": 1.15, "longest_string": 0.8, "penalty_growth": 3.0, "cycle_moves": 1 / 3}
 """Factors on the settings. Here, coolings are short and many, and a move may reach three routes."""
-_WHERE_SMOOTH = {"start_temperature": 0.7, "end_temperature": 1.8}
+_WHERE_SMOOTH = {"start_temperature": 0.7, "end_temperature": 1.3}
 _WHERE_DRIVING_PAYS = {"start_temperature": 0.25, "end_temperature": 0.25, "removed_customers": 0.5, "cycle_moves": 3.0}
 """Long routes tie distant stops together, so a plan is easier to spoil and slower to rebuild."""
 _WITH_TRADES = {"start_temperature": 0.45, "longest_string": 0.2, "tail_swap_rate": 0.2, "cycle_moves": 4.0}
