@@ -2,7 +2,6 @@
 
 import math
 import os
-from itertools import product
 
 import pytest
 import test_against_exhaustive as format_1
@@ -23,10 +22,10 @@ def linked(instance, most_routes=None, **options):
     return link_bound(Control(network, 60), most_routes or network.most_routes)
 
 
-@pytest.mark.parametrize(("family", "first"), list(product(["paper", *format_2.FAMILIES], range(0, COUNT, 60))))
-def test_no_quick_bound_passes_the_optimum(family, first):
+@pytest.mark.parametrize("family", ["paper", *format_2.FAMILIES])
+def test_no_quick_bound_passes_the_optimum(family):
     reached = 0
-    for seed in range(first, min(COUNT, first + 60)):
+    for seed in range(COUNT):
         instance, expected = format_1.solved(seed) if family == "paper" else format_2.solved(family, seed)
         if expected is None:
             continue
