@@ -47,7 +47,7 @@ def beside(bench: Bench) -> None:
     best = pd.concat(rounds).groupby(level=0).min()
     totals = best.groupby(best.index.str.split().str[0]).sum()
     totals.columns = [f"{name}_seconds" for name in totals.columns]
-    totals["change_pct"] = 100 * (totals["now_seconds"] / totals["earlier_seconds"] - 1)
+    totals["change_pct"] = (100 * (totals["now_seconds"] / totals["earlier_seconds"] - 1)).round(1)
     best.to_csv(bench.folder / "seconds.csv")
     bench.show(totals.reset_index(names="method"))
 
