@@ -25,6 +25,8 @@ BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)
 HUGE_COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
 MODES = ["as-is", "large-instance-paths", "large-without-lists", "pricing-gives-up", "branching-only"]
 RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
+# Only a guard against hanging. With no memory and no cuts, four customers can need over a thousand nodes.
+MOST_SECONDS = 900
 
 
 @cache
@@ -47,7 +49,7 @@ def assert_agrees(result, expected, proves=True):
 
 def bare_bp(instance, control=None, **options):
     """With no starting plan and no diagnosis, so that the tree has to find everything out."""
-    control = control or Control(Network(instance), 60)
+    control = control or Control(Network(instance), MOST_SECONDS)
     return certify(control, branch_and_price(control, **options), "bp", {})
 
 
