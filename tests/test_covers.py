@@ -123,7 +123,8 @@ def start_with_every_cover(monkeypatch, made):
             members = sorted(some)
             for count, needs in covers._violated(members, [math.inf] * (len(some) - 1) + [1.5]):
                 made.append(Cut(frozenset(members[:count]), frozenset(stream.sample(everyone, count // 2)), needs))
-                self.master.add_cuts(made[-1:])
+                # Two sets can shrink to the same cover, and `add_cuts` takes only new ones.
+                self.master.keep_cuts([*self.master.cuts, made[-1]])
 
     monkeypatch.setattr(Relaxation, "__init__", begin_with_covers)
 
