@@ -11,7 +11,7 @@ from typing import Any
 
 from llvmlite.ir import IntType
 from numba import extending, types
-from numba.core import compiler, compiler_machinery, ir, ir_utils, registry, untyped_passes
+from numba.core import codegen, compiler, compiler_machinery, ir, ir_utils, registry, untyped_passes
 from numba.core.errors import NumbaError
 from numba.core.typing import templates
 
@@ -52,14 +52,35 @@ class _Pipeline(compiler.CompilerBase):
         return [passes]
 
 
+class _Library(codegen.JITCodeLibrary):
+    """The kernels' code. It only ever runs as a part of the entry point's."""
+
+    def __init__(self) -> None:
+        super().__init__(_TARGET.target_context.codegen(), "etaxi kernels")
+        self.exported: set[str] = set()
+        """The names of the kernels that the entry point itself calls."""
+
+    def _optimize_final_module(self) -> None:
+        """LLVM drops a private kernel once it is inlined everywhere, and spends no more time on it."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.name not in self.exported:
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+    def _finalize_final_module(self) -> None:
+        """Numba would emit machine code here."""
+        self._finalized = True
+
+
 class _Module:
     """The kernels of the entry point that is being compiled."""
 
     current: "_Module"
 
     def __init__(self) -> None:
-        self.library = _TARGET.target_context.codegen().create_library("etaxi kernels")
+        self.library = _Library()
         self.compiled: dict[tuple[Any, ...], Any] = {}
+        self._depth = 0
 
     def compile(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         if (function, arguments) not in self.compiled:
@@ -67,6 +88,7 @@ class _Module:
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
             flags.nrt, flags.error_model, flags.forceinline = False, "numpy", KERNELS[function]
             contexts = _TARGET.typing_context, _TARGET.target_context
+            self._depth += 1
             try:
                 self.compiled[function, arguments] = compiler.compile_extra(
                     *contexts, function, arguments, None, flags, {}, self.library, pipeline_class=_Pipeline
@@ -74,6 +96,9 @@ class _Module:
             except NumbaError as error:
                 # Numba would try again at each level of the callers, which takes exponential time.
                 raise RuntimeError(f"{function.__name__} cannot be compiled: {error}") from None
+            self._depth -= 1
+        if not self._depth:
+            self.library.exported.add(self.compiled[function, arguments].fndesc.llvm_func_name)
         return self.compiled[function, arguments]
 
 
