@@ -13,6 +13,7 @@ from test_format_2_against_exhaustive import assert_agrees
 import etaxi
 from etaxi_core.control import Control
 from etaxi_core.network import Network, Tour
+from etaxi_milp.bp.memory import Memory
 
 
 def closing_stations(seed, objective, recharge):
@@ -52,3 +53,9 @@ def test_narrowing_keeps_a_route_that_leaves_a_station_after_it_closes(monkeypat
     control.offer([Tour(0, (3, 1))])
     # The taxi charges at the fast station while it would be waiting anyway, and is home 12 minutes after 40.
     assert bare_bp(instance, control).objective == pytest.approx(52)
+
+
+@pytest.mark.parametrize(("demand", "weighs"), [(3, False), (4, True)])
+def test_pricing_counts_the_load_at_once_if_a_route_has_no_room_for_another_customer(demand, weighs):
+    network = Network(on_a_line([{"x": 1, "demand": demand}] * 2, taxi={"payload": 10}))
+    assert Memory(network, [Tour(0, (1, 2))]).weighs == {0: weighs}

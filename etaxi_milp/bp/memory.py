@@ -45,7 +45,7 @@ class Memory:
         ):
             for station in network.limited_stations:
                 self._remember(station, range(network.size))
-        nearly_full = any(self._load(tour) > _NEARLY_FULL * self._payloads[tour.taxi] for tour in plan or [])
+        nearly_full = any(self._is_nearly_full(tour) for tour in plan or [])
         self.weighs = {
             kind: nearly_full or factor > 0 for kind, factor in network.taxis[["type", "load_factor"]].tolist()
         }
@@ -78,6 +78,11 @@ class Memory:
 
     def is_overloaded(self, tour: Tour) -> bool:
         return self._load(tour) > self._payloads[tour.taxi]
+
+    def _is_nearly_full(self, tour: Tour) -> bool:
+        """Where customers are heavy, a taxi that is far from full may still have no room for another."""
+        load, payload = self._load(tour), self._payloads[tour.taxi]
+        return load > _NEARLY_FULL * payload or load + load / max(1, len(tour.stops)) > payload
 
     def _load(self, tour: Tour) -> float:
         """At the start. With rides that is nothing: their trips are listed within the payload."""
