@@ -3,9 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import combinations
 
-from etaxi_milp.bp.features import ARC, BRANCHING_ORDER, FLEET, QUOTA, SEGMENT, SERVES, Feature
+from etaxi_milp.bp.features import ARC, BRANCHING_ORDER, FLEET, PAIR, QUOTA, SEGMENT, SERVES, Feature
 from etaxi_milp.bp.master import Master, Range
+from etaxi_milp.bp.pseudo_costs import PseudoCosts
 
 Ranges = dict[Feature, Range]
 Probe = Callable[[Ranges, int], float]
@@ -15,15 +17,13 @@ _WHOLE = 1e-6
 _CLEARLY_FRACTIONAL = 0.1
 _CANDIDATES, _FINALISTS = 8, 3
 _PROBING_ROUNDS = 6
+_LEAST_RISE, _MOST_SHARE_RISEN = 1e-6, 0.05
+_LISTED_KINDS = QUOTA, SERVES, ARC, PAIR
 
 
 def branch(master: Master, ranges: Ranges, regions: Sequence[Feature] = (), probe: Probe | None = None) -> list[Ranges]:
     """The two children of a node whose master is solved, or none if its solution is whole."""
-    flows: dict[Feature, float] = defaultdict(float)
-    for column, value in master.in_use():
-        for feature, count in column.features.items():
-            flows[feature] += count * value
-    fractional = {f: flow for f, flow in flows.items() if abs(flow - round(flow)) > _WHOLE}
+    fractional = {f: flow for f, flow in _flows(master).items() if abs(flow - round(flow)) > _WHOLE}
 
     def most_fractional(kind: str, count: int) -> list[Feature]:
         ranked = sorted((abs(flow % 1 - 0.5), f) for f, flow in fractional.items() if f[0] == kind)
@@ -46,6 +46,37 @@ def branch(master: Master, ranges: Ranges, regions: Sequence[Feature] = (), prob
     return []
 
 
+def branch_among_listed(master: Master, ranges: Ranges, pseudo_costs: PseudoCosts, gap: float) -> list[Ranges]:
+    """Like `branch`, but it may also keep two customers together or apart (Ryan and Foster, 1981).
+
+    Many routes serve the same customers in other orders, or by other stations. A branch on an arc leaves most of them.
+    """
+    flows = _flows(master)
+    for column, value in master.in_use():
+        for pair in combinations(sorted(column.served), 2):
+            flows[PAIR, *pair] += value
+    flows = {f: flow for f, flow in flows.items() if f[0] in _LISTED_KINDS and _is_clearly_fractional(flow)}
+    if not flows or has_fractional_fleet(master):
+        return branch(master, ranges)
+    base, scores = master.objective, {}
+    for feature in pseudo_costs.shortlist(flows):
+        # A child that rises by the gap is closed, and to rise further is no better.
+        up, down = (_rise(master, child, base, gap) for child in _split(ranges, feature, flows[feature]))
+        pseudo_costs.note(feature, flows[feature], up, down)
+        scores[feature] = up * down
+    master.restrict(ranges)
+    best = max(scores, key=scores.__getitem__)
+    return _split(ranges, best, flows[best])
+
+
+def _flows(master: Master) -> dict[Feature, float]:
+    flows: dict[Feature, float] = defaultdict(float)
+    for column, value in master.in_use():
+        for feature, count in column.features.items():
+            flows[feature] += count * value
+    return flows
+
+
 def has_fractional_fleet(master: Master) -> bool:
     return FLEET in BRANCHING_ORDER and _is_clearly_fractional(sum(value for _, value in master.routes()))
 
@@ -62,14 +93,16 @@ def _split(ranges: Ranges, feature: Feature, flow: float) -> list[Ranges]:
 def _strongest(master: Master, ranges: Ranges, splits: list[list[Ranges]], probe: Probe | None) -> list[Ranges]:
     """The split whose children raise the master most. All are judged without pricing, and the best few with some."""
     base = master.objective
-
-    def rise(child: Ranges, rounds: int) -> float:
-        master.restrict(child)
-        value = probe(child, rounds) if probe else master.objective if master.solve(primal=False) else base
-        return min(max(value - base, 1e-6), 1 + abs(base) / 20)
-
     for rounds in (0, _PROBING_ROUNDS) if probe else (0,):
-        scores = [rise(first, rounds) * rise(second, rounds) for first, second in splits]
+        scores = [math.prod(_rise(master, child, base, math.inf, probe, rounds) for child in split) for split in splits]
         splits = [splits[n] for n in sorted(range(len(splits)), key=lambda n: -scores[n])[:_FINALISTS]]
     master.restrict(ranges)
     return splits[0]
+
+
+def _rise(
+    master: Master, child: Ranges, base: float, most: float, probe: Probe | None = None, rounds: int = 0
+) -> float:
+    master.restrict(child)
+    value = probe(child, rounds) if probe else master.objective if master.solve(primal=False) else base
+    return max(min(value - base, most, 1 + _MOST_SHARE_RISEN * abs(base)), _LEAST_RISE)

@@ -9,7 +9,7 @@ import numpy as np
 
 from etaxi_core.network import Tour
 from etaxi_milp.bp.cuts import Cut
-from etaxi_milp.bp.features import ENTRY, Feature, Legend, entries_into, features, legend_of
+from etaxi_milp.bp.features import ENTRY, PAIR, Feature, Legend, entries_into, features, legend_of
 
 
 class Goal(NamedTuple):
@@ -47,6 +47,8 @@ class Column:
         return features(self.tour, self.customers) if self.tour else Counter()
 
     def count(self, feature: Feature) -> int:
+        if feature[0] == PAIR:
+            return int(feature[1] in self.served and feature[2] in self.served)
         return entries_into(self.served, feature[1]) if feature[0] == ENTRY else self.features[feature]
 
     @cached_property

@@ -27,6 +27,8 @@ SEGMENT = "segment"
 """(SEGMENT, k, i, stations..., j): taxi k goes from i to j, each such a stop or a TERMINUS, just so."""
 ENTRY = "entry"
 """(ENTRY, region): visits to a set of customers that do not follow a visit to it. `features` leaves these out."""
+PAIR = "pair"
+"""(PAIR, i, j): routes that serve both customers. Labelling cannot price these, and `features` leaves them out."""
 
 TERMINUS = NONE
 """Stands for a route's start or end, wherever that is."""

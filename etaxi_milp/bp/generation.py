@@ -63,14 +63,16 @@ class Generation:
 
     def add(self, tours: list[Tour]) -> int:
         """Add the routes that the master lacks, and return how many those were."""
-        new = [tour for tour in dict.fromkeys(tours) if tour not in self.master]
-        legend, is_true = self.master.legend, self._is_true
-        costs = self.network.tour_costs(new).tolist() if new else []
-        # Pricing may be a relaxation of the rules of charge, so it can return a route that cannot be driven.
-        columns = [Column(t, cost, legend, is_true(t)) for t, cost in zip(new, costs, strict=True) if cost < math.inf]
+        columns = self._columns([tour for tour in dict.fromkeys(tours) if tour not in self.master])
         if columns:
             self.master.add_routes(columns)
         return len(columns)
+
+    def _columns(self, tours: list[Tour]) -> list[Column]:
+        legend, is_true = self.master.legend, self._is_true
+        costs = self.network.tour_costs(tours).tolist() if tours else []
+        # Pricing may be a relaxation of the rules of charge, so it can return a route that cannot be driven.
+        return [Column(t, cost, legend, is_true(t)) for t, cost in zip(tours, costs, strict=True) if cost < math.inf]
 
     def solve(
         self,

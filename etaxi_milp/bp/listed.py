@@ -6,28 +6,40 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from etaxi_core.control import Control
-from etaxi_core.network import Network, TourPool
+from etaxi_core.network import Network, Tour, TourPool
+from etaxi_milp.bp.branching import Ranges, branch_among_listed
 from etaxi_milp.bp.cuts import Cut, separate
-from etaxi_milp.bp.features import ARC, FLEET, QUOTA, SERVES, TERMINUS, Feature, Legend, features
+from etaxi_milp.bp.features import ARC, FLEET, PAIR, QUOTA, SERVES, TERMINUS, Feature, Legend, features
 from etaxi_milp.bp.generation import Generation, Shortcut
-from etaxi_milp.bp.master import Duals, Goal, Range
+from etaxi_milp.bp.master import Column, Duals, Goal, Range
 from etaxi_milp.bp.pricing import CEILING, Priced
+from etaxi_milp.bp.pseudo_costs import PseudoCosts
 from etaxi_milp.partition import columns_of
 
-_ROUTES_AT_ONCE = 150
+_ROUTES_AT_ONCE = 60
 _MOST_COLUMNS = 1500
 _MOST_CUTS, _CUTS_AT_ONCE = 300, 40
 _NEGATIVE = -1e-9
+_MOST_KEPT_COLUMNS, _MOST_KEPT_ROWS = 10_000, 3 * _MOST_CUTS
+"""These limit the memory of what is kept for reuse."""
 
 
 class ListedRelaxation(Generation):
     """Cuts cost this pricing little, so they are many, and remember every customer."""
 
-    def __init__(self, control: Control, goal: Goal, pool: TourPool, cuts: list[Cut]) -> None:
+    def __init__(
+        self, control: Control, goal: Goal, pool: TourPool, cuts: list[Cut], pseudo_costs: PseudoCosts | None = None
+    ) -> None:
         super().__init__(control, goal)
+        self._pseudo_costs = pseudo_costs or PseudoCosts()
         self.pricing: Listed = Listed(self.network, pool)
+        self._made: dict[Tour | None, Column] = {}
+        self._scope_at_last_drop: np.ndarray | None = None
         self._everyone = frozenset(self.network.customers)
         self.master.add_cuts([cut._replace(memory=self._everyone) for cut in cuts])
+
+    def branch(self, ranges: Ranges) -> list[Ranges]:
+        return branch_among_listed(self.master, ranges, self._pseudo_costs, self.gap)
 
     def _generate(self, is_enough: Callable[[float], bool], shortcut: Shortcut) -> bool:
         master, primal = self.master, False
@@ -43,11 +55,20 @@ class ListedRelaxation(Generation):
                 return master.solve()
         return False
 
+    def _columns(self, tours: list[Tour]) -> list[Column]:
+        """Nodes drop and add the same routes again and again, so their columns are kept."""
+        if len(self._made) > _MOST_KEPT_COLUMNS:
+            self._made.clear()
+        self._made |= {column.tour: column for column in super()._columns([t for t in tours if t not in self._made])}
+        return [self._made[tour] for tour in tours]
+
     def _drop_routes_out_of_scope(self) -> bool:
         """They would slow the master, and hold its value down. Returns whether its solution used any."""
-        master, is_wanted = self.master, np.zeros(len(self.pricing.pool.costs), bool)
+        master, numbers = self.master, self.pricing.numbers
+        if self._scope_at_last_drop is self.pricing.scope:
+            return False
+        self._scope_at_last_drop, is_wanted = self.pricing.scope, np.zeros(len(self.pricing.pool.costs), bool)
         is_wanted[self.pricing.scope] = True
-        numbers = self.pricing.numbers
         doomed = [n for n, column in enumerate(master.columns) if column.tour and not is_wanted[numbers[column.tour]]]
         master.drop_routes(doomed)
         return any(not is_wanted[numbers[tour]] for tour, _ in master.routes())
@@ -71,8 +92,13 @@ class Listed:
         self._counted: dict[Feature | Cut, np.ndarray] = {}
 
     def restrict(self, ranges: dict[Feature, Range]) -> None:
-        banned = [self._routes_in(feature) for feature, (_, upper) in ranges.items() if upper == 0]
-        self.scope = np.setdiff1d(self.scope, np.concatenate(banned)) if banned else self.scope
+        is_allowed = np.ones(len(self.pool.costs), bool)
+        for feature, (lower, upper) in ranges.items():
+            if upper == 0:
+                is_allowed &= self._counts(feature) == 0
+            elif feature[0] == PAIR and lower > 0:
+                is_allowed &= self._sum_of(*feature[1:]) != 1
+        self.scope = self.scope[is_allowed[self.scope]]
 
     def price(self, goal: Goal, duals: Duals) -> Priced:
         reduced = self._reduced_costs(goal, duals)
@@ -85,19 +111,19 @@ class Listed:
         self.scope = self.scope[self._reduced_costs(goal, duals) < gap]
 
     def _reduced_costs(self, goal: Goal, duals: Duals) -> np.ndarray:
-        size = self.network.size
-        reduced = goal.weight * self.pool.costs + goal.per_route
-        reduced -= self._matrix @ np.pad(duals.prizes, (0, self._matrix.shape[1] - size))
-        if routes := [self._routes_in(row) for row in (*duals.features, *duals.cuts)]:
-            weights = np.repeat([*duals.features.values(), *duals.cuts.values()], list(map(len, routes)))
-            reduced -= np.bincount(np.concatenate(routes), weights, len(reduced))
-        return reduced[self.scope]
+        scope, prizes = self.scope, np.pad(duals.prizes, (0, self._matrix.shape[1] - self.network.size))
+        reduced = goal.weight * self.pool.costs[scope] + goal.per_route - self._matrix[scope] @ prizes
+        for row, dual in (*duals.features.items(), *duals.cuts.items()):
+            reduced -= dual * self._counts(row)[scope]
+        return reduced
 
-    def _routes_in(self, row: Feature | Cut) -> np.ndarray:
-        """Each route, as many times as its coefficient in a row of the master."""
+    def _counts(self, row: Feature | Cut) -> np.ndarray:
+        """Each route's coefficient in a row of the master, in as few bytes as hold it."""
         if row not in self._counted:
+            if len(self._counted) > _MOST_KEPT_ROWS:
+                self._counted.clear()
             counts = self._coefficients(row).astype(int)
-            self._counted[row] = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+            self._counted[row] = counts.astype(np.min_scalar_type(counts.max(initial=0)))
         return self._counted[row]
 
     def _coefficients(self, row: Feature | Cut) -> np.ndarray:
@@ -112,6 +138,8 @@ class Listed:
             return self._sum_of(network.size + detail[0])
         if kind == SERVES:
             return self._sum_of(detail[1]) * (network.taxis["type"][pool.taxis] == detail[0])
+        if kind == PAIR:
+            return self._sum_of(*detail) == len(detail)
         if kind == ARC:
             tails, heads = (np.insert(pool.stops, ends, TERMINUS) for ends in (pool.starts[:-1], pool.starts[1:]))
             routes = np.repeat(np.arange(len(pool.costs)), np.diff(pool.starts) + 1)

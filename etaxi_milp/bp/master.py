@@ -14,6 +14,7 @@ from etaxi_milp.bp.cuts import Cut, CutTable
 from etaxi_milp.bp.features import (
     ENTRY,
     FLEET,
+    PAIR,
     QUOTA,
     VISIT,
     Feature,
@@ -84,13 +85,13 @@ class Master:
         rows, cuts = self._rows, self.cuts
         branched = len(rows) > len(self._basic) + len(cuts)
         new, entries, table, cut_rows = [], [], CutTable(cuts), [rows[cut] for cut in cuts]
-        regions = [row for row in rows if row[0] == ENTRY] if branched else []
+        others = [row for row in rows if row[0] in (ENTRY, PAIR)] if branched else []
         for column in columns:
             assert column.tour is not None
             self._known.add(column.tour)
             counted = column.features if branched else Counter(basic_features(column.tour, self.legend))
             entry = {rows[feature]: count for feature, count in counted.items() if feature in rows}
-            entry |= {rows[region]: count for region in regions if (count := column.count(region))}
+            entry |= {rows[other]: count for other in others if (count := column.count(other))}
             for number in table.pairs(column.served) if cuts else ():
                 entry[cut_rows[number]] = entry.get(cut_rows[number], 0) + 1
             new.append(column)

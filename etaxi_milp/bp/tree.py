@@ -11,6 +11,7 @@ from etaxi_milp.bp.features import FLEET
 from etaxi_milp.bp.listed import ListedRelaxation
 from etaxi_milp.bp.listing import SLACK, list_routes
 from etaxi_milp.bp.master import Duals, Goal
+from etaxi_milp.bp.pseudo_costs import PseudoCosts
 from etaxi_milp.bp.relaxation import Relaxation
 from etaxi_milp.bp.rounds import InRounds
 from etaxi_milp.partition import rounded
@@ -24,8 +25,8 @@ _WIDEST_NARROWED_GAP, _WIDEST_LISTED_GAP = 0.35, 0.3
 _NARROW_AGAIN, _LIST_AGAIN = 0.7, 0.7
 """Each is tried again once the gap has shrunk to this share."""
 _NARROWING_EFFORT = 8
-_LISTING_SHARE, _ONE_ROUTE_LISTING_SHARE = 0.15, 4
-"""The labels that a list may take, for each one so far."""
+_LISTING_SHARE, _RELISTING_SHARE, _ONE_ROUTE_LISTING_SHARE = 0.15, 0.6, 4
+"""The labels that a list may take, for each one so far. It gets the second share if the last list was finished."""
 _MOST_LISTED_LABELS, _MOST_LISTED_RIDE_LABELS = 10_000_000, 1_000_000
 _WORK_BEFORE_LISTING = _LEAST_LISTED_LABELS = 30_000
 _FEW = 30
@@ -54,7 +55,8 @@ class Tree(InRounds):
         super().__init__(self.relaxation, Node(floor, 0, {(FLEET,): (-math.inf, most_routes)}))
         self._next_recombining = self._next_finishing = _SECONDS_BEFORE_HEURISTICS
         self._unlisted_gap, self._next_listing = 0.0, _WORK_BEFORE_LISTING
-        self._finisher = finisher
+        self._finisher, self._pseudo_costs = finisher, PseudoCosts()
+        self._listing_share = _LISTING_SHARE
 
     def _children(self, ranges: Ranges) -> list[Ranges]:
         """Each time that the time spent has doubled, the master's routes are also searched for a better plan."""
@@ -92,17 +94,18 @@ class Tree(InRounds):
     def _list(self, duals: Duals, gap: float) -> TourPool | None:
         pricing, master = self.relaxation.pricing, self.relaxation.master
         routes = int(master.most_routes)
-        share = _ONE_ROUTE_LISTING_SHARE if routes == 1 else _LISTING_SHARE
+        share = _ONE_ROUTE_LISTING_SHARE if routes == 1 else self._listing_share
         most_labels = _MOST_LISTED_RIDE_LABELS if len(self.network.rides) and routes > 1 else _MOST_LISTED_LABELS
         most_labels = min(max(int(share * pricing.work), _LEAST_LISTED_LABELS), most_labels)
         pool = list_routes(pricing, master.goal, duals, gap, routes, most_labels)
         if pool is None:
             self._unlisted_gap, self._next_listing = gap, 2 * pricing.work
+        self._listing_share = _LISTING_SHARE if pool is None else _RELISTING_SHARE
         return pool
 
     def _finish_over(self, pool: TourPool, duals: Duals) -> float:
         """A bound on the node under work, from a tree of its own."""
-        listed = ListedRelaxation(self.control, self.relaxation.master.goal, pool, list(duals.cuts))
+        listed = ListedRelaxation(self.control, self.relaxation.master.goal, pool, list(duals.cuts), self._pseudo_costs)
         listed.ceiling = self.relaxation.ceiling
         known = set(self._true_routes())
         listed.add([tour for tour in listed.pricing.numbers if tour in known])
