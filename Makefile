@@ -24,14 +24,16 @@ export OPENBLAS_NUM_THREADS := 1
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/with-%: .venv/installed
+.venv/with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[$*]"
-	touch $@
+	touch $@ .venv/installed
 .PRECIOUS: .venv/with-%
 
 test-kernels: .venv/with-test
@@ -46,7 +48,7 @@ lint: .venv/with-test
 	$(BIN)/mypy
 
 test-exhaustive: .venv/with-test
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge"
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_against_exhaustive.py -k "bp or huge or test_sa"
 	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/test_milp_format_2*.py -k exhaustive
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_format_2_against_exhaustive.py tests/test_*_bound*.py
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/test_covers.py tests/test_pairs.py tests/test_helping_bp.py

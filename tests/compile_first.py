@@ -1,5 +1,6 @@
 """Compile each kind of kernel once, two at a time, so that the tests' workers do not all compile the same one."""
 
+import gc
 import os
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -25,5 +26,6 @@ def compile_for(kind):
 
 if __name__ == "__main__":
     os.environ["NUMBA_BOUNDSCHECK"] = "1"
-    with ProcessPoolExecutor(2) as processes:
+    # These processes are short-lived, and collecting their garbage would take a tenth of the time.
+    with ProcessPoolExecutor(2, initializer=gc.disable) as processes:
         list(processes.map(compile_for, KINDS))

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+# The tests hold many objects, which Python would otherwise search for cycles again and again.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture

@@ -20,9 +20,8 @@ from etaxi_milp import build_model, solve_model
 from etaxi_milp.bp import pricing, relaxation, tree
 from etaxi_milp.bp.solver import branch_and_price
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 120))
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
 BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)]
-HUGE_COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
 MODES = ["as-is", "large-instance-paths", "large-without-lists", "pricing-gives-up", "branching-only"]
 RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
 # Only a guard against hanging. With no memory and no cuts, four customers can need over a thousand nodes.
@@ -185,14 +184,14 @@ def test_milp_paper(objective):
 
 @pytest.mark.parametrize("rules", RULES, ids="-".join)
 def test_sa(rules):
-    for seed in range(5000, 5020):
+    for seed in range(5000, 5000 + min(20, COUNT // 5)):
         instance, expected = solved(seed, *rules)
         assert_agrees(etaxi.solve(instance, "sa", iterations=8000), expected, proves=False)
 
 
 @pytest.mark.parametrize("closed", [1e9, 1e15])
 @pytest.mark.parametrize("share", [0.2, 0.6])
-def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share, mode):
+def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share):
     for seed in range(12):
         document, stream = random_document(seed, "distance", customers=4, limited=True), random.Random(seed)
         size = 5 + len(document["stations"])
@@ -205,7 +204,12 @@ def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share, mode):
         ]
         document["vehicle_types"].append(document["vehicle_types"][0] | {"id": "last resort", "fixed_cost": 1e8})
         instance, expected = etaxi.from_dict(document), optimum(document)
-        for result in (bare_bp(instance), solve_model(build_model(instance))):
+        results = [solve_model(build_model(instance))]
+        for name in MODES:
+            with pytest.MonkeyPatch.context() as monkeypatch:
+                set_mode(name, monkeypatch)
+                results.append(bare_bp(instance))
+        for result in results:
             if result.status in ("optimal", "infeasible") or expected[0] < 1e8:
                 assert_agrees(result, expected)
 
@@ -221,10 +225,10 @@ def assert_claims_nothing_false(result, expected):
     assert (result.vehicles_bound or 0) <= expected[1], name
 
 
-@pytest.mark.parametrize("first", range(0, HUGE_COUNT, 40))
+@pytest.mark.parametrize("first", range(0, COUNT, 40))
 def test_milp_with_huge_numbers(first, record_property):
     statuses = Counter()
-    for seed in range(first, min(HUGE_COUNT, first + 40)):
+    for seed in range(first, min(COUNT, first + 40)):
         document = huge_document(seed)
         instance, expected = etaxi.from_dict(document), optimum(document)
         for strengthened in (True, False):
