@@ -57,5 +57,5 @@ def test_narrowing_keeps_a_route_that_leaves_a_station_after_it_closes(monkeypat
 
 @pytest.mark.parametrize(("demand", "weighs"), [(3, False), (4, True)])
 def test_pricing_counts_the_load_at_once_if_a_route_has_no_room_for_another_customer(demand, weighs):
-    network = Network(on_a_line([{"x": 1, "demand": demand}] * 2, taxi={"payload": 10}))
-    assert Memory(network, [Tour(0, (1, 2))]).weighs == {0: weighs}
+    network = Network(on_a_line([{"x": 1, "demand": demand}] * 2, [{"x": 1}], taxi={"payload": 10}))
+    assert Memory(network, [Tour(0, (3, 1, 3, 2, 3))]).weighs == {0: weighs}

@@ -4,7 +4,7 @@ import math
 import os
 import random
 from functools import cache
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -19,6 +19,7 @@ from etaxi_core.network import Network, Tour
 from etaxi_milp.bp import branching, listed, tree
 from etaxi_milp.bp.columns import Column, Duals, Goal
 from etaxi_milp.bp.features import PAIR
+from etaxi_milp.bp.master import Master
 from etaxi_milp.bp.pseudo_costs import PseudoCosts
 
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 30))
@@ -50,7 +51,11 @@ def test_a_branch_leaves_the_routes_that_its_plans_can_use(limits, left):
 
 def test_the_master_and_the_list_count_a_pair_alike():
     network = Network(on_a_line([{"x": 1}] * 3))
-    assert [Column(tour, 2.0, 3).count((PAIR, 1, 2)) for tour in ROUTES] == [0, 1, 1, 0, 0]
+    master = Master(Control(network), Goal(1.0, 0.0, 100.0))
+    master.restrict({(PAIR, 1, 2): (1, math.inf)})
+    master.add_routes(Column(tour, cost, 3) for tour, cost in zip(ROUTES, (1, 2, 9, 2, 1), strict=True))
+    # Without the pair, the first and the last route would do, for 2.
+    assert (master.solve(), master.objective, master.routes()) == (True, 4, [(ROUTES[1], 1), (ROUTES[3], 1)])
     duals = Duals(np.zeros(network.size), {(PAIR, 1, 2): 5.0}, {}, 0.0)
     # Each route is 2 km long.
     assert listed.Listed(network, network.pool(ROUTES)).price(Goal(1.0, 0.0, 100.0), duals) == (ROUTES[1:3], -3)
@@ -64,12 +69,12 @@ def test_the_shortlist_has_the_best_of_the_tried_and_the_most_fractional_of_the_
     assert [n for _, n in pseudo_costs.shortlist(flows)] == [6, 5, 4, 3, 10, 9, 8, 7]
 
 
-@pytest.mark.parametrize("family", ["paper", *FAMILIES])
-def test_bp_with_pairs_first(family, pairs_tried):
-    for seed in range(COUNT):
+def test_bp_with_pairs_first(pairs_tried):
+    for family, seed in product(["paper", *FAMILIES], range(COUNT)):
         instance, expected = solved(seed) if family == "paper" else solved_in_format_2(family, seed)
         assert_agrees(bare_bp(instance), expected, seed)
         assert_agrees(etaxi.solve(instance, "bp", 900, iterations=1), expected, seed)
+    assert pairs_tried
 
 
 def small_routes(seed):

@@ -29,9 +29,7 @@ def branch(master: Master, ranges: Ranges, regions: Sequence[Feature] = (), prob
         ranked = sorted((abs(flow % 1 - 0.5), f) for f, flow in fractional.items() if f[0] == kind)
         return [feature for _, feature in ranked[:count]]
 
-    # Which of many taxis drives a route, and to which end, matters far less than the routes themselves.
-    last = (QUOTA, SEGMENT) if master.network.instance.taxis else ()
-    for kind in sorted(BRANCHING_ORDER, key=lambda kind: kind in last):
+    for kind in sorted(BRANCHING_ORDER, key=lambda kind: kind in _last_kinds(master)):
         candidates = most_fractional(kind, _CANDIDATES // 2 if kind == SERVES else _CANDIDATES)
         if not candidates:
             continue
@@ -55,7 +53,8 @@ def branch_among_listed(master: Master, ranges: Ranges, pseudo_costs: PseudoCost
     for column, value in master.in_use():
         for pair in combinations(sorted(column.served), 2):
             flows[PAIR, *pair] += value
-    flows = {f: flow for f, flow in flows.items() if f[0] in _LISTED_KINDS and _is_clearly_fractional(flow)}
+    kinds = set(_LISTED_KINDS).difference(_last_kinds(master))
+    flows = {f: flow for f, flow in flows.items() if f[0] in kinds and _is_clearly_fractional(flow)}
     if not flows or has_fractional_fleet(master):
         return branch(master, ranges)
     base, scores = master.objective, {}
@@ -67,6 +66,11 @@ def branch_among_listed(master: Master, ranges: Ranges, pseudo_costs: PseudoCost
     master.restrict(ranges)
     best = max(scores, key=scores.__getitem__)
     return _split(ranges, best, flows[best])
+
+
+def _last_kinds(master: Master) -> tuple[str, ...]:
+    """Which of many taxis drives a route, and to which end, matters far less than the routes themselves."""
+    return (QUOTA, SEGMENT) if master.network.instance.taxis else ()
 
 
 def _flows(master: Master) -> dict[Feature, float]:

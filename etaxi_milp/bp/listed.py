@@ -20,7 +20,7 @@ _ROUTES_AT_ONCE = 60
 _MOST_COLUMNS = 1500
 _MOST_CUTS, _CUTS_AT_ONCE = 300, 40
 _NEGATIVE = -1e-9
-_MOST_KEPT_COLUMNS, _MOST_KEPT_ROWS = 10_000, 3 * _MOST_CUTS
+_MOST_KEPT_COLUMNS, _MOST_KEPT_ROWS = 10_000, 2 * _MOST_CUTS
 """These limit the memory of what is kept for reuse."""
 
 

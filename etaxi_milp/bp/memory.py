@@ -82,7 +82,8 @@ class Memory:
     def _is_nearly_full(self, tour: Tour) -> bool:
         """Where customers are heavy, a taxi that is far from full may still have no room for another."""
         load, payload = self._load(tour), self._payloads[tour.taxi]
-        return load > _NEARLY_FULL * payload or load + load / max(1, len(tour.stops)) > payload
+        served = sum(stop in self.network.customers for stop in tour.stops)
+        return load > _NEARLY_FULL * payload or load + load / max(1, served) > payload
 
     def _load(self, tour: Tour) -> float:
         """At the start. With rides that is nothing: their trips are listed within the payload."""
