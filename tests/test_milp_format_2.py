@@ -12,7 +12,7 @@ import etaxi
 from etaxi_milp import build_model, solve_model
 from etaxi_milp.highs import new_highs
 
-COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 4)))
+COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 6)))
 FAMILIES = {"fleet": oracle.random_fleet, "rides": oracle.random_rides, "chargers": oracle.random_chargers}
 OPTIMA = {
     row["case"]: float(row["objective"]) if row["objective"] else None
