@@ -10,6 +10,7 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import InputError, shown, unknown
 from etaxi_core.instance import Instance
 from etaxi_core.jit import load_kernels
+from etaxi_core.kept import refuse_unkept
 from etaxi_core.network import Network, Tour
 from etaxi_core.plan import Plan, Route, as_plan
 from etaxi_core.results.certify import certify
@@ -43,6 +44,7 @@ class RouteCharger:
     def __init__(self, instance: Instance, on_message: Callable[[str], None] | None = None) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")
+        refuse_unkept("charge", instance)
         load_kernels(on_message)
         self.instance, self._network = instance, Network(instance)
         self._finder = StationFinder(self._network)

@@ -8,6 +8,7 @@ from etaxi.options import Options
 from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
 from etaxi_core.jit import load_kernels
+from etaxi_core.kept import refuse_unkept
 
 _MODULES = {
     "auto": "etaxi.auto",
@@ -19,7 +20,6 @@ _MODULES = {
 }
 _FEW_REQUESTS, _AMPLE_SECONDS = 15, 5
 _MILP_METHODS = ("milp", "milp-paper")
-_PAPER_METHODS = ("milp-paper", "sa-paper")
 
 
 def uses_a_model(options: Options) -> bool:
@@ -29,8 +29,7 @@ def uses_a_model(options: Options) -> bool:
 
 def refuse_early(instance: Instance, options: Options) -> None:
     """Refuse the keys that the method cannot keep, and a MILP past the size limit, before anything is built."""
-    if options.method in _PAPER_METHODS:
-        instance.refuse_format_2(options.method)
+    refuse_unkept(options.method, instance)
     if options.method in _MILP_METHODS:
         from etaxi_milp.model.layout import copies_of
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 MOST_ROWS = 15
 _LONGEST_CELL = 300
 _SETTINGS = ("name", "objective", "recharge", "energy_price", "tax_rate")
+_PRICES = ("detour_cost", "fuel_price", "co2_price")
 _LEFT = 'style="text-align: left"'
 
 
@@ -33,7 +34,7 @@ def instance_html(instance: Any) -> str:
     facts.append(("distances", "from the coordinates" if instance.distances is None else "from a matrix"))
     facts += [("durations", "from a matrix")] * (instance.durations is not None)
     facts += [("rounding", instance.rounding)] * (instance.rounding != "none")
-    facts += [("detour_cost", f"{instance.detour_cost:.10g}")] * bool(instance.detour_cost)
+    facts += [(key, f"{getattr(instance, key):.10g}") for key in _PRICES if getattr(instance, key)]
     facts += [("note", note) for note in instance.notes]
     lists = {
         "vehicle types": instance.vehicle_types,
@@ -80,7 +81,7 @@ def _value(key: str, value: Any, time_text: Callable[[float], str]) -> str:
         return "by arc"
     if math.isinf(value):
         return "no limit"
-    return time_text(value) if key in ("earliest", "latest") else f"{value:.10g}"
+    return time_text(value) if key in ("earliest", "latest", "due") else f"{value:.10g}"
 
 
 def _ride_end(end: Any, time_text: Callable[[float], str]) -> str:

@@ -18,11 +18,16 @@ class Prices(Protocol):
     @property
     def detour_cost(self) -> float: ...
     @property
+    def fuel_price(self) -> float: ...
+    @property
+    def co2_price(self) -> float: ...
+    @property
     def rides(self) -> tuple[Any, ...]: ...
     @property
     def physics(self) -> Any: ...
     @property
     def allows_refusals(self) -> bool: ...
+    def uses(self, *keys: str) -> bool: ...
 
 
 class Tariff(Protocol):
@@ -34,6 +39,8 @@ class Tariff(Protocol):
     def cost_per_km(self) -> float: ...
     @property
     def fixed_cost(self) -> float: ...
+    @property
+    def fuel_per_kwh(self) -> float | None: ...
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,8 @@ class Totals:
 
     `minutes` run from each route's leaving to its end, less the service at customers and rides.
     `detours` are the minutes of all rides' detours, and may be negative.
+    `kwh` are those of both sources, and `fuel_kwh` the part of them for which `litres` of fuel stood in.
+    `surcharges` are what the stations' prices add to `energy_price`, and may be negative.
     """
 
     km: float = 0.0
@@ -56,13 +65,22 @@ class Totals:
     minutes: float = 0.0
     refusal_cost: float = 0.0
     detours: float = 0.0
+    minutes_late: float = 0.0
+    late_cost: float = 0.0
+    surcharges: float = 0.0
+    fees: float = 0.0
+    fuel_kwh: float = 0.0
+    litres: float = 0.0
+    rule_cost: float = 0.0
 
 
 class Rates(NamedTuple):
     """What one vehicle type's route costs. Only `per_km` and `per_fare` may be negative.
 
-    `per_minute` is paid on `Totals.minutes`. `per_refusal` is the cost of one unit of `refusal_cost`, for any type.
-    `per_detour` is paid on each minute of each ride's detour.
+    `per_minute` is paid on `Totals.minutes`. `per_detour` is paid on each minute of each ride's detour.
+    `per_kwh` is paid on a kWh from the battery, and `per_fuel_kwh` in its place on one for which fuel stands in.
+    Two rates are the same for all types. `per_refusal` is the cost of one unit of a `refusal_cost`, a `late_cost` or
+    a user's rule, and `per_money` that of one unit of the stations' fees and surcharges.
     """
 
     per_km: float = 0.0
@@ -72,6 +90,8 @@ class Rates(NamedTuple):
     per_minute: float = 0.0
     per_refusal: float = 1.0
     per_detour: float = 0.0
+    per_fuel_kwh: float = 0.0
+    per_money: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -106,22 +126,38 @@ def _paper_rates(instance: Prices, taxi: Tariff) -> Rates:
     )
 
 
-def _refusals(instance: Prices, totals: Totals) -> dict[str, float]:
-    return {"refusal cost": totals.refusal_cost} if instance.allows_refusals else {}
+def _penalties(instance: Prices, totals: Totals) -> dict[str, float]:
+    """The costs that are given in the objective's own unit."""
+    return {
+        **({"refusal cost": totals.refusal_cost} if instance.allows_refusals else {}),
+        **({"late cost": totals.late_cost} if instance.uses("late_cost") else {}),
+        **({"rule cost": totals.rule_cost} if totals.rule_cost else {}),
+    }
 
 
 def _cost_parts(instance: Prices, totals: Totals) -> dict[str, float]:
     return {
         "energy cost": instance.energy_price * totals.grid_kwh,
+        **({"surcharges": totals.surcharges} if instance.uses("price") else {}),
+        **({"fees": totals.fees} if instance.uses("fee") else {}),
+        **({"fuel cost": instance.fuel_price * totals.litres} if instance.uses("fuel_per_kwh") else {}),
+        **({"CO2 cost": instance.co2_price * totals.co2_kg} if instance.co2_price else {}),
         "distance cost": totals.km_cost,
         "fixed cost": totals.fixed_cost,
         **({"detour cost": instance.detour_cost * totals.detours} if instance.rides else {}),
-    } | _refusals(instance, totals)
+    } | _penalties(instance, totals)
 
 
 def _cost_rates(instance: Prices, taxi: Tariff) -> Rates:
-    per_kwh = instance.energy_price * instance.physics.charge_factor
-    return Rates(per_km=taxi.cost_per_km, per_kwh=per_kwh, per_route=taxi.fixed_cost, per_detour=instance.detour_cost)
+    physics, co2_price = instance.physics, instance.co2_price
+    return Rates(
+        per_km=taxi.cost_per_km,
+        per_kwh=(instance.energy_price + co2_price * physics.co2_per_kwh) * physics.charge_factor,
+        per_route=taxi.fixed_cost,
+        per_detour=instance.detour_cost,
+        per_fuel_kwh=(instance.fuel_price + co2_price * physics.co2_per_litre) * (taxi.fuel_per_kwh or 0.0),
+        per_money=1.0,
+    )
 
 
 def _profit_parts(instance: Prices, totals: Totals) -> dict[str, float]:
@@ -138,19 +174,21 @@ OBJECTIVES: dict[str, Objective] = {
     "paper": Objective(_paper_parts, _paper_rates, maximise=True, pays_for_driving=True),
     "profit": Objective(_profit_parts, _profit_rates, maximise=True, earns_fares=True),
     "distance": Objective(
-        lambda instance, totals: {"distance": totals.km, "fixed cost": totals.fixed_cost} | _refusals(instance, totals),
+        lambda prices, totals: {"distance": totals.km, "fixed cost": totals.fixed_cost} | _penalties(prices, totals),
         lambda _, taxi: Rates(per_km=1.0, per_route=taxi.fixed_cost),
     ),
     "energy": Objective(
-        lambda instance, totals: {"energy": totals.kwh} | _refusals(instance, totals),
-        lambda _, taxi: Rates(per_kwh=1.0),
+        lambda instance, totals: {"energy": totals.kwh} | _penalties(instance, totals),
+        lambda _, taxi: Rates(per_kwh=1.0, per_fuel_kwh=1.0),
     ),
     "vehicles-then-distance": Objective(
-        lambda _, totals: {"distance": totals.km}, lambda _, taxi: Rates(per_km=1.0), fleet_first=True
+        lambda instance, totals: {"distance": totals.km} | _penalties(instance, totals),
+        lambda _, taxi: Rates(per_km=1.0),
+        fleet_first=True,
     ),
     "cost": Objective(_cost_parts, _cost_rates, format=2),
     "time": Objective(
-        lambda instance, totals: {"time": totals.minutes} | _refusals(instance, totals),
+        lambda instance, totals: {"time": totals.minutes} | _penalties(instance, totals),
         lambda _, taxi: Rates(per_minute=1.0),
         format=2,
     ),

@@ -5,6 +5,7 @@ from typing import Any
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
+from etaxi_core.kept import refuse_unkept
 from etaxi_milp.model.changes import record
 from etaxi_milp.model.durations import limit_durations
 from etaxi_milp.model.layout import Layout
@@ -26,8 +27,7 @@ def build_model(
     and takes no fleets, rides or chargers.
     `spare_minutes` is how long your constraints may make a route wait, where no closing time ends the day sooner.
     """
-    if not strengthened:
-        instance.refuse_format_2("milp-paper")
+    refuse_unkept("milp" if strengthened else "milp-paper", instance)
     layout = Layout(instance, copies, strengthened, valid.number(spare_minutes, "spare_minutes"))
     if not strengthened:
         _refuse_what_it_cannot_express(layout)

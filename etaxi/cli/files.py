@@ -66,14 +66,14 @@ def export(
     from etaxi_core.formats.disk.atomic import check_writable
     from etaxi_core.formats.disk.backups import keep_inputs
     from etaxi_core.instance.validation import choice
+    from etaxi_core.kept import refuse_unkept
     from etaxi_milp.model.layout import copies_of
 
     choice(method, "method", ("milp", "milp-paper"))
     instance = shared.load_instance(source, encoding, rules)
     keep_inputs([output], [source])
     check_writable(output)
-    if method == "milp-paper":
-        instance.refuse_format_2(method)
+    refuse_unkept(method, instance)
     copies_of(instance, copies)
     from etaxi_milp import build_model, export_model
 

@@ -17,8 +17,9 @@ class Step(NamedTuple):
     """One arc and its destination. A closed road is counted as no km, no time and no energy.
 
     `node` is the destination's number, and `least_charge` the kWh that must be left on reaching it.
-    `load` in kg, `passengers` and the number of `rides` are those on board on leaving it.
-    A station has a `curve` if the instance has chargers.
+    `load` in kg, `volume`, `passengers` and the number of `rides` are those on board on leaving it.
+    A station has a `curve` if the instance has chargers. Its `surcharge` is what a kWh that the battery takes there
+    costs beyond `energy_price`.
     """
 
     stop: str
@@ -36,6 +37,12 @@ class Step(NamedTuple):
     minutes: float = 0.0
     kwh: float = 0.0
     closed: bool = False
+    volume: float = 0.0
+    due: float = math.inf
+    late_cost: float = 0.0
+    swap: bool = False
+    fee: float = 0.0
+    surcharge: float = 0.0
 
 
 class Carriage(NamedTuple):
@@ -51,8 +58,9 @@ class Carriage(NamedTuple):
 
 
 class Course(NamedTuple):
-    """All that a route's schedule depends on. `load` is the kg on leaving the start, and the last step is the end.
+    """All that a route's schedule depends on. `load` and `volume` are those on leaving the start.
 
+    The last step is the end.
     A pickup with no drop-off is a step, but takes no one on board and is not among the `carriages`.
     """
 
@@ -62,6 +70,11 @@ class Course(NamedTuple):
     load: float
     steps: list[Step]
     carriages: list[Carriage]
+    volume: float = 0.0
+
+    @property
+    def has_tank(self) -> bool:
+        return self.taxi.fuel_per_kwh is not None
 
 
 def lay_out(instance: Instance, route: Route) -> Course:
@@ -73,23 +86,37 @@ def lay_out(instance: Instance, route: Route) -> Course:
     carriages = list(_carriages(instance, taxi, route))
     for carriage in carriages:
         path[carriage.dropoff + 1] += 1
-    aboard = _rides_aboard(carriages, len(path)) if instance.rides else _customers_aboard(instance, path)
+    aboard = _aboard(instance, path, carriages, "demand")
     steps = []
     for (origin, destination), ((load, _, _), left) in zip(pairwise(path), pairwise(aboard), strict=True):
-        node, minutes = nodes[destination], arc_minutes(instance, taxi, origin, destination)
+        node, km = nodes[destination], instance.distance(origin, destination)
+        minutes = arc_minutes(instance, taxi, origin, destination, km)
         curve = instance.charging_curve(taxi, node) if isinstance(node, Station) and instance.has_chargers else None
         limits = node.earliest, node.latest, taxi.reserve, getattr(node, "service", 0.0)
         stop = node.id, destination, node_kind(instance, destination), *limits, *left, curve
         if minutes == math.inf:
             steps.append(Step(*stop, closed=True))
         else:
-            kwh = arc_kwh(instance, taxi, origin, destination, load)
-            steps.append(Step(*stop, instance.distance(origin, destination), minutes, kwh))
-    end = steps.pop() if ends else Step(nodes[path[-1]].id, path[-1], OPEN_END, 0.0, math.inf, 0.0)
+            steps.append(Step(*stop, km, minutes, arc_kwh(instance, taxi, origin, destination, load, km)))
+    volume = 0.0
+    if instance.uses("volume", "due", "swap", "fee", "price"):
+        volume, *volumes = (own for own, _, _ in _aboard(instance, path, carriages, "volume"))
+        steps = [_with_terms(instance, step, own) for step, own in zip(steps, volumes, strict=True)]
+    end = steps.pop() if ends else Step(nodes[path[-1]].id, path[-1], OPEN_END, 0.0, math.inf, taxi.reserve)
     # No route waits for its end to open.
     end = end._replace(earliest=shift.leaves, latest=min(shift.latest, end.latest))
     steps.append(end._replace(least_charge=max(end.least_charge, shift.end_charge)))
-    return Course(shift, taxi, nodes[shift.start].id, aboard[0][0], steps, carriages)
+    return Course(shift, taxi, nodes[shift.start].id, aboard[0][0], steps, carriages, volume)
+
+
+def _with_terms(instance: Instance, step: Step, volume: float) -> Step:
+    node = instance.nodes[step.node]
+    if isinstance(node, Station):
+        above = 0.0 if node.price is None else node.price - instance.energy_price
+        step = step._replace(swap=node.swap, fee=node.fee, surcharge=above * instance.physics.charge_factor)
+    elif isinstance(node, Customer | RideEnd) and node.due is not None:
+        step = step._replace(due=node.due, late_cost=node.late_cost)
+    return step._replace(volume=volume)
 
 
 def _carriages(instance: Instance, taxi: VehicleType, route: Route) -> Iterator[Carriage]:
@@ -103,15 +130,17 @@ def _carriages(instance: Instance, taxi: VehicleType, route: Route) -> Iterator[
             picked_up[stop] = index
 
 
-def _customers_aboard(instance: Instance, path: list[int]) -> list[tuple[float, int, int]]:
-    """The kg, passengers and rides on leaving each place of the path."""
+def _aboard(instance: Instance, path: list[int], carriages: list[Carriage], key: str) -> list[tuple[float, int, int]]:
+    """The load, passengers and rides on leaving each place of the path. The load is the requests' `key`."""
+    if instance.rides:
+        return _rides_aboard(carriages, len(path), key)
     loads = [0.0] * len(path)
     for position in reversed(range(len(path) - 1)):
-        loads[position] = loads[position + 1] + getattr(instance.nodes[path[position + 1]], "demand", 0.0)
+        loads[position] = loads[position + 1] + getattr(instance.nodes[path[position + 1]], key, 0.0)
     return [(load, 0, 0) for load in loads]
 
 
-def _rides_aboard(carriages: list[Carriage], places: int) -> list[tuple[float, int, int]]:
+def _rides_aboard(carriages: list[Carriage], places: int, key: str) -> list[tuple[float, int, int]]:
     changes = {carriage.pickup: (1, carriage.ride) for carriage in carriages}
     changes |= {carriage.dropoff: (-1, carriage.ride) for carriage in carriages}
     aboard = [(0.0, 0, 0)]
@@ -119,7 +148,8 @@ def _rides_aboard(carriages: list[Carriage], places: int) -> list[tuple[float, i
         load, passengers, rides = aboard[-1]
         if index in changes:
             sign, ride = changes[index]
-            load, passengers, rides = load + sign * ride.demand, passengers + sign * ride.passengers, rides + sign
+            load += sign * getattr(ride, key)
+            passengers, rides = passengers + sign * ride.passengers, rides + sign
         # Rounding must leave nothing behind in an empty taxi.
         aboard.append((max(load, 0.0) if rides else 0.0, passengers, rides))
     return aboard

@@ -50,8 +50,9 @@ def _targets(course: Course, overdraft: float) -> dict[int, float]:
             head_starts = _head_starts(profile, curve)
             stations.append((index, head_starts, kwh))
             profile = _charged(head_starts, curve, battery)
+            profile = profile[-1:] if steps[index].swap else profile
         # The battery comes first: where it and a window cannot both hold, the route is late.
-        profile = _from(profile, kwh + max(course.taxi.reserve, leg[-1].least_charge) - overdraft)
+        profile = _from(profile, kwh + leg[-1].least_charge - overdraft)
         for step in leg:
             profile = _served(profile, step, overdraft)
         profile = [(charge - kwh, time) for charge, time in profile]

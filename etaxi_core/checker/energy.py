@@ -5,9 +5,10 @@ import math
 from etaxi_core.instance import Instance, VehicleType
 
 
-def arc_minutes(instance: Instance, taxi: VehicleType, origin: int, destination: int) -> float:
+def arc_minutes(instance: Instance, taxi: VehicleType, origin: int, destination: int, km: float | None = None) -> float:
     """The minutes that `taxi` takes between two numbered nodes. They are infinite where it has no road."""
-    km, cell = instance.distance(origin, destination), (instance.locations[origin], instance.locations[destination])
+    km = instance.distance(origin, destination) if km is None else km
+    cell = instance.locations[origin], instance.locations[destination]
     if km == math.inf:
         return math.inf
     if taxi.speed is None:
@@ -18,9 +19,11 @@ def arc_minutes(instance: Instance, taxi: VehicleType, origin: int, destination:
     return 60 * km / speed if km else 0.0
 
 
-def arc_kwh(instance: Instance, taxi: VehicleType, origin: int, destination: int, load: float) -> float:
+def arc_kwh(
+    instance: Instance, taxi: VehicleType, origin: int, destination: int, load: float, km: float | None = None
+) -> float:
     """The kWh that `taxi` drains on a road between two numbered nodes, with `load` kg on board."""
-    km = instance.distance(origin, destination)
+    km = instance.distance(origin, destination) if km is None else km
     if km in (0, math.inf):
         return km
     if taxi.consumption is not None:
@@ -28,7 +31,7 @@ def arc_kwh(instance: Instance, taxi: VehicleType, origin: int, destination: int
     assert taxi.curb_weight is not None and taxi.drag_coefficient is not None
     assert taxi.frontal_area is not None
     if taxi.speed is None:
-        minutes = arc_minutes(instance, taxi, origin, destination)
+        minutes = arc_minutes(instance, taxi, origin, destination, km)
         speed = 60 * km / minutes if minutes else 0.0
     else:
         speed = taxi.speed_on(instance.locations[origin], instance.locations[destination])

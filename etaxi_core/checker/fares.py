@@ -8,7 +8,7 @@ from etaxi_core.instance import Instance, VehicleType
 def fare(instance: Instance, taxi: VehicleType, request: str) -> float:
     """What the customer or the ride with the id `request` pays, when a taxi of this type serves it."""
     node = instance.node_index[request]
-    stated = instance.requests[instance.ride_index[request] if instance.rides else node - 1].fare
+    stated = instance.request(request).fare
     if stated is not None:
         return stated
     km = instance.distance(node, node + 1) if instance.rides else instance.distance(0, node)

@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from typing import Any
 
+from etaxi_core.checker.choice import late_cost, schedule_to_blame, schedules_to_try
 from etaxi_core.checker.course import Course, lay_out
 from etaxi_core.checker.fares import fare
-from etaxi_core.checker.leaving import schedule_to_blame, schedules_to_try
+from etaxi_core.checker.prices import energy_totals
 from etaxi_core.checker.schedule import Visit, follow_given, without_open_end
 from etaxi_core.checker.timed import timing_violations
 from etaxi_core.checker.verdict import Verdict
@@ -49,7 +50,7 @@ def check(instance: Instance, plan: Any) -> Verdict:
 def route_is_feasible(
     instance: Instance, vehicle_type: str, stops: Any, taxi: str | None = None, end: str | None = None
 ) -> bool:
-    """Whether one route keeps its roads, payload, windows, battery, rides and duration.
+    """Whether one route keeps every rule of a route, such as its payload, its windows and its battery.
 
     Fleet-wide rules are not looked at. The arguments after `instance` are those of a `Route`.
     """
@@ -70,7 +71,7 @@ def _best_valid(instance: Instance, course: Course) -> tuple[Visit, ...] | None:
 def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Visit, ...]], refusals: float) -> Totals:
     sums: dict[str, Any] = Counter()
     for course, visits in zip(courses, schedules, strict=True):
-        taxi, is_empty = course.taxi, not course.load
+        taxi, is_empty = course.taxi, not (course.load or course.volume)
         sums["fixed_cost"] += taxi.fixed_cost
         sums["minutes"] += visits[-1].departure - (
             course.shift.leaves if taxi.max_duration is None else visits[0].departure
@@ -86,6 +87,20 @@ def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Vis
                 sums["minutes"] -= step.service
             if step.kind in ("customer", "dropoff"):
                 sums["fares"] += fare(instance, taxi, step.stop)
-            is_empty = not (step.load or step.rides)
-    grid_kwh = sums["kwh"] * instance.physics.charge_factor
-    return Totals(grid_kwh=grid_kwh, co2_kg=grid_kwh * instance.physics.co2_per_kwh, refusal_cost=refusals, **sums)
+            is_empty = not (step.load or step.rides or step.volume)
+        if instance.uses("due", "price", "fee", "fuel_per_kwh"):
+            sums.update(_priced_totals(course, visits))
+    energy = energy_totals(instance, sums["kwh"] - sums["fuel_kwh"], sums.pop("litres", 0.0))
+    return Totals(refusal_cost=refusals, **energy, **sums)
+
+
+def _priced_totals(course: Course, visits: tuple[Visit, ...]) -> dict[str, float]:
+    fuel_kwh = sum(visit.fuel_kwh for visit in visits)
+    return {
+        "minutes_late": sum(visit.minutes_late for visit in visits),
+        "late_cost": late_cost(course, visits),
+        "surcharges": sum(step.surcharge * one.charged for step, one in zip(course.steps, visits[1:], strict=False)),
+        "fees": sum(step.fee for step in course.steps),
+        "fuel_kwh": fuel_kwh,
+        "litres": fuel_kwh * (course.taxi.fuel_per_kwh or 0.0),
+    }

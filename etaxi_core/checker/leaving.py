@@ -8,14 +8,10 @@ import math
 from collections.abc import Iterator
 
 from etaxi_core.checker.course import Course
-from etaxi_core.checker.programme import best_schedule
-from etaxi_core.checker.schedule import Visit, drive, follow
-from etaxi_core.checker.sheet import price
+from etaxi_core.checker.prices import price
+from etaxi_core.checker.schedule import Schedule, drive, follow
 from etaxi_core.instance import Instance
-from etaxi_core.instance.parts import copied
 from etaxi_core.limits import ROUNDING
-
-Schedule = tuple[Visit, ...]
 
 
 def duration(visits: Schedule) -> float:
@@ -23,36 +19,25 @@ def duration(visits: Schedule) -> float:
     return visits[-1].departure - visits[0].departure
 
 
-def schedules_to_try(instance: Instance, course: Course, overdraft: float) -> Iterator[Schedule]:
-    """The first of them that is valid is the best. None is valid only if no schedule is."""
-    usual = follow(course, instance.recharge, overdraft)
+def best_leavings(instance: Instance, course: Course, visits: Schedule, overdraft: float) -> Iterator[Schedule]:
+    """These visits, leaving at once or late. Where time has a price, only if no other amounts are quicker."""
     if course.taxi.max_duration is None:
-        yield usual
+        yield visits
         return
-    late, has_choice = _postponed(course, usual, overdraft), _chooses_amounts(instance, usual)
-    if not price(instance, "minutes"):
-        yield from (usual, late)
-    elif not has_choice or duration(late) <= duration(follow(_without_windows(course), "partial")) + ROUNDING:
+    late = postponed(course, visits, overdraft)
+    if not price(instance, minutes=1.0):
+        yield from (visits, late)
+    elif not takes_charge(instance, course, visits) or duration(late) <= _least_duration(course) + ROUNDING:
         yield late
-    if has_choice and (best := best_schedule(instance, course, overdraft)):
-        yield best
 
 
-def schedule_to_blame(instance: Instance, course: Course) -> Schedule:
-    """For a route with no valid schedule. If it is too long, this is its shortest, which shows the true excess."""
-    usual = follow(course, instance.recharge)
-    if course.taxi.max_duration is None or duration(usual) <= course.taxi.max_duration:
-        return usual
-    unlimited = course._replace(taxi=copied(course.taxi, max_duration=math.inf))
-    shortest = _chooses_amounts(instance, usual) and best_schedule(copied(instance, objective="time"), unlimited, 0.0)
-    return shortest or _postponed(course, usual, 0.0)
+def takes_charge(instance: Instance, course: Course, visits: Schedule) -> bool:
+    """Whether it takes an amount of its own choosing."""
+    amounts = (visit.charged for step, visit in zip(course.steps, visits[1:], strict=True) if not step.swap)
+    return instance.recharge == "partial" and any(amounts)
 
 
-def _chooses_amounts(instance: Instance, usual: Schedule) -> bool:
-    return instance.recharge == "partial" and any(visit.charged for visit in usual)
-
-
-def _postponed(course: Course, visits: Schedule, overdraft: float) -> Schedule:
+def postponed(course: Course, visits: Schedule, overdraft: float) -> Schedule:
     """The same amounts, with as much of the waiting done before leaving as makes no stop late. No ride grows longer."""
     waited, most = 0.0, math.inf
     for visit in visits[1:]:
@@ -65,5 +50,7 @@ def _postponed(course: Course, visits: Schedule, overdraft: float) -> Schedule:
     return drive(course, visits[0].departure + min(most, waited), choose)
 
 
-def _without_windows(course: Course) -> Course:
-    return course._replace(steps=[step._replace(earliest=0.0, latest=math.inf) for step in course.steps])
+def _least_duration(course: Course) -> float:
+    """That of the route with no windows."""
+    steps = [step._replace(earliest=0.0, latest=math.inf) for step in course.steps]
+    return duration(follow(course._replace(steps=steps), "partial"))

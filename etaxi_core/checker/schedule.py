@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from etaxi_core.checker.charging import partial_amounts
+from etaxi_core.checker.charging import on_battery_alone, partial_amounts
 from etaxi_core.checker.course import OPEN_END, Course
 from etaxi_core.checker.curves import charge_minutes, curved_amounts
 from etaxi_core.checker.waiting import with_best_waits
@@ -16,12 +16,13 @@ _Choice = tuple[float, float, float | None]
 
 @dataclass(frozen=True)
 class Visit:
-    """One stop. `km` and `kwh` are those of the arc that leads to it; `load` and `passengers` are on leaving.
+    """One stop. `km` and `kwh` are those of the arc that leads to it; `load`, `volume` and `passengers` are on leaving.
 
     `node` is its number in `Instance.nodes`, which tells a ride's two ends apart.
     `ride_time` and `detour` are the minutes of the ride that ends here, and zero at any stop but a drop-off.
     `charge_minutes` is the time that the `charged` kWh take, and `finish` is when service and charging are over.
     `departure` is later than that only in a timed plan, or where a route with a `max_duration` leaves late.
+    `minutes_late` are those by which `start` is after the stop's `due`. `fuel_kwh` is the tank's part of `kwh`.
     """
 
     stop: str
@@ -42,21 +43,35 @@ class Visit:
     detour: float = 0.0
     charge_minutes: float = 0.0
     finish: float = 0.0
+    volume: float = 0.0
+    minutes_late: float = 0.0
+    fuel_kwh: float = 0.0
 
 
-def follow(course: Course, recharge: str, overdraft: float = 0.0) -> tuple[Visit, ...]:
-    """A visit for the start, and then one for each step, at the best times and charges.
+Schedule = tuple[Visit, ...]
+"""A visit for the start, and then one for each step."""
+
+
+def follow(course: Course, recharge: str, overdraft: float = 0.0, amounts: list[float] | None = None) -> Schedule:
+    """The usual schedule. It burns the least fuel, has the least detours and ends soonest, whatever the prices.
 
     Where it has a choice, it may plan on running `overdraft` kWh short and `overdraft` minutes late.
+    Any `amounts` are taken in place of the usual ones.
     """
     planned = with_best_waits(course, overdraft)
-    amounts = _amounts(planned, overdraft) if recharge == "partial" else None
+    if amounts is None and recharge == "partial":
+        amounts = _amounts(on_battery_alone(planned), overdraft)
+    return hurry(course, amounts, [step.earliest for step in planned.steps])
+
+
+def hurry(course: Course, amounts: list[float] | None, openings: list[float]) -> Schedule:
+    """Serve each step as soon as its opening allows. With no `amounts`, and at a swap, the battery is filled."""
 
     def choose(index: int, arrival: float, charge: float) -> _Choice:
-        step, charged = planned.steps[index], 0.0
+        step, charged = course.steps[index], 0.0
         if step.kind == "station":
-            charged = max(0.0, course.taxi.battery - charge) if amounts is None else amounts[index]
-        return max(arrival, step.earliest), charged, None
+            charged = max(0.0, course.taxi.battery - charge) if amounts is None or step.swap else amounts[index]
+        return max(arrival, openings[index]), charged, None
 
     return drive(course, course.shift.leaves, choose)
 
@@ -76,17 +91,21 @@ def drive(course: Course, time: float, choose: Callable[[int, float, float], _Ch
     """Leave at `time`. `choose` gets each step's index, and the time and the charge on reaching it."""
     shift, charge = course.shift, course.shift.start_charge
     times = (shift.leaves, shift.leaves, time, shift.leaves, shift.latest)
-    visits = [Visit(course.start, "depot", *times, course.load, charge, 0, 0, 0, shift.start, finish=shift.leaves)]
+    at_start = (course.load, charge, 0, 0, 0, shift.start)
+    visits = [Visit(course.start, "depot", *times, *at_start, finish=shift.leaves, volume=course.volume)]
+    floor = course.taxi.reserve if course.has_tank else -math.inf
     dropped = {carriage.dropoff: carriage for carriage in course.carriages}
     for index, step in enumerate(course.steps):
         arrival = time + step.minutes
-        charge -= step.kwh
+        charge, fuel_kwh = charge - step.kwh, 0.0
+        if charge < floor:
+            charge, fuel_kwh = floor, floor - charge
         start, charged, departure = choose(index, arrival, charge)
         minutes = ride_time = detour = 0.0
         if step.curve:
             minutes = charge_minutes(step.curve, charge, charge + charged)
         elif step.kind == "station":
-            minutes = course.taxi.charge_time * charged
+            minutes = 0.0 if step.swap else course.taxi.charge_time * charged
         elif carriage := dropped.get(index):
             ride_time = start - visits[carriage.pickup + 1].finish
             detour = ride_time - carriage.direct_minutes if carriage.direct_minutes < math.inf else 0.0
@@ -95,7 +114,8 @@ def drive(course: Course, time: float, choose: Callable[[int, float, float], _Ch
         times = (arrival, start, time, step.earliest, step.latest)
         driven = (step.load, charge, charged, step.km, step.kwh)
         rides = (step.passengers, ride_time, detour)
-        visits.append(Visit(step.stop, step.kind, *times, *driven, step.node, *rides, minutes, finish))
+        others = (minutes, finish, step.volume, start - step.due if start > step.due else 0.0, fuel_kwh)
+        visits.append(Visit(step.stop, step.kind, *times, *driven, step.node, *rides, *others))
         charge += charged
     return tuple(visits)
 

@@ -5,17 +5,18 @@ Each rule is one function in `_RULES`, which adds its rows to the `Sheet`, and i
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 
 from etaxi_core.checker.course import Course
 from etaxi_core.checker.curves import charge_minutes
 from etaxi_core.checker.linear import Programme
+from etaxi_core.checker.prices import fuel_surcharge, price, surcharges
 from etaxi_core.instance import Instance
-from etaxi_core.objectives import OBJECTIVES, Totals
 
 Spans = Mapping[int, tuple[float, float]]
-"""For the index of each step with a curve, the least and the most kWh with which the taxi may reach it."""
+"""By the index of a step, the least and the most of its *level*: the kWh on reaching it, less any from the tank since
+the last station. Each step with a curve has a span. With a tank, so have each station and the end."""
 
 
 class Sheet(Programme):
@@ -23,6 +24,8 @@ class Sheet(Programme):
 
     For each step, `starts` is when its service starts, `left` the kWh on reaching it, `taken` the kWh taken there,
     and `charging` the minutes that they take. `cost` is the part of the objective that the schedule decides.
+    With a tank, each step with a span has `burnt`, the kWh from the tank since the last station. At the other steps,
+    `left` is then only the level.
     """
 
     def __init__(self, instance: Instance, course: Course, overdraft: float, spans: Spans) -> None:
@@ -33,18 +36,35 @@ class Sheet(Programme):
         self.leaves = self.variable(course.shift.leaves - self.zero)
         self.duration, self.riding = self.variable(), self.variable()
         self.starts = [self.variable(step.earliest - self.zero) for step in course.steps]
-        self.left = [self.variable(*spans.get(index, (-math.inf,))) for index in range(len(course.steps))]
+        self.left = [self.variable(*self.charges(index)) for index in range(len(course.steps))]
+        self.burnt = {index: self.variable() for index in spans if course.has_tank}
         most = [math.inf if step.kind == "station" else 0.0 for step in course.steps]
         self.taken, self.charging = ([self.variable(0.0, high) for high in most] for _ in range(2))
         for rule in _RULES:
             rule(self)
 
+    def charges(self, index: int) -> tuple[float, float]:
+        """The least and the most kWh with which a step may be reached."""
+        if index not in self.spans:
+            return -math.inf, math.inf
+        (low, high), floor = self.spans[index], self.course.taxi.reserve if self.course.has_tank else -math.inf
+        return max(low, floor), max(high, floor)
 
-def price(instance: Instance, total: str) -> float:
-    """What one more unit of one of the `Totals` costs under the instance's objective."""
-    objective = OBJECTIVES[instance.objective]
-    value = sum(objective.parts(instance, Totals(**{total: 1.0})).values())
-    return -value if objective.maximise else value
+    def level(self, index: int) -> dict[int, float]:
+        return {self.left[index]: 1.0} | ({self.burnt[index]: -1.0} if index in self.burnt else {})
+
+
+def widest_spans(course: Course, overdraft: float) -> Spans:
+    taxi, steps = course.taxi, list(enumerate(course.steps))
+    if not course.has_tank:
+        return {index: (step.least_charge - overdraft, taxi.battery) for index, step in steps if step.curve}
+    spans, low, high = {}, course.shift.start_charge, course.shift.start_charge
+    for index, step in steps:
+        low, high = low - step.kwh, high - step.kwh
+        if step.kind == "station" or index == len(steps) - 1:
+            spans[index] = low, high
+            low, high = max(low, taxi.reserve), taxi.battery
+    return spans
 
 
 def _windows(sheet: Sheet) -> None:
@@ -59,12 +79,42 @@ def _windows(sheet: Sheet) -> None:
 def _battery(sheet: Sheet) -> None:
     course, battery = sheet.course, sheet.course.taxi.battery
     given, before = course.shift.start_charge, dict[int, float]()
-    for step, left, taken in zip(course.steps, sheet.left, sheet.taken, strict=True):
-        sheet.exactly(given - step.kwh, {left: 1} | before)
-        sheet.at_least(step.least_charge - sheet.overdraft, {left: 1})
+    for index, (step, left, taken) in enumerate(zip(course.steps, sheet.left, sheet.taken, strict=True)):
+        sheet.exactly(given - step.kwh, sheet.level(index) | before)
+        if not course.has_tank or index in sheet.burnt:
+            sheet.at_least(step.least_charge - sheet.overdraft, {left: 1})
         if step.kind == "station":
-            (sheet.exactly if sheet.instance.recharge == "full" else sheet.at_most)(battery, {left: 1, taken: 1})
+            fills = sheet.instance.recharge == "full" or step.swap
+            (sheet.exactly if fills else sheet.at_most)(battery, {left: 1, taken: 1})
         given, before = 0.0, {left: -1, taken: -1}
+
+
+def _fuel(sheet: Sheet) -> None:
+    """The tank gives just what the level lacks of the reserve. That is at most its chord over the level's span.
+
+    So these rows let fuel be burnt to spare the battery where the reserve is inside the span, and are otherwise exact.
+    """
+    reserve = sheet.course.taxi.reserve
+    for index, burnt in sheet.burnt.items():
+        low, high = sheet.spans[index]
+        most, least = max(0.0, reserve - low), max(0.0, reserve - high)
+        slope = (most - least) / (high - low) if high > low else 0.0
+        sheet.at_most(most + slope * low, {burnt: 1 - slope, sheet.left[index]: slope})
+        sheet.cost[burnt] += fuel_surcharge(sheet.instance, sheet.course.taxi)
+
+
+def _prices(sheet: Sheet) -> None:
+    for taken, rate in zip(sheet.taken, surcharges(sheet.instance, sheet.course), strict=True):
+        sheet.cost[taken] += rate
+
+
+def _lateness(sheet: Sheet) -> None:
+    rate = price(sheet.instance, late_cost=1.0)
+    for step, start in zip(sheet.course.steps, sheet.starts, strict=True):
+        if step.late_cost:
+            late = sheet.variable()
+            sheet.at_most(step.due - sheet.zero, {start: 1, late: -1})
+            sheet.cost[late] += rate * step.late_cost
 
 
 def _charging(sheet: Sheet) -> None:
@@ -76,14 +126,14 @@ def _charging(sheet: Sheet) -> None:
     for index, step in enumerate(sheet.course.steps):
         left, taken, minutes = sheet.left[index], sheet.taken[index], sheet.charging[index]
         if step.curve:
-            low, high = sheet.spans[index]
+            low, high = sheet.charges(index)
             chord = charge_minutes(step.curve, low, high) / (high - low) if high > low else 0.0
             for (kwh, before), (next_kwh, after) in pairwise(step.curve):
                 rate = (after - before) / (next_kwh - kwh)
                 from_foot = charge_minutes(step.curve, low, kwh) + rate * (low - kwh)
                 sheet.at_least(from_foot, {minutes: 1, taken: -rate})
                 sheet.at_least(from_foot + (chord - rate) * low, {minutes: 1, taken: -rate, left: chord - rate})
-        elif step.kind == "station":
+        elif step.kind == "station" and not step.swap:
             sheet.at_least(0.0, {minutes: 1, taken: -sheet.course.taxi.charge_time})
 
 
@@ -94,16 +144,16 @@ def _rides(sheet: Sheet) -> None:
         if ride.max_ride_time is not None:
             sheet.at_most(ride.max_ride_time + ride.pickup.service + sheet.overdraft, own)
     sheet.exactly(0.0, {sheet.riding: -1} | riding)
-    sheet.cost[sheet.riding] += price(sheet.instance, "detours")
+    sheet.cost[sheet.riding] += price(sheet.instance, detours=1.0)
 
 
 def _duration(sheet: Sheet) -> None:
     sheet.exactly(0.0, {sheet.duration: 1, sheet.starts[-1]: -1, sheet.leaves: 1})
-    sheet.cost[sheet.duration] += price(sheet.instance, "minutes")
+    sheet.cost[sheet.duration] += price(sheet.instance, minutes=1.0)
     if (limit := sheet.course.taxi.max_duration) is None:
         sheet.at_most(sheet.course.shift.leaves - sheet.zero, {sheet.leaves: 1})
     elif limit < math.inf:
         sheet.at_most(limit + sheet.overdraft, {sheet.duration: 1})
 
 
-_RULES: tuple[Callable[[Sheet], None], ...] = (_windows, _battery, _charging, _rides, _duration)
+_RULES = (_windows, _battery, _fuel, _prices, _lateness, _charging, _rides, _duration)

@@ -20,16 +20,16 @@ def timing_violations(
             message = f"{event} {visit.stop} {early:.6g} min before {awaited} at {instance.time_text(due, True)}"
             yield Violation(rule, number, visit.stop, early, message)
 
-    for before, visit in pairwise(visits):
+    for step, (before, visit) in zip(course.steps, pairwise(visits), strict=True):
         is_start = before is visits[0]
         rule, awaited = ("time-window", "it may leave") if is_start else ("timing", "it is done there")
         yield from too_soon(rule, before, "leaves", before.departure, awaited, before.finish)
         yield from too_soon("timing", visit, "starts service at", visit.start, "it arrives", visit.arrival)
         yield from too_soon("time-window", visit, "starts service at", visit.start, "it opens", visit.earliest)
-        yield from _wrong_charge(instance, course, visit, number)
+        yield from _wrong_charge(course, visit, instance.recharge == "full" or step.swap, number)
 
 
-def _wrong_charge(instance: Instance, course: Course, visit: Visit, number: int) -> Iterator[Violation]:
+def _wrong_charge(course: Course, visit: Visit, fills: bool, number: int) -> Iterator[Violation]:
     room = course.taxi.battery - visit.charge_on_arrival
     if visit.kind != "station":
         excess, cause = abs(visit.charged), "which is no station"
@@ -38,6 +38,6 @@ def _wrong_charge(instance: Instance, course: Course, visit: Visit, number: int)
     elif visit.charged > room:
         excess, cause = visit.charged - room, f"where its battery has room for {room:.6g}"
     else:
-        excess, cause = (room - visit.charged) * (instance.recharge == "full"), f"where a full recharge is {room:.6g}"
+        excess, cause = (room - visit.charged) * fills, f"where a full recharge is {room:.6g}"
     if excess > TOLERANCE:
         yield Violation("charge", number, visit.stop, excess, f"takes {visit.charged:.6g} kWh at {visit.stop}, {cause}")

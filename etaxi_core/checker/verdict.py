@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TOTALS_OF_FLEETS = ("minutes", "refusal_cost", "detours")
+_TOTALS_OF_KEYS = {
+    "due": ("minutes_late", "late_cost"),
+    "price": ("surcharges",),
+    "fee": ("fees",),
+    "fuel_per_kwh": ("fuel_kwh", "litres"),
+}
 
 
 @dataclass(frozen=True)
@@ -110,9 +116,10 @@ class Verdict:
 
 
 def stated_totals(verdict: Verdict) -> dict[str, float]:
-    """The totals as JSON gives them, without those that the instance's format or its lack of rides rules out."""
+    """The totals as JSON gives them, without those of keys that the instance does not use."""
     instance = verdict.instance
-    left_out = () if instance.rides else ("detours",) if instance.format > 1 else _TOTALS_OF_FLEETS
+    left_out = [*(() if instance.rides else ("detours",) if instance.format > 1 else _TOTALS_OF_FLEETS), "rule_cost"]
+    left_out += [total for key, totals in _TOTALS_OF_KEYS.items() if not instance.uses(key) for total in totals]
     return {key: total for key, total in asdict(verdict.totals).items() if key not in left_out}
 
 

@@ -20,6 +20,10 @@ def route_violations(instance: Instance, course: Course, visits: tuple[Visit, ..
     if (excess := course.load - course.taxi.payload) > TOLERANCE:
         message = f"leaves with {course.load:g} kg, {excess:.6g} kg over the payload of {course.taxi.id}"
         yield Violation("payload", number, course.start, excess, message)
+    if instance.uses("types"):
+        yield from _wrong_types(instance, course, number)
+    if course.taxi.max_volume is not None:
+        yield from _overfull(instance, course, visits, number)
     if instance.rides:
         yield from ride_violations(course, visits, number)
     for step, (before, visit) in zip(course.steps, pairwise(visits), strict=True):
@@ -47,6 +51,22 @@ def _wrong_places(instance: Instance, course: Course, number: int) -> Iterator[V
         allowed = " or ".join(instance.nodes[node].id for node in shift.ends) or "its last stop"
         message = f"ends at {end.stop}, but {shift.taxi or course.taxi.id} must end at {allowed}"
         yield Violation("end", number, end.stop, 1, message)
+
+
+def _wrong_types(instance: Instance, course: Course, number: int) -> Iterator[Violation]:
+    for step in (step for step in course.steps if step.kind in ("customer", "pickup")):
+        types = instance.request(step.stop).types
+        if types is not None and course.taxi.id not in types:
+            message = f"serves {step.stop} with {course.taxi.id}, but only {' or '.join(types)} may"
+            yield Violation("types", number, step.stop, 1, message)
+
+
+def _overfull(instance: Instance, course: Course, visits: tuple[Visit, ...], number: int) -> Iterator[Violation]:
+    for visit in (visits[0], *(visit for visit in visits if visit.kind == "pickup")):
+        if (excess := visit.volume - (course.taxi.max_volume or 0.0)) > TOLERANCE:
+            event = f"leaves {_place(instance, visit)} with a volume of {visit.volume:g}"
+            message = f"{event}, {excess:.6g} over the max_volume of {course.taxi.id}"
+            yield Violation("volume", number, visit.stop, excess, message)
 
 
 def _place(instance: Instance, visit: Visit) -> str:

@@ -37,6 +37,15 @@ def check_chargers(instance: Any) -> None:
             raise InputError(cause, ("stations", index, "charger"))
 
 
+def check_types(instance: Any) -> None:
+    """The `types` of each request exist."""
+    for index, request in enumerate(instance.requests):
+        for name in request.types or ():
+            if name not in instance.type_index:
+                path = f"{instance.request_kind}s", index, "types"
+                raise InputError(unknown("vehicle type", name, instance.type_index), path)
+
+
 def check_objective(instance: Any) -> None:
     """The objective has a meaning for these stations and requests."""
     objective, name = OBJECTIVES[instance.objective], f"the objective {instance.objective!r}"

@@ -22,6 +22,8 @@ from etaxi_core.instance.windows import check_window
 Part = TypeVar("Part")
 _MOST_NAMED = 30
 _ALWAYS_WRITTEN = ("name", "objective", "recharge", "energy_price", "tax_rate")
+PRICES_IF_ANY = ("detour_cost", "fuel_price", "co2_price")
+_LATER_PHYSICS = "co2_per_litre"
 _OPTIONAL_LISTS = ("depots", "taxis", "rides")
 """They are left out when empty, so that a format 1 file has none of them."""
 
@@ -66,7 +68,8 @@ def from_dict(document: Any, default_name: str = "") -> Instance:
 def is_as_stored(document: Mapping[str, Any]) -> bool:
     """Whether it has a name and states every setting, as in the files written before `coordinates` was one."""
     is_complete = all(document.get(key) is not None for key in ("format", *_ALWAYS_WRITTEN))
-    return is_complete and "coordinates" not in document and len(document.get("physics") or ()) == len(keys_of(Physics))
+    has_physics = {*(document.get("physics") or ()), _LATER_PHYSICS} == set(keys_of(Physics))
+    return is_complete and has_physics and "coordinates" not in document
 
 
 def _check_sizes(values: dict[str, Any]) -> None:
@@ -123,14 +126,15 @@ def with_arrays(instance: Instance) -> dict[str, Any]:
         document[key] = getattr(instance, key)
     if instance.rounding != "none":
         document["rounding"] = instance.rounding
-    if instance.detour_cost:
-        document["detour_cost"] = instance.detour_cost
+    document |= {key: price for key in PRICES_IF_ANY if (price := getattr(instance, key))}
     if doubt_about_km(instance):
         document["coordinates"] = KM
     if instance.clock is not None:
         day = instance.clock.first_day
         document["clock"] = {"first_day": day and day.isoformat()}
     document["physics"] = dataclasses.asdict(instance.physics)
+    if not instance.uses("fuel_per_kwh", _LATER_PHYSICS):
+        del document["physics"][_LATER_PHYSICS]
     document["depot"] = _stated(instance.depot, {})
     window = {"earliest": instance.depot.earliest, "latest": instance.depot.latest}
     for key in LISTS:

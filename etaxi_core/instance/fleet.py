@@ -24,6 +24,7 @@ class Physics:
         discharge_factor: The kWh out of the battery for each kWh into the motor.
         charge_factor: The kWh from the grid for each kWh into the battery.
         co2_per_kwh: The kg of CO2 for each kWh from the grid.
+        co2_per_litre: The kg of CO2 for each litre of fuel.
     """
 
     gravity: float = 9.81
@@ -34,9 +35,11 @@ class Physics:
     discharge_factor: float = 1.11
     charge_factor: float = 1.25
     co2_per_kwh: float = 0.69
+    co2_per_litre: float = 2.31
 
     def __post_init__(self) -> None:
-        store_numbers(self, "gravity", "air_density", "rolling_resistance", "charge_factor", "co2_per_kwh")
+        store_numbers(self, "gravity", "air_density", "rolling_resistance")
+        store_numbers(self, "charge_factor", "co2_per_kwh", "co2_per_litre")
         store_numbers(self, "acceleration", signed=True)
         store_numbers(self, "motor_factor", "discharge_factor", positive=True)
 
@@ -63,6 +66,9 @@ class VehicleType(ComparedByValue):
         reserve: The kWh below which its battery never falls.
         seats: The most passengers on board, or None for no limit. Customers take no seats.
         max_duration: The most minutes from a route's leaving to its end, or None. Such a route may leave late.
+        max_volume: The most `volume` on board, or None for no limit.
+        fuel_per_kwh: The litres that stand in for a kWh, or None for no tank. The tank is used once the battery is down
+            to the `reserve`, and never runs dry.
         curves: For each charger's name, the (kWh, minutes) points of charging from empty to at least the battery.
     """
 
@@ -83,6 +89,8 @@ class VehicleType(ComparedByValue):
     reserve: float = 0.0
     seats: int | None = None
     max_duration: float | None = None
+    max_volume: float | None = None
+    fuel_per_kwh: float | None = None
     curves: Mapping[str, Curve] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -92,7 +100,10 @@ class VehicleType(ComparedByValue):
         self.check_holds(self.reserve, "reserve")
         store_numbers(self, "revenue_per_km", "cost_per_km", "fixed_cost")
         store_numbers(self, "curb_weight", "drag_coefficient", "frontal_area", "consumption", optional=True)
-        store_numbers(self, "max_duration", optional=True)
+        store_numbers(self, "max_duration", "max_volume", optional=True)
+        if self.fuel_per_kwh == 0:
+            raise InputError("must be above zero; leave it out for a type with no tank", ("fuel_per_kwh",))
+        store_numbers(self, "fuel_per_kwh", optional=True)
         self._check_speed()
         self._check_energy_model()
         store(self, curves=checked_curves(self.curves, self.id, self.battery))

@@ -66,6 +66,8 @@ class Instance(ComparedByValue):
         rounding: Of distances from coordinates: "none", "nearest" or "tenth-down".
         rides: Requests with a pickup and a drop-off. An instance has `customers` or `rides`, not both.
         detour_cost: The cost of one minute of one ride's detour, under the objectives "cost" and "profit".
+        fuel_price: The price of a litre of fuel.
+        co2_price: The price of a kg of CO2, from the grid or from fuel.
         notes: What was ignored or assumed in reading it. Each result repeats them. They are not part of its files.
         source: The file or folder that it was read from, if any. No result is ever written over that.
     """
@@ -88,6 +90,8 @@ class Instance(ComparedByValue):
     rounding: str = "none"
     rides: tuple[Ride, ...] = ()
     detour_cost: float = 0.0
+    fuel_price: float = 0.0
+    co2_price: float = 0.0
     notes: tuple[str, ...] = field(default=(), compare=False, metadata={"is_key": False})
     source: Path | None = field(default=None, compare=False, metadata={"is_key": False})
 
@@ -106,6 +110,7 @@ class Instance(ComparedByValue):
         self._check_roads(nodes)
         consistency.check_fleet(self)
         consistency.check_chargers(self)
+        consistency.check_types(self)
         consistency.check_objective(self)
 
     def _check_parts(self) -> None:
@@ -130,7 +135,7 @@ class Instance(ComparedByValue):
         valid.choice(self.objective, "objective", tuple(OBJECTIVES))
         valid.choice(self.recharge, "recharge", RECHARGE_RULES)
         valid.choice(self.rounding, "rounding", roads.ROUNDINGS)
-        store_numbers(self, "energy_price", "tax_rate", "detour_cost")
+        store_numbers(self, "energy_price", "tax_rate", "detour_cost", "fuel_price", "co2_price")
         if self.tax_rate > 1:
             raise InputError(f"is a share from 0 to 1, found {self.tax_rate:g}", ("tax_rate",))
 
@@ -207,6 +212,10 @@ class Instance(ComparedByValue):
         """What is to be served: the rides if there are any, and otherwise the customers."""
         return self.rides or self.customers
 
+    def request(self, name: str) -> Customer | Ride:
+        """The customer or the ride with this id."""
+        return self.rides[self.ride_index[name]] if self.rides else self.customers[self.node_index[name] - 1]
+
     @property
     def request_kind(self) -> str:
         """What one of the `requests` is called: "ride" or "customer"."""
@@ -256,11 +265,14 @@ class Instance(ComparedByValue):
         """How `vehicle_type` charges at `station`, as (kWh, minutes) points from (0, 0) to at least its battery.
 
         This is its curve for the station's `charger`, or else the line that `charge_time` and `power` give.
+        A swap takes no time.
         """
+        kwh = vehicle_type.battery or 1.0
+        if station.swap:
+            return (0.0, 0.0), (kwh, 0.0)
         if station.charger is not None and station.charger in vehicle_type.curves:
             return vehicle_type.curves[station.charger]
         minutes_a_kwh = max(vehicle_type.charge_time, 60 / station.power if station.power else 0.0)
-        kwh = vehicle_type.battery or 1.0
         return (0.0, 0.0), (kwh, kwh * minutes_a_kwh)
 
     @cached_property
@@ -269,14 +281,22 @@ class Instance(ComparedByValue):
         return digest_of(self)
 
     @cached_property
+    def _later_keys(self) -> dict[str, int]:
+        return later_keys(self)
+
+    def uses(self, *keys: str) -> bool:
+        """Whether it uses any of these keys, which go beyond the paper's problem, as in `uses("due", "fee")`."""
+        return not self._later_keys.keys().isdisjoint(keys)
+
+    @property
     def format_2_keys(self) -> tuple[str, ...]:
         """The keys that it uses which a file of format 1 cannot hold: all that go beyond the paper's problem."""
-        return tuple(later_keys(self))
+        return tuple(self._later_keys)
 
     @cached_property
     def format(self) -> int:
         """The oldest file format that can hold it: 1, 2 or 3."""
-        return max(later_keys(self).values(), default=1)
+        return max(self._later_keys.values(), default=1)
 
     def refuse_format_2(self, who: str) -> None:
         """Raise InputError, naming `who` and the keys, if the instance goes beyond the paper's problem."""

@@ -99,6 +99,10 @@ class Customer(Node):
         fare: What the customer pays. None means the type's `revenue_per_km` times the km from the instance's `depot`.
         optional: Whether a plan may leave the customer unserved.
         refusal_cost: What that costs, in the objective's own unit.
+        types: The ids of the vehicle types that may serve the customer, or None for all.
+        volume: A second load, in any one unit. It takes no energy.
+        due: The minute after which service starts late, or None. `latest` still holds.
+        late_cost: What each minute late costs, in the objective's own unit.
     """
 
     demand: float = 0.0
@@ -106,17 +110,26 @@ class Customer(Node):
     fare: float | None = None
     optional: bool = False
     refusal_cost: float = 0.0
+    types: tuple[str, ...] | None = None
+    volume: float = 0.0
+    due: float | None = None
+    late_cost: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store_numbers(self, "demand", "service")
-        store_numbers(self, "fare", optional=True)
-        store_refusal(self)
+        store_numbers(self, "service", "late_cost")
+        store_numbers(self, "due", optional=True)
+        store_request(self)
 
 
-def store_refusal(request: Any) -> None:
-    """Check the `optional` and the `refusal_cost` of a new customer or ride."""
-    store_numbers(request, "refusal_cost")
+def store_request(request: Any) -> None:
+    """Check the keys that a new customer and a new ride have in common."""
+    store_numbers(request, "demand", "volume", "refusal_cost")
+    store_numbers(request, "fare", optional=True)
+    if request.types is not None:
+        store(request, types=valid.ids(request.types, "types"))
+        if not request.types:
+            raise InputError(f"lets no vehicle type serve {shown(request.id)}; leave it out to allow all", ("types",))
     store(request, optional=valid.flag(request.optional, "optional"))
     if request.refusal_cost and not request.optional:
         cause = f"{shown(request.id)} cannot be refused; set optional to true, or leave refusal_cost out"
@@ -132,16 +145,26 @@ class Station(Node):
         max_visits: The most visits by the whole fleet, or None for no limit.
         power: The most kW that it gives, or None for no limit. No type charges faster than its own `charge_time`.
         charger: The name of its kind of charger. A type with a curve of that name follows it, whatever the `power`.
+        price: The price of a kWh from the grid, here. None means the instance's `energy_price`.
+        fee: The money that each visit costs.
+        swap: Whether the battery leaves full, in no time beyond `service`, under either recharge rule.
     """
 
     service: float = 0.0
     max_visits: int | None = None
     power: float | None = None
     charger: str | None = None
+    price: float | None = None
+    fee: float = 0.0
+    swap: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store_numbers(self, "service")
+        if isinstance(self.price, list | tuple):
+            raise InputError("a price that changes over the day is not supported; give one number", ("price",))
+        store_numbers(self, "service", "fee")
+        store_numbers(self, "price", optional=True)
+        store(self, swap=valid.flag(self.swap, "swap"))
         store_wholes(self, "max_visits")
         store_numbers(self, "power", optional=True, positive=True)
         if self.charger is not None:

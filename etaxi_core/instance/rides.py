@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from etaxi_core.instance import validation as valid
-from etaxi_core.instance.nodes import Node, store_refusal
+from etaxi_core.instance.nodes import Node, store_request
 from etaxi_core.instance.parts import check_kind, copied, store, store_numbers
 
 ENDS = ("pickup", "dropoff")
@@ -16,14 +16,19 @@ class RideEnd(Node):
 
     Attributes:
         service: The minutes that getting in or out takes.
+        due: The minute after which service starts late, or None. `latest` still holds.
+        late_cost: What each minute late costs, in the objective's own unit.
     """
 
     id: str = field(default="", init=False)
     service: float = 0.0
+    due: float | None = None
+    late_cost: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_place()
-        store_numbers(self, "service")
+        store_numbers(self, "service", "late_cost")
+        store_numbers(self, "due", optional=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +46,8 @@ class Ride:
         fare: What it pays. None means the type's `revenue_per_km` times the km of its direct arc.
         optional: Whether a plan may leave it unserved.
         refusal_cost: What that costs, in the objective's own unit.
+        types: The ids of the vehicle types that may serve it, or None for all.
+        volume: A second load, in any one unit. It takes no energy.
     """
 
     id: str
@@ -53,6 +60,8 @@ class Ride:
     fare: float | None = None
     optional: bool = False
     refusal_cost: float = 0.0
+    types: tuple[str, ...] | None = None
+    volume: float = 0.0
 
     def __post_init__(self) -> None:
         store(self, id=valid.text(self.id, "id"))
@@ -60,6 +69,5 @@ class Ride:
             check_kind(getattr(self, key), RideEnd, key)
             store(self, **{key: copied(getattr(self, key), id=self.id)})
         store(self, passengers=valid.whole(self.passengers, "passengers"), shared=valid.flag(self.shared, "shared"))
-        store_numbers(self, "demand")
-        store_numbers(self, "max_ride_time", "fare", optional=True)
-        store_refusal(self)
+        store_numbers(self, "max_ride_time", optional=True)
+        store_request(self)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from etaxi_core.instance.fleet import Physics
 from etaxi_core.objectives import OBJECTIVES
 
 _Test = Callable[[Any], bool]
@@ -16,12 +17,12 @@ _Test = Callable[[Any], bool]
 
 def _given(parts: str, key: str) -> _Test:
     """For a key whose default is None."""
-    return lambda instance: any(getattr(part, key) is not None for part in getattr(instance, parts))
+    return lambda instance: any(getattr(part, key, None) is not None for part in getattr(instance, parts))
 
 
 def _filled(parts: str, key: str) -> _Test:
     """For a key whose default is zero, false or empty."""
-    return lambda instance: any(getattr(part, key) for part in getattr(instance, parts))
+    return lambda instance: any(getattr(part, key, None) for part in getattr(instance, parts))
 
 
 def _has_null(matrix: Any) -> bool:
@@ -51,8 +52,21 @@ _IS_USED: dict[int, dict[str, _Test]] = {
     },
     3: {
         "max_duration": _given("vehicle_types", "max_duration"),
+        "types": _given("requests", "types"),
+        "volume": _filled("requests", "volume"),
+        "max_volume": _given("vehicle_types", "max_volume"),
+        "due": _given("nodes", "due"),
+        "late_cost": _filled("nodes", "late_cost"),
+        "price": _given("stations", "price"),
+        "fee": _filled("stations", "fee"),
+        "swap": _filled("stations", "swap"),
+        "fuel_per_kwh": _given("vehicle_types", "fuel_per_kwh"),
+        "fuel_price": lambda instance: bool(instance.fuel_price),
+        "co2_price": lambda instance: bool(instance.co2_price),
+        "co2_per_litre": lambda instance: instance.physics.co2_per_litre != Physics.co2_per_litre,
     },
 }
+FORMAT_3_KEYS = tuple(_IS_USED[3])
 
 
 def later_keys(instance: Any) -> dict[str, int]:

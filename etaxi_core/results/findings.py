@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _TIMES = ("earliest", "latest", "arrival", "start", "departure")
 _OF_RIDES = ("passengers", "ride_time", "detour")
+_OF_KEYS = {"volume": "volume", "minutes_late": "due", "fuel_kwh": "fuel_per_kwh"}
 
 
 class Status(StrEnum):
@@ -194,6 +195,7 @@ def _visit_columns(instance: Instance, is_timed: bool) -> list[str]:
         left_out += _OF_RIDES
     if not instance.has_chargers:
         left_out.append("charge_minutes")
+    left_out += [column for column, key in _OF_KEYS.items() if not instance.uses(key)]
     return [column.name for column in fields(Visit) if column.name not in left_out]
 
 

@@ -15,6 +15,7 @@ from etaxi_core.formats.city.points import Point, Ways, place
 from etaxi_core.formats.city.roads import Roads
 from etaxi_core.formats.city.sources import read_roads
 from etaxi_core.formats.city.tables import check_renames, convert_rows, read_rows
+from etaxi_core.formats.tables.id_lists import read_types
 from etaxi_core.formats.tables.records import Record
 from etaxi_core.formats.times.windows import settle_windows
 from etaxi_core.instance import Instance, VehicleType
@@ -29,7 +30,7 @@ _POINTS = {
     "chargers": (("", "position"),),
     "calls": (("pickup_", "pickup"), ("dropoff_", "drop-off")),
 }
-_RIDE_KEYS = ("id", "passengers", "demand", "shared", "max_ride_time", "fare", "optional", "refusal_cost")
+_RIDE_KEYS = ("id", "passengers", "demand", "shared", "max_ride_time", "fare", "optional", "refusal_cost", "volume")
 _FROM_TABLES = ("depot", "depots", "taxis", "stations", "customers", "rides", "distances", "durations", "clock")
 
 
@@ -188,6 +189,10 @@ class _Draft:
             ride[end] = _position(row, f"{end}_") | {"service": row.values.get("service")}
             self.records[(*path, end)] = Record(row.sheet, row.row, columns, ride[end], f"call {shown(ride['id'])}")
         ride["pickup"]["earliest"] = row.values["time"]
+        if "types" in row.values:
+            known = {str(kind.get("id")) for kind in self.document["vehicle_types"] if isinstance(kind, Mapping)}
+            with at(self.records[path].place("types")):
+                ride["types"] = read_types(row.values["types"], known)
 
     def settle_times(self, calls: list[Record], zone: datetime.tzinfo | None) -> None:
         document = self.document
@@ -195,6 +200,8 @@ class _Draft:
             document["clock"] = {"first_day": clock.first_day}
         for row, ride in zip(calls, document["rides"], strict=True):
             ride["pickup"]["latest"] = ride["pickup"]["earliest"] + row.values.get("max_wait", USUAL_WAIT)
+            if row.values.get("late_cost"):
+                ride["pickup"] |= {"due": ride["pickup"]["earliest"], "late_cost": row.values["late_cost"]}
         last = max(taxi.get("latest", math.inf) for taxi in document["taxis"])
         if max(part.get("earliest", 0) for part in (*document["stations"], *document["taxis"])) <= last < math.inf:
             document["depot"]["latest"] = last

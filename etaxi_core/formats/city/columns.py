@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from etaxi_core.formats.tables.keys import REQUIRED, Key
+from etaxi_core.formats.tables.keys import REQUEST_KEYS, REQUIRED, STATION_KEYS, Key
 
 _TIME = "minutes, a clock time, or a date with a time"
 _YES_OR_NO = "yes or no"
@@ -48,6 +48,8 @@ CALL_KEYS = (
     ),
     Key("optional", _YES_OR_NO, "yes", "Whether a plan may refuse the call.", "flag"),
     Key("refusal_cost", "the objective's", "0", "What a refusal costs."),
+    Key("late_cost", "the objective's/minute", "0", "What each minute from `time` to the pickup costs."),
+    *REQUEST_KEYS,
 )
 TAXI_KEYS = (
     Key("id", "", "T1, T2 and so on", "A name that no other taxi has.", "text"),
@@ -72,6 +74,7 @@ CHARGER_KEYS = (
     Key("max_visits", "visits", "unlimited", "The most visits by the whole fleet."),
     Key("earliest", _TIME, "0:00", "When it opens.", "time"),
     Key("latest", _TIME, "no limit", "When a stop must have started.", "time"),
+    *STATION_KEYS,
 )
 PLACE_KEYS = (
     Key("id", "", REQUIRED, "A name that no other place has.", "text", aliases=("place", "location_id", "zone_id")),

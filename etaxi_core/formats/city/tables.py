@@ -122,7 +122,7 @@ def _tidy(values: dict[str, Any], keys: Mapping[str, Key]) -> None:
             continue
         if cell in _EMPTY:
             del values[name]
-        elif name in ("fare", "refusal_cost"):
+        elif name in ("fare", "refusal_cost", "late_cost", "price", "fee"):
             cell = re.sub(r"^\((.*)\)$", r"-\1", _MONEY_SIGN.sub("", cell))
             values[name] = cell.replace(grouped[1], "") if (grouped := _GROUPED.fullmatch(cell)) else cell
 
@@ -137,6 +137,8 @@ def _default(keys: Mapping[str, Key], name: str, value: Any) -> Any:
 def _value(key: Key, cell: Any, decimals: Decimals) -> Any:
     if key.holds == "date":
         return parse_midnight(cell)
+    if key.holds == "ids":
+        return cell  # It is read against the ids that there are.
     if key.holds not in NUMBER_READERS:
         return as_flag(cell) if key.holds == "flag" else valid.text(as_text(cell), key.name)
     if most := _MOST_DEGREES.get(key.name[-3:]):

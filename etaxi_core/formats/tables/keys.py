@@ -39,6 +39,7 @@ REQUIRED = "required"
 _TIME = "minutes, or a clock time"
 YES, NO = "yes", "no"
 _YES_OR_NO = "yes or no"
+ANY_UNIT = "any one unit"
 _CUSTOMER, _STATION = ("customer",), ("station",)
 
 OTHER_DEPOT = "other-depot"
@@ -49,6 +50,20 @@ KINDS = {"depot": "depot", OTHER_DEPOT: "depots", "customer": "customers", "stat
 def _since(version: int, *keys: Key) -> Iterator[Key]:
     return (replace(key, since=version) for key in keys)
 
+
+_DUE_KEYS = (
+    Key("due", _TIME, "none", "Service that starts after this is late. latest still holds.", "time", since=3),
+    Key("late_cost", "the objective's/minute", "0", "What each minute late costs.", since=3),
+)
+REQUEST_KEYS = (
+    Key("types", "", "all", "The vehicle types that may serve it, with commas between them.", "ids", since=3),
+    Key("volume", ANY_UNIT, "0", "A second load. It takes no energy.", since=3),
+)
+STATION_KEYS = (
+    Key("price", "money/kWh", "energy_price", "The price of energy from the grid, here.", since=3),
+    Key("fee", "money", "0", "What each visit costs.", since=3),
+    Key("swap", _YES_OR_NO, "no", "Whether the battery leaves full, in no time beyond service.", "flag", since=3),
+)
 
 NODE_KEYS = (
     Key("id", "", REQUIRED, "A name that no other node has.", "text"),
@@ -143,6 +158,8 @@ NODE_KEYS = (
             kinds=_STATION,
         ),
     ),
+    *(replace(key, meaning=f"Customers only. {key.meaning}", kinds=_CUSTOMER) for key in (*REQUEST_KEYS, *_DUE_KEYS)),
+    *(replace(key, meaning=f"Stations only. {key.meaning}", kinds=_STATION) for key in STATION_KEYS),
 )
 
 TYPE_KEYS = (
@@ -185,6 +202,8 @@ TYPE_KEYS = (
             "The most time from a route's leaving to its end. Such a route may leave later than it could.",
             "duration",
         ),
+        Key("max_volume", ANY_UNIT, "unlimited", "The most volume on board."),
+        Key("fuel_per_kwh", "litres/kWh", "no tank", "The fuel that stands in for a kWh, about 0.38 for a petrol car."),
     ),
 )
 
@@ -219,6 +238,8 @@ TOP_KEYS = (
             "The cost of each minute by which a ride takes longer than its direct drive.",
         ),
     ),
+    Key("fuel_price", "money/litre", "0", "The price of fuel.", since=3),
+    Key("co2_price", "money/kg", "0", "The price of CO2, from the grid or from fuel.", since=3),
     Key(
         "coordinates", "", "none", "Write km if x and y are km, though they look like degrees or metres.", "text", (KM,)
     ),
@@ -233,6 +254,7 @@ PHYSICS_KEYS = (
     Key("discharge_factor", "", "1.11", "kWh out of the battery for each kWh into the motor."),
     Key("charge_factor", "", "1.25", "kWh from the grid for each kWh into the battery."),
     Key("co2_per_kwh", "kg/kWh", "0.69", "CO2 for each kWh from the grid."),
+    Key("co2_per_litre", "kg/litre", "2.31", "CO2 for each litre of fuel.", since=3),
 )
 
 FIRST_DAY = Key("first_day", "date", "the first date given", "The day whose midnight is minute 0.", "date")
@@ -270,6 +292,7 @@ END_KEYS = (
     Key("service", "minutes", "0", "How long getting in or out takes.", "duration"),
     _PLACE["elevation"],
     _PLACE["location"],
+    *_DUE_KEYS,
 )
 """The keys of a ride's pickup, and of its drop-off. Their columns are named pickup_x, dropoff_x and so on."""
 _END_SPELLINGS = ("pickup", "pick_up"), ("dropoff", "drop_off")
@@ -282,7 +305,7 @@ def _of_both_ends(keys: tuple[Key, ...]) -> Iterator[Key]:
             yield replace(key, name=name, aliases=tuple(aliases))
 
 
-_SELDOM_USED = 2
+_SELDOM_USED = 4
 """So many of the last keys of an end get the last columns."""
 RIDE_KEYS = (
     Key("id", "", REQUIRED, "A name that no other ride or node has.", "text"),
@@ -300,6 +323,7 @@ RIDE_KEYS = (
     Key("fare", "money", "by distance", "What the ride pays. By default it is revenue_per_km times its direct km."),
     Key("optional", _YES_OR_NO, "no", "Whether a plan may leave it unserved.", "flag"),
     Key("refusal_cost", "the objective's", "0", "What it costs to leave it unserved."),
+    *REQUEST_KEYS,
     *_of_both_ends(END_KEYS[-_SELDOM_USED:]),
 )
 

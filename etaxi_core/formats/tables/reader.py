@@ -9,7 +9,7 @@ from etaxi_core.errors import InputError, KeyPath, unknown
 from etaxi_core.formats.disk.text import listed
 from etaxi_core.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, converted, key_of
 from etaxi_core.formats.tables import keys
-from etaxi_core.formats.tables.id_lists import read_ids
+from etaxi_core.formats.tables.id_lists import read_ids, read_types
 from etaxi_core.formats.tables.matrices import matrix_labels, read_matrix
 from etaxi_core.formats.tables.nesting import nest_curves, nest_end
 from etaxi_core.formats.tables.records import Record, read_records
@@ -21,9 +21,14 @@ from etaxi_core.instance import Instance
 from etaxi_core.instance.coordinates import KM
 from etaxi_core.instance.document import from_dict, is_as_stored
 from etaxi_core.instance.rides import ENDS as RIDE_ENDS
-from etaxi_core.notes import note
+from etaxi_core.notes import note, warn
 
 _REQUIRED_TABLES = ("nodes", "vehicle_types")
+_IDLE_ALONE = {
+    "due": ("late_cost", "being late is free. For a time that must be kept, name the column latest"),
+    "late_cost": ("due", "no one is ever late"),
+    "volume": ("max_volume", "any volume fits"),
+}
 
 
 def from_sheets(sheets: dict[str, Sheet], source: str, default_name: str) -> Instance:
@@ -58,6 +63,8 @@ class _Reader:
                 self._add("vehicle_types", record)
             self._read_taxis()
             self._read_rides()
+            self._read_types()
+            _doubt_idle_keys(self.records)
             self.records |= nest_curves(self.rows["curves"], self.document["vehicle_types"])
             first_day = self.document.pop(keys.FIRST_DAY.name, None)
             is_stored = is_as_stored(self.document) and not self._is_written_today()
@@ -153,6 +160,13 @@ class _Reader:
             cause = "this is a customer, but the table rides has rows too; an instance has customers or rides, not both"
             raise InputError(cause, place=self.records["customers", 0].place("kind"))
 
+    def _read_types(self) -> None:
+        known = {kind.get("id") for kind in self.document["vehicle_types"]}
+        for row in (row for row in self.records.values() if "types" in row.values):
+            row.values["types"] = converted(
+                row.sheet, row.row, row.columns["types"], read_types, row.values["types"], known
+            )
+
     def _read_matrices(self) -> None:
         ids = matrix_labels(self.document)
         if ids is not None and (len(set(ids)) < len(ids) or "" in ids):
@@ -174,6 +188,15 @@ class _Reader:
         labels = [*(ids or ()), *(row.values.get("id", "") for name in ("nodes", "rides") for row in self.rows[name])]
         for name in sorted(self.sheets.keys() - matrices - {*keys.TABLES, keys.HELP}):
             check_other_table(name, self.sheets[name], labels)
+
+
+def _doubt_idle_keys(records: dict[KeyPath, Record]) -> None:
+    """A column may have such a name by chance, or for another purpose."""
+    given = {key for row in records.values() for key in row.values}
+    for key, (partner, effect) in _IDLE_ALONE.items():
+        if key in given and partner not in given:
+            for row in [row for row in records.values() if row.values.get(key)][:1]:
+                warn(f"{row.place(key)}: there is no {partner}, so {effect}.")
 
 
 def _list_of_node(record: Record) -> str:

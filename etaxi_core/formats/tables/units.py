@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from etaxi_core.errors import InputError, shown
-from etaxi_core.formats.tables.keys import Key
+from etaxi_core.formats.tables.keys import ANY_UNIT, Key
 
 _SPELLINGS = {
     "km": r"kms|kilomet(?:er|re)s?",
@@ -15,6 +15,7 @@ _SPELLINGS = {
     "minutes": r"mins?|minute",
     "h": r"hr|hour",
     "km/h": r"kmh|kph",
+    "litre": r"l|lit(?:er|re)s?",
     "degrees": r"deg|degree|decimal degrees|wgs ?84",
     "money": r"eur|euros?|usd|dollars?|gbp|chf|cad|aud|jpy|cny|rmb|inr|brl|sek|nok|dkk|pln|czk|currency",
 }
@@ -36,6 +37,8 @@ def _plain(unit: str) -> str:
 
 def is_unit_of(key: Key, unit: str) -> bool:
     """Whether `unit` spells the key's own unit. Money may be in any currency."""
+    if key.unit == ANY_UNIT:
+        return _plain(unit) in (ANY_UNIT, "m3", "litre")
     given, ours = _plain(unit), _plain(key.unit.partition(",")[0].replace("the objective's", "money"))
     return given in (ours, _plain(key.unit)) or (key.holds in ("time", "duration") and bool(_CLOCK.fullmatch(given)))
 

@@ -11,10 +11,10 @@ from etaxi_core.formats.tables.id_lists import ids_cell
 from etaxi_core.formats.tables.matrices import CLOSED, matrix_labels
 from etaxi_core.formats.tables.nesting import curve_rows, ride_row
 from etaxi_core.formats.times.cells import FIRST_REAL_YEAR, Time
-from etaxi_core.formats.times.days import ENDS, REQUESTS, days_later, windows_and_days
+from etaxi_core.formats.times.days import REQUESTS, TIMES, days_later, windows_and_days
 from etaxi_core.formats.times.plain_numbers import mark_minutes
 from etaxi_core.instance import Instance
-from etaxi_core.instance.document import to_dict
+from etaxi_core.instance.document import PRICES_IF_ANY, to_dict
 from etaxi_core.limits import MAX_TEXT
 
 Table = list[list[Any]]
@@ -31,7 +31,7 @@ def to_tables(instance: Instance, document: dict[str, Any] | None = None) -> dic
     """
     document = document or to_dict(instance)
     matrices = _take_matrices(document)
-    settings = {"rounding": instance.rounding, "detour_cost": instance.detour_cost} | document | document["physics"]
+    settings = {key: getattr(instance, key) for key in ("rounding", *PRICES_IF_ANY)} | document | vars(instance.physics)
     settings[keys.FIRST_DAY.name] = None
     if instance.name == keys.FILE_NAME:
         settings.setdefault("coordinates", None)
@@ -53,10 +53,8 @@ def _records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     lists = document | {"depot": [document["depot"]]}
     nodes = [{"kind": kind, **node} for kind, key in keys.KINDS.items() for node in lists.get(key, ())]
     depots = {depot["id"] for depot in (document["depot"], *document.get("depots", ()))}
-    for taxi in (taxi for taxi in document.get("taxis", ()) if "ends" in taxi):
-        taxi["ends"] = ids_cell(taxi["ends"], depots)
-        if len(taxi["ends"]) > MAX_TEXT:
-            raise InputError(f"the ends of {shown(taxi['id'])} are too many for one cell of a table; use JSON")
+    _join_ids(document.get("taxis", []), "ends", depots)
+    _join_ids([*nodes, *document.get("rides", ())], "types", {kind["id"] for kind in document["vehicle_types"]})
     return {
         "nodes": nodes,
         "vehicle_types": document["vehicle_types"],
@@ -64,6 +62,13 @@ def _records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
         "rides": [ride_row(ride) for ride in document.get("rides", ())],
         "curves": list(curve_rows(document["vehicle_types"])),
     }
+
+
+def _join_ids(records: list[dict[str, Any]], key: str, known: set[str]) -> None:
+    for record in (record for record in records if key in record):
+        record[key] = ids_cell(record[key], known)
+        if len(record[key]) > MAX_TEXT:
+            raise InputError(f"the {key} of {shown(record['id'])} are too many for one cell of a table; use JSON")
 
 
 def _table(records: list[dict[str, Any]], columns: tuple[keys.Key, ...]) -> Table:
@@ -107,12 +112,12 @@ def _show_clock(document: dict[str, Any], clock: Clock) -> dict[str, str]:
     document["depot"].setdefault("earliest", 0.0)
     windows = [(path, window, dict(day)) for path, window, day in windows_and_days(document)]
     for path, window, day in windows:
-        times = {key: window[key] for key in ENDS if key in window and _is_exact(window[key], clock)}
+        times = {key: window[key] for key in TIMES if key in window and _is_exact(window[key], clock)}
         read_back = window | {key: Time(60 * minutes) for key, minutes in times.items()}
         # A window that reading would move to the next day stays in minutes, which never move.
         if clock.first_day or not days_later(read_back, day, path[0] not in REQUESTS):
             window |= {key: _cell(minutes, clock) for key, minutes in times.items()}
-    cells = (window.get(key) for _, window, _ in windows for key in ENDS)
+    cells = (window.get(key) for _, window, _ in windows for key in TIMES)
     days = {cell.date() for cell in cells if isinstance(cell, datetime.datetime)}
     first_day = clock.first_day
     return {keys.FIRST_DAY.name: first_day.isoformat()} if first_day and first_day not in days else {}

@@ -9,6 +9,7 @@ from etaxi_core.errors import KeyPath
 from etaxi_core.formats.times.cells import DAY, Time
 
 ENDS = ("earliest", "latest")
+TIMES = (*ENDS, "due")
 REQUESTS = ("customers", "rides")
 Window = dict[str, Any]
 """The ends that a row gives, each as minutes or as a Time."""
@@ -40,7 +41,8 @@ def windows_and_days(document: dict[str, Any]) -> Iterator[tuple[KeyPath, Window
         yield ("rides", index, "pickup"), pickup, day
         # A drop-off that closes before its pickup opens is on a later day.
         is_later = "latest" in dropoff and in_minutes(pickup.get("earliest")) > in_minutes(day.get("earliest", 0))
-        yield ("rides", index, "dropoff"), dropoff, {"earliest": pickup["earliest"]} if is_later else day
+        own_day = {"earliest": pickup["earliest"]} if is_later else day
+        yield ("rides", index, "dropoff"), dropoff, own_day | {"pickup": pickup.get("earliest")}
 
 
 def _working_day(depot: Window, shifts: list[tuple[float, float]]) -> Window:
@@ -71,7 +73,19 @@ def days_later(window: Window, day: Window, is_whole_day: bool) -> dict[str, int
             days = {key: count + math.ceil(early / MINUTES_A_DAY) for key, count in days.items()}
     elif free and "latest" not in window and closes > MINUTES_A_DAY:
         days["earliest"] = int(earliest < opens <= earliest + MINUTES_A_DAY <= closes)
+    if isinstance(window.get("due"), Time) and window["due"].seconds < DAY:
+        own = {key: in_minutes(window[key]) + MINUTES_A_DAY * days.get(key, 0) for key in ENDS if key in window}
+        days["due"] = _days_to_window(in_minutes(window["due"]), day | own)
     return {key: count for key, count in days.items() if count}
+
+
+def _days_to_window(due: float, window: Window) -> int:
+    """The fewest days that bring a time nearest to a window. One that never closes counts as its opening alone."""
+    opens = max(0.0, in_minutes(window.get("earliest")), in_minutes(window.get("pickup")))
+    closes = max(opens, in_minutes(window.get("latest")))
+    days = max(0, math.ceil((opens - due) / MINUTES_A_DAY))
+    after = due + MINUTES_A_DAY * days
+    return days - (days > 0 and opens - (after - MINUTES_A_DAY) <= after - closes)
 
 
 def in_minutes(value: Any) -> float:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from etaxi_core.clock import MINUTES_A_DAY, Clock
 from etaxi_core.errors import KeyPath
 from etaxi_core.formats.times.cells import DAY, MOST_DAYS, Minutes, Time
-from etaxi_core.formats.times.days import ENDS, Window, in_minutes, windows_and_days
+from etaxi_core.formats.times.days import TIMES, Window, in_minutes, windows_and_days
 
 _UNIX_UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
 _UNIX_SECONDS = 1e9, 4e9
@@ -101,7 +101,7 @@ def mark_minutes(document: dict[str, Any]) -> None:
 
 def _ends(document: dict[str, Any]) -> list[Number]:
     windows = windows_and_days(document)
-    return [Number(path, key, window, day) for path, window, day in windows for key in ENDS if key in window]
+    return [Number(path, key, window, day) for path, window, day in windows for key in TIMES if key in window]
 
 
 def _plain(ends: Sequence[Number]) -> list[Number]:
@@ -136,7 +136,7 @@ def _could_be_clock_time(end: Number) -> bool:
     if number <= 24:
         return round(20 * number, 9) % 1 == 0 or (number < _MOST_DAYS and abs(minutes - round(minutes)) < 0.002)
     with_colon = 60 * (number // 100) + number % 100
-    opens = end.day.get("earliest"), end.window.get("earliest") if end.key == "latest" else None
+    opens = end.day.get("earliest"), end.window.get("earliest") if end.key != "earliest" else None
     is_early = any(with_colon < in_minutes(time) for time in opens)
     return _could_lack_colon(number) and not is_early
 

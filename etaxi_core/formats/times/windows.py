@@ -13,7 +13,7 @@ from etaxi_core.formats.disk.text import listed
 from etaxi_core.formats.tables.records import Record
 from etaxi_core.formats.times.cells import DAY, Minutes, Time
 from etaxi_core.formats.times.dates import Cell, check_zones, count_minutes, settle_order
-from etaxi_core.formats.times.days import ENDS, REQUESTS, Window, days_later, in_minutes, windows_and_days
+from etaxi_core.formats.times.days import ENDS, REQUESTS, TIMES, Window, days_later, in_minutes, windows_and_days
 from etaxi_core.formats.times.plain_numbers import doubts, unix_numbers, unix_time, unix_unit
 from etaxi_core.notes import warn
 
@@ -25,12 +25,12 @@ def settle_windows(
     zone: datetime.tzinfo | None = None,
     is_stored: bool = False,
 ) -> Clock | None:
-    """Turn each `earliest` and `latest` into minutes. Gives the clock that they were typed by, if any.
+    """Turn each `earliest`, `latest` and `due` into minutes. Gives the clock that they were typed by, if any.
 
     `records` has the row behind each part of the document. `zone` is that of the dates that have no offset from UTC.
     Tables that an earlier release stored mean what they meant then, so a doubt about them is only a warning.
     """
-    ends = [Cell(records[path], key) for path, window, _ in windows_and_days(document) for key in ENDS if key in window]
+    ends = [Cell(records[path], key) for path, times, _ in windows_and_days(document) for key in TIMES if key in times]
     if not all(isinstance(end.value, Time) for end in ends):
         (_doubt_numbers if is_stored else _settle_numbers)(document, records)
     timed = [end for end in ends if isinstance(end.value, Time)]
@@ -82,10 +82,10 @@ def _move(path: KeyPath, record: Record, day: Window, clock: Clock, is_stored: b
     values, days = record.values, days_later(record.values, day, path[0] not in REQUESTS)
     if is_stored and days != (days := days_later(values, day, is_whole_day=False)):
         warn(f"{record.place('latest')}: {record.name} closes as it opens. For a whole day, add '+1 day'.")
-    for key in ENDS:
+    for key in TIMES:
         if isinstance(values.get(key), Time):
             values[key] = (values[key].seconds + DAY * days.get(key, 0)) / 60
-    if path[0] in (*REQUESTS, "taxis") and days.keys() == {"latest"}:
+    if path[0] in (*REQUESTS, "taxis") and days.keys() - {"due"} == {"latest"}:
         _check_night(record, day)
     return [(record.place(key), f"{key} of {record.name} is {clock.text(values[key])}") for key in days]
 

@@ -1,0 +1,36 @@
+"""Which of the newer rules each method keeps. It refuses the others by name, so none is ever dropped."""
+
+from collections.abc import Sequence
+
+from etaxi_core.errors import InputError
+from etaxi_core.instance import Instance
+from etaxi_core.instance.versions import FORMAT_3_KEYS
+
+OWN_RULES = "rules"
+"""In the table, this stands for the user's own rules."""
+
+_BY_ALL = "max_duration fuel_price co2_price co2_per_litre"
+_KEPT = {
+    "sa": "",
+    # `auto` runs both `sa` and `bp`.
+    "auto": "",
+    # `bp` starts from a short run of `sa`.
+    "bp": "",
+    # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
+    "milp": "",
+    # This is also `RouteCharger`.
+    "charge": "",
+}
+"""The keys of format 3 that each keeps, beyond `_BY_ALL`. Any other method is for the paper's problem."""
+
+
+def refuse_unkept(method: str, instance: Instance, rules: Sequence[str] = ()) -> None:
+    """Raise InputError, naming them, if `method` cannot keep some of the instance's keys or the user's `rules`."""
+    if method not in _KEPT:
+        instance.refuse_format_2(method)
+    kept = f"{_BY_ALL} {_KEPT.get(method, '')}".split()
+    if keys := [key for key in FORMAT_3_KEYS if instance.uses(key) and key not in kept]:
+        raise InputError(f"{method} cannot keep: {', '.join(keys)}")
+    if rules and OWN_RULES not in kept:
+        way_out = "; use a Pyomo constraint" * method.startswith("milp")
+        raise InputError(f"{method} cannot keep your own rules: {', '.join(rules)}{way_out}")
