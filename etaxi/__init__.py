@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from etaxi_core.plan import Plan, Route
     from etaxi_core.results.findings import Status
     from etaxi_core.results.result import Result
+    from etaxi_core.route_view import RouteView
+    from etaxi_core.rule import Rule
 
 # Names are imported on first use, so that the command line starts quickly.
 _HOMES = {
@@ -57,14 +59,16 @@ _HOMES = {
     "etaxi_core.plan": "Plan Route",
     "etaxi_core.results.findings": "Status",
     "etaxi_core.results.result": "Result",
+    "etaxi_core.route_view": "RouteView",
+    "etaxi_core.rule": "Rule",
 }
 
 __all__ = [
     "ChargedRoute", "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan", "Result", "Ride",
-    "RideEnd", "Route", "RouteCharger", "SolverError", "Station", "Status", "Taxi", "VehicleType", "Verdict",
-    "Violation", "__version__", "charge", "check", "compare", "example", "from_city", "from_dict", "from_frames", "gap",
-    "generate", "main_effects", "read", "read_plan", "read_roads", "route_is_feasible", "sensitivity", "solve",
-    "summarise", "to_dict", "to_frames", "tune", "write", "write_report", "write_table",
+    "RideEnd", "Route", "RouteCharger", "RouteView", "Rule", "SolverError", "Station", "Status", "Taxi", "VehicleType",
+    "Verdict", "Violation", "__version__", "charge", "check", "compare", "example", "from_city", "from_dict",
+    "from_frames", "gap", "generate", "main_effects", "read", "read_plan", "read_roads", "route_is_feasible",
+    "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune", "write", "write_report", "write_table",
 ]  # fmt: skip
 
 

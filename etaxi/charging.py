@@ -15,6 +15,7 @@ from etaxi_core.network import Network, Tour
 from etaxi_core.plan import Plan, Route, as_plan
 from etaxi_core.results.certify import certify
 from etaxi_core.results.result import Result
+from etaxi_core.rule import Rules, as_rules
 from etaxi_core.stations.sharing import StationFinder
 
 
@@ -39,14 +40,16 @@ class RouteCharger:
     Args:
         instance: The problem. Its objective says which stations are best.
         on_message: As for `solve`.
+        rules: Your own rules, each a `Rule`.
     """
 
-    def __init__(self, instance: Instance, on_message: Callable[[str], None] | None = None) -> None:
+    def __init__(self, instance: Instance, on_message: Callable[[str], None] | None = None, rules: Rules = ()) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")
-        refuse_unkept("charge", instance)
+        rules = as_rules(rules, instance)
+        refuse_unkept("charge", instance, rules)
         load_kernels(on_message)
-        self.instance, self._network = instance, Network(instance)
+        self.instance, self._network = instance, Network(instance, rules=rules)
         self._finder = StationFinder(self._network)
         self._ids = [node.id for node in instance.nodes]
         self._requests = {self._ids[node]: node for node in self._network.customers}
@@ -127,7 +130,7 @@ def as_result(charger: RouteCharger, routes: Any) -> Result:
     return certify(control, Outcome(notes=notes), "charge", {})
 
 
-def charge(instance: Instance, routes: Any) -> Verdict | None:
+def charge(instance: Instance, routes: Any, rules: Rules = ()) -> Verdict | None:
     """Give a plan's routes the best stations and amounts, exactly, under the instance's objective.
 
     Returns the checker's valid verdict, whose `plan` has the stations and whose `schedules` have the amounts.
@@ -138,5 +141,6 @@ def charge(instance: Instance, routes: Any) -> Verdict | None:
         routes: A whole plan, in any form that `check` takes. Its stations are ignored. It is an InputError if it
             leaves out someone who must be served, or uses taxis that the fleet lacks. For single routes, use
             `RouteCharger`.
+        rules: Your own rules, each a `Rule`.
     """
-    return RouteCharger(instance).plan(routes)
+    return RouteCharger(instance, rules=rules).plan(routes)

@@ -1,7 +1,7 @@
 """What each method runs. Solver packages are imported only when a method needs them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from etaxi.options import Options
@@ -9,6 +9,7 @@ from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
 from etaxi_core.jit import load_kernels
 from etaxi_core.kept import refuse_unkept
+from etaxi_core.rule import Rule
 
 _MODULES = {
     "auto": "etaxi.auto",
@@ -27,9 +28,9 @@ def uses_a_model(options: Options) -> bool:
     return options.method in _MILP_METHODS
 
 
-def refuse_early(instance: Instance, options: Options) -> None:
-    """Refuse the keys that the method cannot keep, and a MILP past the size limit, before anything is built."""
-    refuse_unkept(options.method, instance)
+def refuse_early(instance: Instance, options: Options, rules: Sequence[Rule] = ()) -> None:
+    """Refuse the rules that the method cannot keep, and a MILP past the size limit, before anything is built."""
+    refuse_unkept(options.method, instance, rules)
     if options.method in _MILP_METHODS:
         from etaxi_milp.model.layout import copies_of
 

@@ -12,6 +12,7 @@ from etaxi_core.instance import Instance
 from etaxi_core.notes import warn
 from etaxi_core.results.result import Result
 from etaxi_core.results.writer import PLAN_ENDINGS, RESULT_ENDINGS, check_result_path
+from etaxi_core.rule import Rules
 from etaxi_core.signals import stop_signals_caught
 
 _DRAWN = (*PAGE_ENDINGS, *PICTURE_ENDINGS)
@@ -57,19 +58,19 @@ def write_each(writes: Iterable[Callable[[], object]]) -> None:
         raise InputError("\n".join(failures))
 
 
-def write_outputs(result: Result, paths: Iterable[Path]) -> None:
-    """Write `result` to each path, in the form that its ending names."""
+def write_outputs(result: Result, paths: Iterable[Path], rules: Rules = ()) -> None:
+    """Write `result` to each path, in the form that its ending names. `rules` are those that it was solved with."""
     # Drawing is slow, so the plan is put in safety first.
     in_order = sorted(paths, key=lambda path: (path.suffix.lower() in _DRAWN, path.suffix.lower() != ".json"))
-    write_each(partial(_write_output, result, path) for path in in_order)
+    write_each(partial(_write_output, result, path, rules) for path in in_order)
 
 
-def _write_output(result: Result, path: Path) -> None:
+def _write_output(result: Result, path: Path, rules: Rules) -> None:
     suffix = path.suffix.lower()
     if suffix in PAGE_ENDINGS:
         from etaxi.report import write_report
 
-        keep_plan(path, result.plan is not None, lambda: write_report(result.instance, result, path))
+        keep_plan(path, result.plan is not None, lambda: write_report(result.instance, result, path, rules))
     elif suffix in PICTURE_ENDINGS:
         keep_plan(path, result.plan is not None, lambda: _write_map(result, path))
     elif suffix in PLAN_ENDINGS and result.plan is None:

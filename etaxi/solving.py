@@ -15,8 +15,10 @@ from etaxi_core.instance import Instance
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Network
 from etaxi_core.network.diagnosis import reasons_for_no_plan
+from etaxi_core.plan import as_plan
 from etaxi_core.results.certify import certify
 from etaxi_core.results.result import Result
+from etaxi_core.rule import Rules, as_rules
 
 
 def solve(
@@ -31,6 +33,7 @@ def solve(
     recharge: str | None = None,
     rounding: str | None = None,
     refusal_cost: float | None = None,
+    rules: Rules = (),
     copies: int | None = None,
     solver: str = "highs",
     start: Any = None,
@@ -54,6 +57,7 @@ def solve(
         recharge: Replaces the instance's recharge rule, with "full" or "partial".
         rounding: Replaces the instance's rounding of distances, with "none", "nearest" or "tenth-down".
         refusal_cost: Makes every customer optional, at this cost in the objective's own unit.
+        rules: Your own rules, each a `Rule`.
         copies: How often the fleet may visit each station in the MILPs and `sa-paper`. The default is the station's
             `max_visits`, or 2 if it has none.
         solver: The MILP's solver: "highs", "scip" or another that Pyomo knows.
@@ -67,18 +71,18 @@ def solve(
         raise InputError(f"expected an Instance, as from etaxi.read, found {type(instance).__name__}")
     options = Options(method, time_limit, iterations, seed, threads, copies, solver, memory_mb, params)
     instance = instance.with_rules(objective, recharge, rounding, refusal_cost)
-    first = None if start is None else check(instance, start)
+    rules = as_rules(rules, instance)
+    first = None if start is None else check(instance, as_plan(start, instance), rules)
     if first is not None and not first.valid:
         raise InputError(f"the starting plan is invalid: {first.violations[0]}")
     if first is not None and method not in ("sa", "bp", "auto"):
         raise InputError(f"{method} cannot begin from a plan; use sa, bp or auto")
-    methods.refuse_early(instance, options)
+    methods.refuse_early(instance, options, rules)
     methods.load(options, instance, on_message)
 
     started = time.perf_counter()
-    control = Control(
-        Network(instance, merges_twins=not methods.uses_a_model(options)), options.time_limit, on_progress, started
-    )
+    network = Network(instance, merges_twins=not methods.uses_a_model(options), rules=rules)
+    control = Control(network, options.time_limit, on_progress, started)
     with interruptible(control):
         if first is not None:
             control.offer(control.network.tours(first.plan))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
 from etaxi_core.instance.versions import FORMAT_3_KEYS
+from etaxi_core.rule import Rule, names_of
 
 OWN_RULES = "rules"
 """In the table, this stands for the user's own rules."""
@@ -24,7 +25,7 @@ _KEPT = {
 """The keys of format 3 that each keeps, beyond `_BY_ALL`. Any other method is for the paper's problem."""
 
 
-def refuse_unkept(method: str, instance: Instance, rules: Sequence[str] = ()) -> None:
+def refuse_unkept(method: str, instance: Instance, rules: Sequence[Rule] = ()) -> None:
     """Raise InputError, naming them, if `method` cannot keep some of the instance's keys or the user's `rules`."""
     if method not in _KEPT:
         instance.refuse_format_2(method)
@@ -33,4 +34,4 @@ def refuse_unkept(method: str, instance: Instance, rules: Sequence[str] = ()) ->
         raise InputError(f"{method} cannot keep: {', '.join(keys)}")
     if rules and OWN_RULES not in kept:
         way_out = "; use a Pyomo constraint" * method.startswith("milp")
-        raise InputError(f"{method} cannot keep your own rules: {', '.join(rules)}{way_out}")
+        raise InputError(f"{method} cannot keep your own rules: {', '.join(names_of(rules))}{way_out}")

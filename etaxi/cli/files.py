@@ -34,9 +34,9 @@ def generate(
     write(generators.generate(preset, customers, stations, seed), output, backup=True)
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def convert(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     output: InstanceOutput,
     encoding: shared.Encoding = None,
@@ -48,14 +48,14 @@ def convert(
     from etaxi_core.formats.tables.keys import FILE_NAME
 
     keep_inputs([output], [source])
-    instance = shared.load_instance(source, encoding, rules)
+    instance = shared.load_instance(source, encoding, overrides)
     is_template = source.startswith(EXAMPLE) and holds_tables(output)
     write(instance.replace(name=FILE_NAME) if is_template else instance, output, backup=True)
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def export(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     output: Annotated[Path, Option("--output", "-o", help="Ends in .lp, .mps or .gms.")],
     method: Annotated[str, Option(help="milp or milp-paper.")] = "milp",
@@ -70,7 +70,7 @@ def export(
     from etaxi_milp.model.layout import copies_of
 
     choice(method, "method", ("milp", "milp-paper"))
-    instance = shared.load_instance(source, encoding, rules)
+    instance = shared.load_instance(source, encoding, overrides)
     keep_inputs([output], [source])
     check_writable(output)
     refuse_unkept(method, instance)
@@ -80,13 +80,14 @@ def export(
     export_model(build_model(instance, copies, strengthened=method == "milp", spare_minutes=0), output)
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def report(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     plan: shared.PlanArgument,
     output: Annotated[Path, Option("--output", "-o", help="The HTML file.")],
     encoding: shared.Encoding = None,
+    rule: shared.RuleOption = None,
 ) -> None:
     """Write a plan as one HTML page that opens offline. A result is shown under the rules it was solved with."""
     from etaxi.report import write_report
@@ -96,11 +97,11 @@ def report(
     from etaxi_core.formats.disk.backups import keep_inputs
     from etaxi_core.formats.files import read_plan_document
 
-    instance = shared.load_instance(source, encoding, Overrides(rounding=rules.rounding))
+    instance = shared.load_instance(source, encoding, Overrides(rounding=overrides.rounding))
     keep_inputs([output], [source, plan])
     check_writable(output)
     _, document = read = read_plan_document(plan, instance, encoding)
     with at(source):
-        instance = as_solved(instance, solved_rules(document.get("settings")) | rules.given())
-    verdict = write_report(instance, document or read[0], output)
+        instance = as_solved(instance, solved_rules(document.get("settings")) | overrides.given())
+    verdict = write_report(instance, document or read[0], output, shared.load_rules(rule))
     raise typer.Exit(0 if verdict.valid else 1)

@@ -14,16 +14,21 @@ from etaxi_core.overrides import Overrides
 
 if TYPE_CHECKING:
     from etaxi_core.instance import Instance
+    from etaxi_core.rule import Rule
 
 INSTANCE_HELP = "JSON, .xlsx, a folder of CSV files, example:NAME, or a benchmark file such as Schneider's or VRPLIB's."
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=INSTANCE_HELP)]
 PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON plan or result, .sol, or the verifier's text.")]
-_RULE_HELP = {
+_OVERRIDE_HELP = {
     "objective": f"In place of the instance's: {', '.join(OBJECTIVES)}.",
     "recharge": "In place of the instance's: full or partial.",
     "rounding": "Of distances from coordinates, in place of the instance's: none, nearest or tenth-down.",
     "refusal_cost": "Let any customer be refused, at this cost in the objective's unit.",
 }
+RuleOption = Annotated[
+    list[str] | None,
+    Option(metavar="FILE.py:NAME", help="Your own rule: a function or an etaxi.Rule. Repeatable."),
+]
 Encoding = Annotated[str | None, Option(help="The code page of files that are not Unicode, such as cp1251.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds for a solve: 10, or 60 for an exact method.")]
 Iterations = Annotated[int | None, Option(help="Annealing moves. Given alone, there is no time limit.")]
@@ -32,28 +37,34 @@ Copies = Annotated[int | None, Option(help="Visits a station in the MILP and sa-
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
-def with_rule_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command one option for each of the Overrides, which it gets together as `rules`."""
-    own = [parameter for parameter in signature(command).parameters.values() if parameter.name != "rules"]
+def with_overrides(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command one option for each of the Overrides, which it gets together as `overrides`."""
+    own = [parameter for parameter in signature(command).parameters.values() if parameter.name != "overrides"]
     for name, kind in Overrides.__annotations__.items():
-        option = Annotated[kind, Option(help=_RULE_HELP[name])]  # type: ignore[valid-type]
+        option = Annotated[kind, Option(help=_OVERRIDE_HELP[name])]  # type: ignore[valid-type]
         own.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=option))
 
     @wraps(command)
     def run(**options: Any) -> None:
-        command(rules=Overrides(*map(options.pop, Overrides._fields)), **options)
+        command(overrides=Overrides(*map(options.pop, Overrides._fields)), **options)
 
     run.__signature__ = Signature(own)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
     return run
 
 
-def load_instance(source: str, encoding: str | None, rules: Overrides) -> "Instance":
+def load_instance(source: str, encoding: str | None, overrides: Overrides) -> "Instance":
     from etaxi.reading import load
 
     instance = load(source, encoding)
     with at(source):
-        return instance.with_rules(*rules)
+        return instance.with_rules(*overrides)
+
+
+def load_rules(specs: list[str] | None) -> "list[Rule]":
+    from etaxi_core.rule import read_rules
+
+    return read_rules(specs or [])
 
 
 def named_numbers(option: str, assignments: Iterable[str]) -> dict[str, list[float]]:

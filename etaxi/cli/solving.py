@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from etaxi_core.instance import Instance
     from etaxi_core.plan import Plan
     from etaxi_core.results.result import Result
+    from etaxi_core.rule import Rule
 
 Routes = Annotated[bool, Option("--routes", help="Print everything, with each route's stops, however long it is.")]
 Outputs = Annotated[
@@ -29,9 +30,9 @@ Outputs = Annotated[
 ]
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def solve(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     method: Annotated[str, Option(help="auto, sa, sa-paper, bp, milp or milp-paper.")] = "auto",
     time_limit: shared.TimeLimit = None,
@@ -47,14 +48,16 @@ def solve(
     as_json: shared.Json = False,
     outputs: Outputs = None,
     routes: Routes = False,
+    rule: shared.RuleOption = None,
 ) -> None:
     """Find a plan, and say what is proven about it. Ctrl-C keeps the best so far."""
     from etaxi import solving
     from etaxi.outputs import check_outputs
     from etaxi.progress import solve_progress
 
-    instance = shared.load_instance(source, encoding, rules)
+    instance = shared.load_instance(source, encoding, overrides)
     check_outputs(outputs or [], instance, start)
+    rules = shared.load_rules(rule)
     first = None if start is None else _read_plan(start, instance, encoding)
     params = shared.named_numbers("--param", param or [])
     if any(len(values) != 1 for values in params.values()):
@@ -67,7 +70,8 @@ def solve(
             seed,
             iterations=iterations,
             threads=threads,
-            rounding=rules.rounding,
+            rounding=overrides.rounding,
+            rules=rules,
             copies=copies,
             solver=solver,
             start=first,
@@ -75,68 +79,77 @@ def solve(
             params={name: values[0] for name, values in params.items()},
             on_progress=show,
         )
-    _finish(result, outputs or [], as_json, routes)
+    _finish(result, outputs or [], as_json, routes, rules)
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def check(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     plan: shared.PlanArgument,
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,
     routes: Routes = False,
+    rule: shared.RuleOption = None,
 ) -> None:
     """Check a plan against every rule, and list the violations."""
     from etaxi_core import checker
     from etaxi_core.results.summary import verdict_summary
 
-    instance = shared.load_instance(source, encoding, rules)
-    parsed = _read_plan(plan, instance, encoding)
-    verdict = checker.check(instance, parsed)
+    instance = shared.load_instance(source, encoding, overrides)
+    rules = shared.load_rules(rule)
+    verdict = checker.check(instance, _read_plan(plan, instance, encoding, rules), rules)
     print(json.dumps(verdict.to_dict()) if as_json else verdict_summary(verdict, routes))
     raise typer.Exit(0 if verdict.valid else 1)
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def charge(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     plan: shared.PlanArgument,
     encoding: shared.Encoding = None,
     as_json: shared.Json = False,
     outputs: Outputs = None,
     routes: Routes = False,
+    rule: shared.RuleOption = None,
 ) -> None:
     """Give a plan's routes their best stations and amounts of charge."""
     from etaxi.charging import RouteCharger, as_result
     from etaxi.outputs import check_outputs
 
-    instance = shared.load_instance(source, encoding, rules)
+    instance = shared.load_instance(source, encoding, overrides)
     parsed = _read_plan(plan, instance, encoding)
     check_outputs(outputs or [], instance, plan)
-    charger = RouteCharger(instance)
+    charger = RouteCharger(instance, rules=(rules := shared.load_rules(rule)))
     with at(plan):
         result = as_result(charger, parsed)
-    _finish(result, outputs or [], as_json, routes)
+    _finish(result, outputs or [], as_json, routes, rules)
 
 
-def _finish(result: "Result", outputs: list[Path], as_json: bool, routes: bool) -> None:
+def _finish(result: "Result", outputs: list[Path], as_json: bool, routes: bool, rules: "list[Rule]") -> None:
     from etaxi.outputs import write_outputs
 
     try:
-        write_outputs(result, outputs)
+        write_outputs(result, outputs, rules)
     finally:
         print(json.dumps(result.to_dict()) if as_json else result.summary(routes), flush=True)
     raise typer.Exit(0 if result.plan is not None else 1)
 
 
-def _read_plan(path: Path, instance: "Instance", encoding: str | None) -> "Plan":
-    """The plan alone. Where it is a result of another problem, a warning says why its figures will differ."""
+def _read_plan(path: Path, instance: "Instance", encoding: str | None, judges: "list[Rule] | None" = None) -> "Plan":
+    """The plan alone. Where it is a result of another problem, a warning says why its figures will differ.
+
+    If it is to be judged, a result's own rules must be among the `judges`.
+    """
     from etaxi_core.formats.files import read_plan_document
     from etaxi_core.notes import warn
+    from etaxi_core.rule import refuse_without_its_rules
 
     plan, document = read_plan_document(path, instance, encoding)
+    if judges is not None:
+        with at(path):
+            refuse_without_its_rules(document, judges)
     rules = other_rules(document.get("settings"), instance)
     for key, (then, now) in rules.items():
         option = "--" + key.replace("_", "-")

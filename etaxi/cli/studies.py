@@ -20,9 +20,9 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs 
 _MOST_STEPS = 1000
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def gap(
-    rules: Overrides,
+    overrides: Overrides,
     sources: Annotated[list[str], Argument(metavar="INSTANCE...", help=shared.INSTANCE_HELP)],
     output: Folder = Path("etaxi-gap"),
     method: Annotated[
@@ -46,6 +46,7 @@ def gap(
     encoding: shared.Encoding = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    rule: shared.RuleOption = None,
 ) -> None:
     """Measure methods, your heuristic or your plans against optima, bounds or best known values."""
     from etaxi import plots
@@ -76,7 +77,8 @@ def gap(
         folder=output,
         jobs=jobs,
         scheduler=scheduler,
-        **rules.given(),
+        rules=shared.load_rules(rule),
+        **overrides.given(),
     )
     tables = {"summary": summarise(runs), "pairs": compare(runs)}
     tables["failures"] = runs.loc[runs["reason"] != "", ["instance", "method", "seed", "status", "reason"]]
@@ -97,9 +99,9 @@ def _by_name(specs: list[str] | None, default_name: Callable[[str], str]) -> dic
     return named
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def sensitivity(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     output: Folder = Path("etaxi-sensitivity"),
     parameter: Annotated[
@@ -114,6 +116,7 @@ def sensitivity(
     encoding: shared.Encoding = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    rule: shared.RuleOption = None,
 ) -> None:
     """Scale parameters one at a time, and plot the objective."""
     from etaxi import plots
@@ -124,7 +127,7 @@ def sensitivity(
     names = [name.replace("-", "_") for name in parameter] if parameter else study.USUAL
     folder = StudyFolder(output, "sensitivity", ["sensitivity"], ["sensitivity", *names], [source])
     table = study.sensitivity(
-        shared.load_instance(source, encoding, rules),
+        shared.load_instance(source, encoding, overrides),
         names,
         _steps(span),
         method=method,
@@ -134,6 +137,7 @@ def sensitivity(
         folder=output,
         jobs=jobs,
         scheduler=scheduler,
+        rules=shared.load_rules(rule),
     )
     print(to_text(table.drop(columns="notes", errors="ignore")))
     parts = [("sensitivity", table), *table.groupby("parameter")]
@@ -151,9 +155,9 @@ def _steps(span: str) -> list[float]:
     return [round(first + n * step, 9) for n in range(count)]
 
 
-@shared.with_rule_options
+@shared.with_overrides
 def tune(
-    rules: Overrides,
+    overrides: Overrides,
     source: shared.InstanceArgument,
     output: Folder = Path("etaxi-tune"),
     method: Annotated[str | None, Option(help="sa-paper or sa. Default: sa-paper, where it can run.")] = None,
@@ -174,7 +178,7 @@ def tune(
 
     folder = StudyFolder(output, "tune", ["runs", "effects"], ["effects"], [source])
     runs = study.tune(
-        shared.load_instance(source, encoding, rules),
+        shared.load_instance(source, encoding, overrides),
         method,
         levels=shared.named_numbers("--level", level or []),
         replications=replications,

@@ -19,6 +19,7 @@ from etaxi_core.formats.disk.endings import PAGE_ENDINGS, check_ending
 from etaxi_core.instance import Instance
 from etaxi_core.overrides import rules_of
 from etaxi_core.results.result import Result
+from etaxi_core.rule import Rules, as_rules
 from etaxi_core.version import VERSION
 
 _FOLDER = Path(__file__).parent
@@ -26,17 +27,18 @@ _SCRIPTS = ("tables.js", "taxis.js", "view.js", "drawing.js", "tip.js", "gesture
 """They are joined in this order into the page's one script."""
 
 
-def write_report(instance: Instance, plan: Any, path: str | Path) -> Verdict:
+def write_report(instance: Instance, plan: Any, path: str | Path, rules: Rules = ()) -> Verdict:
     """Check a plan, a result or a result document, and write its page to `path`. Returns the checker's verdict.
 
     A result's status, bound and history are shown only if it was solved for this instance.
+    `rules` are as for `check`.
     """
     check_ending(Path(path), PAGE_ENDINGS, "the report is a web page, so use .html")
     keep_inputs([Path(path)], [instance.source])
     if isinstance(plan, Result):
         instance, plan = as_solved(instance, rules_of(plan.instance)), plan.to_dict()
-    verdict = check(instance, plan)
-    claims = claims_of(plan if isinstance(plan, Mapping) else {}, verdict)
+    verdict = check(instance, plan, rules := as_rules(rules, instance))
+    claims = claims_of(plan if isinstance(plan, Mapping) else {}, verdict, rules)
     page = _page(claims).encode(errors="replace").decode()
     write_text(Path(path), page, backup=claims.planless)
     return verdict

@@ -1,7 +1,7 @@
 """What a result says of itself, and how much of that the page may repeat."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +13,11 @@ from etaxi_core.overrides import other_rules, rules_of
 from etaxi_core.results import summary
 from etaxi_core.results.findings import OwnModel, Status
 from etaxi_core.results.result import Result
+from etaxi_core.rule import Rule, digest_of
 
 _NONE_SHOWN = "so its status, bound and history are not shown."
 _UNVERIFIED = "This result does not record which instance it solved, so its status, bound and history are unverified."
+_OTHER_RULES = "Your rules may have changed since this was solved, so its status, bound and history are unverified."
 _PLANLESS = (Status.INFEASIBLE, Status.UNKNOWN)
 
 
@@ -30,7 +32,7 @@ class Claims:
 
     @property
     def is_unverified(self) -> bool:
-        return self.notice == _UNVERIFIED
+        return self.notice in (_UNVERIFIED, _OTHER_RULES)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -56,7 +58,7 @@ class Claims:
         return text + ", among plans with no more vehicles" * (label == "bound" and has_fleet_first)
 
 
-def claims_of(document: Mapping[str, Any], verdict: Verdict) -> Claims:
+def claims_of(document: Mapping[str, Any], verdict: Verdict, rules: Sequence[Rule] = ()) -> Claims:
     """A result's claims hold for the instance that it solved, and for the plan that it found."""
     instance, digest = verdict.instance, document.get("digest")
     planless = not verdict.plan.routes and document.get("status") in _PLANLESS
@@ -75,6 +77,9 @@ def claims_of(document: Mapping[str, Any], verdict: Verdict) -> Claims:
         return Claims(verdict, planless, None, f"Not all of this result can be read, {_NONE_SHOWN}")
     if not planless and not _is_borne_out(result, verdict, document):
         return Claims(verdict, planless, None, f"The check of its plan does not bear this result out, {_NONE_SHOWN}")
+    settings = document.get("settings")
+    if result.rules and not (isinstance(settings, Mapping) and settings.get("rules_digest") == digest_of(rules)):
+        return Claims(verdict, planless, result, _OTHER_RULES)
     return Claims(verdict, planless, result, _UNVERIFIED if digest is None else "")
 
 
@@ -105,6 +110,7 @@ def _as_result(document: Mapping[str, Any], instance: Instance, verdict: Verdict
         bound_history=tuple(BoundMilestone(*_moment(point), float(point["bound"])) for point in bounds),
         notes=tuple(map(str, document.get("notes") or ())),
         own_model=own,
+        rules=tuple(map(str, document.get("rules") or ())),
     )
 
 

@@ -4,7 +4,8 @@ import os
 import re
 from pathlib import Path
 
-OUR_PACKAGES = ("etaxi", "etaxi_core", "etaxi_milp", "etaxi_sa")
+from etaxi_core.user_code import OUR_PACKAGES
+
 OUR_FOLDERS = tuple(f"{Path(__file__).parents[2] / package}{os.sep}" for package in OUR_PACKAGES)
 _FRAME = re.compile(r'^[ |]+File "(.+)", line (\d+)', re.MULTILINE)
 _LIBRARY = re.compile(r"[\\/](site-packages|dist-packages|lib[\\/]python3[.\d]*|Python3\d*[\\/]Lib)[\\/]")

@@ -22,6 +22,7 @@ from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.overrides import Overrides
+from etaxi_core.rule import Rules, as_rules
 
 Source = str | Path | Instance
 COLUMNS = [
@@ -54,11 +55,12 @@ def gap(
     scheduler: str | None = None,
     rounding: str | None = None,
     refusal_cost: float | None = None,
+    rules: Rules = (),
 ) -> pd.DataFrame:
     """Run methods on instances, check every plan, and measure its gap to an optimum, a bound or a best known value.
 
     The table has one row for each run, failures included. docs/studies.md explains its columns.
-    `objective`, `recharge`, `rounding` and `refusal_cost` are as in `solve`.
+    `objective`, `recharge`, `rounding`, `refusal_cost` and `rules` are as in `solve`.
 
     Args:
         instances: One or several. Each is an Instance, a path, or "example:NAME".
@@ -82,11 +84,14 @@ def gap(
     """
     sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
     named = _named(sources, encoding, Overrides(objective, recharge, rounding, refusal_cost))
+    rules = as_rules(rules, *named.values())
     own = [methods] if isinstance(methods, str) else list(methods)
     seconds = 10.0 if time_limit is None else valid.number(time_limit, "time_limit", positive=True)
     timeout = 1.1 * seconds + 5 if timeout is None else valid.number(timeout, "timeout", positive=True)
     budget = Budget(seconds, timeout, None if iterations is None else valid.whole(iterations, "iterations", least=1))
-    runners: list[tuple[str, Runner]] = [(m, Method(Options(m, time_limit, iterations, copies=copies))) for m in own]
+    runners: list[tuple[str, Runner]] = [
+        (m, Method(Options(m, time_limit, iterations, copies=copies), rules)) for m in own
+    ]
     runners += [(name, Function(function, budget)) for name, function in (heuristics or {}).items()]
     runners += [(name, Command(template, budget)) for name, template in (commands or {}).items()]
     _check_names([name for name, _ in runners] + list(plans or {}))
@@ -96,7 +101,7 @@ def gap(
 
     to_prove = [name for name in named if name not in table and reference_time]
     labels = [(name, "", 0) for name in to_prove]
-    runs = [Run(named[name], Method(Options("bp", reference_time))) for name in to_prove]
+    runs = [Run(named[name], Method(Options("bp", reference_time), rules)) for name in to_prove]
     for name, instance in named.items():
         labels += [(name, method, seed) for method, _ in runners for seed in seed_list]
         runs += [Run(instance, runner, seed) for _, runner in runners for seed in seed_list]
@@ -115,7 +120,7 @@ def gap(
         for method, seed, record in records[name]:
             if method or record["status"] == "crashed":
                 row = {"instance": name, "method": method or "bp (reference)", "seed": seed}
-                rows.append(row | _judged(instance, record, reference))
+                rows.append(row | _judged(instance, record, reference, rules))
     kinds = dict.fromkeys(("vehicles", "reference_vehicles", "extra_vehicles"), "Int64") | {"hit": "boolean"}
     kinds |= dict.fromkeys(("objective", "seconds", "reference_value", "gap_pct"), "float")
     notes = [_notes(named[row["instance"]], table.get(row["instance"])) for row in rows]
@@ -128,7 +133,7 @@ def _notes(instance: Instance, best_known: Reference | None) -> tuple[str, ...]:
     return instance.notes
 
 
-def _judged(instance: Instance, record: Record, reference: Reference) -> dict[str, Any]:
+def _judged(instance: Instance, record: Record, reference: Reference, rules: Rules) -> dict[str, Any]:
     objective = OBJECTIVES[instance.objective]
     row = {
         "status": record["status"],
@@ -142,7 +147,7 @@ def _judged(instance: Instance, record: Record, reference: Reference) -> dict[st
     }
     if record["status"] not in _HAS_PLAN:
         return row
-    verdict = check(instance, record)
+    verdict = check(instance, record, rules)
     if not verdict.valid:
         more = len(verdict.violations) - 1
         return row | {
@@ -152,8 +157,8 @@ def _judged(instance: Instance, record: Record, reference: Reference) -> dict[st
     return row | {"objective": verdict.objective, "vehicles": verdict.vehicles} | reference.judge(verdict)
 
 
-def _named(sources: list[Source], encoding: str | None, rules: Overrides) -> dict[str, Instance]:
-    """The instances under `rules`, by names that differ."""
+def _named(sources: list[Source], encoding: str | None, overrides: Overrides) -> dict[str, Instance]:
+    """The instances under `overrides`, by names that differ."""
     if not sources:
         raise InputError("there are no instances")
     named: dict[str, Instance] = {}
@@ -163,7 +168,7 @@ def _named(sources: list[Source], encoding: str | None, rules: Overrides) -> dic
         while name in named:
             name = f"{stem} ({len(named) + 1})" if name == stem else f"{name}'"
         with at(name):
-            named[name] = instance.with_rules(*rules)
+            named[name] = instance.with_rules(*overrides)
     return named
 
 

@@ -13,6 +13,7 @@ from etaxi.options import Options
 from etaxi.solving import solve
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
+from etaxi_core.rule import Rule, digest_of
 from etaxi_core.version import FORMAT, VERSION
 
 Record = dict[str, Any]
@@ -38,18 +39,19 @@ class Method:
     """One of etaxi's own methods."""
 
     options: Options
+    rules: tuple[Rule, ...] = ()
 
     def fingerprint(self) -> Any:
-        return VERSION, self.options.to_dict()
+        return VERSION, self.options.to_dict(), *([digest_of(self.rules)] if self.rules else [])
 
     def check_takes(self, instance: Instance) -> None:
-        """Raise InputError if the method would refuse every run on an instance with fleets, rides or chargers."""
-        if instance.format > 1:
-            refuse_early(instance, self.options)
+        """Raise InputError if the method would refuse every run of a problem that goes beyond the paper's."""
+        if instance.format > 1 or self.rules:
+            refuse_early(instance, self.options, self.rules)
 
     def __call__(self, instance: Instance, seed: int) -> Record:
         load(self.options)
-        result = solve(instance, **replace(self.options, seed=seed).to_dict())
+        result = solve(instance, rules=self.rules, **replace(self.options, seed=seed).to_dict())
         if result.interrupted:
             raise KeyboardInterrupt
         return result.to_dict() | ({"notes_of_reading": list(instance.notes)} if instance.notes else {})

@@ -18,6 +18,7 @@ from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
 from etaxi_core.notes import warn
 from etaxi_core.objectives import OBJECTIVES
+from etaxi_core.rule import Rules, as_rules
 
 USUAL = ("demand", "payload", "battery", "energy_price")
 _OF_PHYSICAL_TYPES = ("gravity", "air_density", "acceleration", "rolling_resistance")
@@ -101,13 +102,14 @@ def sensitivity(
     recharge: str | None = None,
     rounding: str | None = None,
     refusal_cost: float | None = None,
+    rules: Rules = (),
 ) -> pd.DataFrame:
     """Scale one parameter at a time and solve again, with one row for each parameter and change.
 
     The column `mark` says whether a point is proven, heuristic, infeasible or unknown. Where requests are optional,
     `refused` counts those that the plan leaves out. Rides add their `mean_wait`, in minutes.
     Where "taxis" is scaled, `taxis` gives the size of each fleet.
-    `folder`, `jobs`, `scheduler`, `objective`, `recharge`, `rounding` and `refusal_cost` are as in `gap`.
+    `folder`, `jobs`, `scheduler`, `objective`, `recharge`, `rounding`, `refusal_cost` and `rules` are as in `gap`.
 
     Args:
         instance: An Instance, a path, or "example:NAME".
@@ -120,7 +122,7 @@ def sensitivity(
         iterations: Annealing moves for each solve, as in `solve`.
     """
     problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
-    runner = Method(Options(method, time_limit, iterations))
+    runner = Method(Options(method, time_limit, iterations), as_rules(rules, problem))
     names, rows, runs = _worth_scaling(problem, parameters), [], []
     runner.check_takes(problem)
     for parameter in names:

@@ -7,6 +7,7 @@ from typing import Any
 from etaxi_core.checker.choice import late_cost, schedule_to_blame, schedules_to_try
 from etaxi_core.checker.course import Course, lay_out
 from etaxi_core.checker.fares import fare
+from etaxi_core.checker.own_rules import rule_costs, rule_violations
 from etaxi_core.checker.prices import energy_totals
 from etaxi_core.checker.schedule import Visit, follow_given, without_open_end
 from etaxi_core.checker.timed import timing_violations
@@ -16,14 +17,18 @@ from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan, Route, as_plan
+from etaxi_core.rule import Rules, as_rules, names_of, refuse_without_its_rules
 
 
-def check(instance: Instance, plan: Any) -> Verdict:
+def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
     """Check a plan, a result, or a list of (vehicle type, stops) pairs against every rule.
 
     The verdict's plan is complete: each route has its type and its end, and `refused` has all who are refused.
     A timed route is judged by its own schedule. For any other, the checker chooses the best.
+    Your own `rules` then judge each route that is otherwise valid. A result that names rules must be given them.
     """
+    rules, rule_cost = as_rules(rules, instance), 0.0
+    refuse_without_its_rules(plan, rules)
     plan = as_plan(plan, instance).completed(instance)
     courses, schedules, violations = [lay_out(instance, route) for route in plan.routes], [], []
     for number, (route, course) in enumerate(zip(plan.routes, courses, strict=True), start=1):
@@ -36,26 +41,37 @@ def check(instance: Instance, plan: Any) -> Verdict:
         else:
             visits = schedule_to_blame(instance, course)
             broken = [*route_violations(instance, course, visits, number)]
+        if rules and not broken:
+            costs = rule_costs(rules, course, visits)
+            broken = [*rule_violations(rules, costs, number)]
+            rule_cost += sum(cost for cost in costs if cost < math.inf)
         schedules.append(without_open_end(visits))
         violations += broken
     violations += fleet_violations(instance, plan)
     served = {stop for route in plan.routes for stop in route.stops}
     refused = [request for request in instance.requests if request.optional and request.id not in served]
     plan = Plan(plan.routes, tuple(request.id for request in refused))
-    totals = _add_up(instance, courses, schedules, math.fsum(request.refusal_cost for request in refused))
+    refusal_cost = math.fsum(request.refusal_cost for request in refused)
+    totals = Totals(**_add_up(instance, courses, schedules), refusal_cost=refusal_cost, rule_cost=rule_cost)
     parts = {name: value + 0.0 for name, value in OBJECTIVES[instance.objective].parts(instance, totals).items()}
-    return Verdict(instance, plan, tuple(violations), tuple(schedules), totals, parts)
+    return Verdict(instance, plan, tuple(violations), tuple(schedules), totals, parts, names_of(rules))
 
 
 def route_is_feasible(
-    instance: Instance, vehicle_type: str, stops: Any, taxi: str | None = None, end: str | None = None
+    instance: Instance,
+    vehicle_type: str,
+    stops: Any,
+    taxi: str | None = None,
+    end: str | None = None,
+    rules: Rules = (),
 ) -> bool:
     """Whether one route keeps every rule of a route, such as its payload, its windows and its battery.
 
-    Fleet-wide rules are not looked at. The arguments after `instance` are those of a `Route`.
+    Fleet-wide rules are not looked at. The arguments between `instance` and your own `rules` are those of a `Route`.
     """
     (route,) = Plan((Route(vehicle_type, stops, taxi, end),)).completed(instance).routes
-    return _best_valid(instance, lay_out(instance, route)) is not None
+    rules, visits = as_rules(rules, instance), _best_valid(instance, course := lay_out(instance, route))
+    return visits is not None and math.inf not in rule_costs(rules, course, visits)
 
 
 def _best_valid(instance: Instance, course: Course) -> tuple[Visit, ...] | None:
@@ -68,7 +84,7 @@ def _best_valid(instance: Instance, course: Course) -> tuple[Visit, ...] | None:
     return None
 
 
-def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Visit, ...]], refusals: float) -> Totals:
+def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Visit, ...]]) -> dict[str, float]:
     sums: dict[str, Any] = Counter()
     for course, visits in zip(courses, schedules, strict=True):
         taxi, is_empty = course.taxi, not (course.load or course.volume)
@@ -90,8 +106,7 @@ def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Vis
             is_empty = not (step.load or step.rides or step.volume)
         if instance.uses("due", "price", "fee", "fuel_per_kwh"):
             sums.update(_priced_totals(course, visits))
-    energy = energy_totals(instance, sums["kwh"] - sums["fuel_kwh"], sums.pop("litres", 0.0))
-    return Totals(refusal_cost=refusals, **energy, **sums)
+    return dict(sums) | energy_totals(instance, sums["kwh"] - sums["fuel_kwh"], float(sums["litres"]))
 
 
 def _priced_totals(course: Course, visits: tuple[Visit, ...]) -> dict[str, float]:

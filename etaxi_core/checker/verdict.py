@@ -52,6 +52,7 @@ class Verdict:
             or else at the best.
         totals: What the plan adds up to, whatever the objective: `km`, `kwh`, `fares`, `detours` and more.
         parts: The named terms whose sum is the objective.
+        rules: The names of your own rules that it was judged by.
     """
 
     instance: Instance
@@ -60,6 +61,7 @@ class Verdict:
     schedules: tuple[tuple[Visit, ...], ...]
     totals: Totals
     parts: dict[str, float]
+    rules: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -105,6 +107,7 @@ class Verdict:
             "objective": self.objective,
             "vehicles": self.vehicles,
             "violations": [asdict(violation) for violation in self.violations],
+            **({"rules": list(self.rules)} if self.rules else {}),
             "parts": self.parts,
             "totals": stated_totals(self),
             **({"fleet_figures": self.fleet_figures()} if self.instance.rides else {}),
@@ -118,7 +121,8 @@ class Verdict:
 def stated_totals(verdict: Verdict) -> dict[str, float]:
     """The totals as JSON gives them, without those of keys that the instance does not use."""
     instance = verdict.instance
-    left_out = [*(() if instance.rides else ("detours",) if instance.format > 1 else _TOTALS_OF_FLEETS), "rule_cost"]
+    left_out = [*(() if instance.rides else ("detours",) if instance.format > 1 else _TOTALS_OF_FLEETS)]
+    left_out += ["rule_cost"] * (not verdict.rules)
     left_out += [total for key, totals in _TOTALS_OF_KEYS.items() if not instance.uses(key) for total in totals]
     return {key: total for key, total in asdict(verdict.totals).items() if key not in left_out}
 
@@ -144,6 +148,8 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
     if timed := sum(route.is_timed for route in verdict.plan.routes):
         which = "every route" if timed == verdict.vehicles else f"{timed} of the routes"
         rows.append(("times", f"the plan's own times and charges, for {which}"))
+    if verdict.rules:
+        rows.append(("rules", f"{', '.join(verdict.rules)}, at a cost of {totals.rule_cost:.2f}"))
     if instance.allows_refusals:
         refused = f"{len(verdict.plan.refused)} of {len(instance.requests)} {instance.request_kind}s"
         rows.append(("refused", f"{refused}, at a cost of {totals.refusal_cost:.2f}"))

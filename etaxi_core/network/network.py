@@ -19,6 +19,7 @@ from etaxi_core.network.roster import Names, Roster
 from etaxi_core.network.tours import Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.plan import Plan, Route
+from etaxi_core.rule import Rule
 from etaxi_core.rules.arcs import working_space
 from etaxi_core.rules.records import (
     ALONE,
@@ -54,10 +55,10 @@ class Network:
     Only per_km can be negative. The objective is `sign` times the cost.
     """
 
-    def __init__(self, instance: Instance, merges_twins: bool = False) -> None:
+    def __init__(self, instance: Instance, merges_twins: bool = False, rules: Sequence[Rule] = ()) -> None:
         """With `merges_twins`, taxis or ends that differ only in name share their rows of `taxis`."""
         objective = OBJECTIVES[instance.objective]
-        self.instance = instance
+        self.instance, self.rules = instance, tuple(rules)
         self.sign = -1.0 if objective.maximise else 1.0
         self.fleet_first = objective.fleet_first
         self.is_timed, self.has_curves = is_timed(instance), has_several_rates(instance)

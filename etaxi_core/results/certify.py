@@ -14,6 +14,7 @@ from etaxi_core.limits import TOLERANCE
 from etaxi_core.network import Network, Tour
 from etaxi_core.results.findings import OwnModel, Status
 from etaxi_core.results.result import Result
+from etaxi_core.rule import digest_of, names_of
 
 OPTIMALITY_GAP = 1e-6
 _ULPS = 4
@@ -51,7 +52,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
     verdict, proven = None, False
     bound, vehicles_bound = outcome.bound, outcome.vehicles_bound if network.fleet_first else None
     if outcome.tours is not None:
-        verdict = check(network.instance, network.plan(outcome.tours))
+        verdict = check(network.instance, network.plan(outcome.tours), network.rules)
         if not verdict.valid:
             raise SolverError(f"{method} returned an invalid plan: {verdict.violations[0]}")
         cost = network.sign * verdict.objective
@@ -99,6 +100,7 @@ def _result(
     own: OwnModel | None = None,
 ) -> Result:
     sign = control.network.sign if own is None else -1 if own.maximised else 1
+    rules = control.network.rules
     notes, within = list(outcome.notes), outcome.within_copies
     bound = sign * outcome.bound + 0.0 if math.isfinite(outcome.bound) else None
     if proven:
@@ -120,11 +122,12 @@ def _result(
         iterations=control.iterations,
         interrupted=control.interrupted,
         history=tuple(control.history),
-        settings=settings,
+        settings=settings | ({"rules_digest": digest_of(rules)} if rules else {}),
         notes=tuple(notes),
         bound_history=() if within or bound is None else _bound_history(control, bound, sign),
         bound_within_copies=bound if within else None,
         own_model=own,
+        rules=names_of(rules),
     )
 
 

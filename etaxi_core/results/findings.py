@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TIMES = ("earliest", "latest", "arrival", "start", "departure")
+_FORMAT_WITH_RULES = 3
 _OF_RIDES = ("passengers", "ride_time", "detour")
 _OF_KEYS = {"volume": "volume", "minutes_late": "due", "fuel_kwh": "fuel_per_kwh"}
 
@@ -65,6 +66,7 @@ class Findings:
     bound_history: tuple[BoundMilestone, ...] = ()
     bound_within_copies: float | None = None
     own_model: OwnModel | None = None
+    rules: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(dict.fromkeys((*self.notes, *self.instance.notes))))
@@ -129,9 +131,10 @@ class Findings:
         """What `etaxi solve --json` prints."""
         verdict, own = self.verdict, self.own_model
         return {
-            "format": max(self.instance.format, (self.plan or Plan()).format),
+            "format": max(self.instance.format, (self.plan or Plan()).format, _FORMAT_WITH_RULES if self.rules else 1),
             "instance": self.instance.name,
             "digest": self.instance.digest,
+            **({"rules": list(self.rules)} if self.rules else {}),
             "method": self.method,
             "own_model": None if own is None else {"changes": list(own.changes), "sense": own.sense},
             "status": self.status.value,

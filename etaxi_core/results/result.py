@@ -18,7 +18,7 @@ class Result(Findings):
     `bound` is a proven limit on the objective, and `vehicles_bound` a proven least number of routes; each may be None.
     `seconds` and `iterations` say how long `method` ran, and `interrupted` whether Ctrl-C ended it.
     `history` has a `Milestone` for each better plan, and `bound_history` a `BoundMilestone` for each better bound.
-    `settings` has the options of the run, and `notes` its remarks.
+    `settings` has the options of the run, and `notes` its remarks. `rules` names your own rules, if it had any.
 
     A MILP with fewer station copies than the instance allows visits has no `bound`. Its `bound_within_copies` holds
     for the plans that need no more copies.

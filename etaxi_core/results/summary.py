@@ -81,6 +81,8 @@ def result_facts(result: Findings, name: str | None = None) -> list[tuple[str, s
             rows.append(("objective", f"{own.value:.6f} (your own, {own.sense})"))
             objective = ("plan", f"{result.instance_objective:.6f} by the instance's objective, {instance.objective}")
         rows += [objective, *others]
+    elif result.rules:
+        rows.append(("rules", ", ".join(result.rules)))
     within = result.bound_within_copies
     rows += bound_within_copies(within, gap_between(result.objective, within, status))
     return rows + bounds(result.bound, result.gap, result.vehicles_bound)
