@@ -25,11 +25,15 @@ _KEPT = {
 """The keys of format 3 that each keeps, beyond `_BY_ALL`. Any other method is for the paper's problem."""
 
 
+def kept_keys(method: str) -> list[str]:
+    return f"{_BY_ALL} {_KEPT.get(method, '')}".split()
+
+
 def refuse_unkept(method: str, instance: Instance, rules: Sequence[Rule] = ()) -> None:
     """Raise InputError, naming them, if `method` cannot keep some of the instance's keys or the user's `rules`."""
     if method not in _KEPT:
         instance.refuse_format_2(method)
-    kept = f"{_BY_ALL} {_KEPT.get(method, '')}".split()
+    kept = kept_keys(method)
     if keys := [key for key in FORMAT_3_KEYS if instance.uses(key) and key not in kept]:
         raise InputError(f"{method} cannot keep: {', '.join(keys)}")
     if rules and OWN_RULES not in kept:

@@ -1,15 +1,19 @@
 """What the trials of solvers against exhaustive search share."""
 
+import csv
 import math
 from functools import cache
 
 import oracle
 import pytest
 from exhaustive import optimum
+from helpers import ROOT
 from random_instances import random_document
 
 import etaxi
 from etaxi_core.control import Control
+from etaxi_core.instance.versions import FORMAT_3_KEYS
+from etaxi_core.kept import kept_keys
 from etaxi_core.network import Network
 from etaxi_core.results.certify import certify
 from etaxi_milp.bp.pricing import pricer as pricing
@@ -54,6 +58,24 @@ def bare_bp(instance, control=None, **options):
 def solved_fleet(family, seed):
     document = FAMILIES[family](seed)
     return etaxi.from_dict(document), oracle.optimum(document)
+
+
+@cache
+def solved_rules(seed, method, limited=False):
+    """An instance that mixes the newer rules which `method` keeps, and its optimum."""
+    document = oracle.random_rules(seed, limited, [key for key in oracle.RULE_KEYS if key in kept_keys(method)])
+    return etaxi.from_dict(document), oracle.optimum(document)
+
+
+def cases_for(method, *folders):
+    """The optima of the cases whose rules `method` keeps, by "FOLDER/CASE". None means that there is no plan."""
+    unkept = set(FORMAT_3_KEYS).difference(kept_keys(method))
+    return {
+        f"{folder}/{row['case']}": float(row["objective"]) if row["objective"] else None
+        for folder in folders
+        for row in csv.DictReader((ROOT / "tests" / folder / "optima.csv").read_text().splitlines())
+        if not etaxi.read(ROOT / "tests" / folder / f"{row['case']}.json").uses(*unkept)
+    }
 
 
 def assert_proven(result, expected, name):

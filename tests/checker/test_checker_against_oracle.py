@@ -3,6 +3,7 @@
 import os
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,10 +11,11 @@ import oracle
 import pytest
 
 import etaxi
-from etaxi_core.checker import judge
+from etaxi_core.checker import choice, judge
 from etaxi_core.checker.programme import best_schedule
 
 ROUNDS = int(os.environ.get("ETAXI_CHECKER_ROUNDS", "100"))
+WITH_CHOICES = [oracle.random_chargers, oracle.random_durations, oracle.random_rules]
 OF_THE_FLEET = ("unserved", "on-duty")
 
 
@@ -79,6 +81,26 @@ def tight_route(seed, rides):
     return document, {"taxi": "T", "stops": stops[: len(stops) - draw.randint(0, 1)]}
 
 
+def priced_route(seed):
+    """A `tight_route` with some of lateness, prices, swaps, fuel and `max_duration`."""
+    draw, (document, route) = random.Random(f"priced-{seed}"), tight_route(seed, seed % 4 > 1)
+    (kind,), stations = document["vehicle_types"], document["stations"]
+    ends = [ride[end] for ride in document.get("rides", []) for end in ("pickup", "dropoff")]
+    has_due, has_prices, has_swaps, has_tank, has_limit, is_steady = (draw.random() < 0.5 for _ in range(6))
+    document |= {"objective": draw.choice(["cost", "cost", "profit", "time", "energy"]), "energy_price": 1}
+    document |= {"recharge": draw.choice(["full", *["partial"] * 5]), "tax_rate": 0.25, "co2_price": seed % 3 / 2}
+    for stop in (ends or document["customers"]) * has_due:
+        stop |= {"due": max(0, stop.get("latest", 40) - draw.randint(0, 8)), "late_cost": draw.choice([0, 0.25, 2])}
+    for station in stations:
+        station |= {"price": draw.choice([0, 0.5, 1, 2, 2, 4]), "fee": 1} if has_prices else {}
+        station |= {"swap": has_swaps and draw.random() < 0.4} | ({"charger": None} if is_steady else {})
+    if has_tank:
+        kind |= {"fuel_per_kwh": 0.5, "consumption": draw.choice([1.5, 3, 5])}
+        document["fuel_price"] = draw.choice([0, 1, 3, 5, 12])
+    kind |= {"max_duration": draw.randint(25, 90)} if has_limit else {}
+    return document, route
+
+
 def agree(document, instance, route):
     """Whether the route is valid, once the two judges are seen to agree on it."""
     verdict, expected = etaxi.check(instance, {"routes": [route]}), oracle.route_value(document, route)
@@ -87,8 +109,17 @@ def agree(document, instance, route):
     if is_valid:
         refusals = verdict.parts.get("refusal cost", 0) * (1 - instance.tax_rate * (instance.objective == "profit"))
         assert verdict.objective - refusals == pytest.approx(expected, abs=1e-6), (document, route)
+        assert_is_the_same_when_timed(instance, verdict)
     assert_can_be_driven(instance, verdict, is_valid)
     return is_valid
+
+
+def assert_is_the_same_when_timed(instance, verdict):
+    (route,), (visits,) = verdict.plan.routes, verdict.schedules
+    stops = visits[1 : 1 + len(route.stops)]
+    times = {"departures": [visit.departure for visit in (visits[0], *stops)], "starts": [one.start for one in stops]}
+    timed = etaxi.check(instance, [replace(route, **times, charges=[visit.charged for visit in stops])])
+    assert (timed.violations, timed.objective) == (verdict.violations, pytest.approx(verdict.objective, abs=1e-6))
 
 
 def assert_can_be_driven(instance, verdict, is_valid):
@@ -104,9 +135,7 @@ def assert_can_be_driven(instance, verdict, is_valid):
             assert visit.departure - visit.start - node.service == pytest.approx(last - first, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    "generate", [oracle.random_fleet, oracle.random_rides, oracle.random_chargers, oracle.random_durations]
-)
+@pytest.mark.parametrize("generate", [oracle.random_fleet, oracle.random_rides, *WITH_CHOICES])
 def test_random_routes(generate):
     valid = Counter()
     for seed in range(ROUNDS):
@@ -121,6 +150,16 @@ def test_long_routes_with_tight_limits(rides):
     cases = (tight_route(seed, rides) for seed in range(ROUNDS))
     valid = Counter(agree(document, etaxi.from_dict(document), route) for document, route in cases)
     assert min(valid[True], valid[False]) > ROUNDS / 10
+
+
+def test_long_routes_with_prices(monkeypatch):
+    sheets = []
+    monkeypatch.setattr(choice, "best_schedule", lambda *given: sheets.append(1) or best_schedule(*given))
+    kinds = Counter()
+    for document, route in map(priced_route, range(3 * ROUNDS)):
+        sheets.clear()
+        kinds[agree(document, etaxi.from_dict(document), route), bool(sheets)] += 1
+    assert min(kinds[True, True], kinds[True, False], kinds[False, True]) > ROUNDS / 5
 
 
 @pytest.mark.parametrize("rides", [False, True])
@@ -138,7 +177,7 @@ def test_max_duration_at_and_just_below_the_shortest_schedule(rides):
     assert tried > ROUNDS / 10
 
 
-@pytest.mark.parametrize("generate", [oracle.random_chargers, oracle.random_durations])
+@pytest.mark.parametrize("generate", WITH_CHOICES)
 def test_the_programme_needs_none_of_the_quick_schedules(generate, monkeypatch):
     monkeypatch.setattr(judge, "schedules_to_try", lambda *given: filter(None, [best_schedule(*given)]))
     monkeypatch.delattr(judge, "schedule_to_blame")

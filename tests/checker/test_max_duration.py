@@ -1,17 +1,11 @@
 """`max_duration` in the checker. On the line, a km takes a minute and a kWh, and the battery holds 20."""
 
-import csv
-import json
-
 import pytest
 from fleet_helpers import broken, judged, with_taxi
-from helpers import ROOT, on_a_line
+from helpers import on_a_line
 from ride_helpers import ride, with_rides
 
 import etaxi
-
-CASES = ROOT / "tests" / "cases3"
-OPTIMA = {row["case"]: float(row["objective"]) for row in csv.DictReader((CASES / "optima.csv").read_text().split())}
 
 
 def leaves(verdict):
@@ -21,13 +15,6 @@ def leaves(verdict):
 def two_windows(limit, **top):
     """C1 must be served by minute 12, and C2 from minute 30. So the route leaves by 10, and ends at 35 or later."""
     return on_a_line([{"x": 2, "latest": 12}, {"x": 5, "earliest": 30}], taxi={"max_duration": limit}, **top)
-
-
-@pytest.mark.parametrize("name", OPTIMA)
-def test_the_optimal_plans_of_the_cases(name):
-    plan = json.loads((CASES / "plans" / f"{name}.json").read_text())
-    verdict = etaxi.check(etaxi.read(CASES / f"{name}.json"), plan)
-    assert (verdict.violations, verdict.objective) == ((), pytest.approx(OPTIMA[name], abs=1e-6))
 
 
 @pytest.mark.parametrize(("limit", "minute"), [(35, 0), (34, 10), (25, 10)])

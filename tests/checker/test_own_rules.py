@@ -89,7 +89,7 @@ def test_a_timed_route_is_judged_at_its_own_times():
         "starts": [9, 12],
         "charges": [0, 0],
     }
-    assert etaxi.check(LINE, {"routes": [route]}, [lambda route: route.departure[0]]).objective == 4 + 7
+    assert etaxi.check(LINE, {"routes": [route]}, [lambda route: route.departure[0]]).objective == 10 + 7
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """The solvers against the oracle of fleets, rides and chargers. `make test-exhaustive` runs 2,000 of each kind."""
 
-import csv
 import os
 import random
 from itertools import product
@@ -8,18 +7,26 @@ from itertools import product
 import oracle
 import pytest
 from helpers import ROOT
-from trials import FAMILIES, LEANING, MODES, StopsAfter, assert_proven, bare_bp, set_mode, solved_fleet
+from trials import (
+    FAMILIES,
+    LEANING,
+    MODES,
+    StopsAfter,
+    assert_proven,
+    bare_bp,
+    cases_for,
+    set_mode,
+    solved_fleet,
+    solved_rules,
+)
 
 import etaxi
 from etaxi_core.network import Network
 
 COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 30))
 BATCH = 30
-OPTIMA = {
-    f"{folder}/{row['case']}": float(row["objective"]) if row["objective"] else None
-    for folder in ("cases2", "cases3")
-    for row in csv.DictReader((ROOT / "tests" / folder / "optima.csv").read_text().splitlines())
-}
+PROVABLE = cases_for("auto", "cases2", "cases3")
+OPTIMA = cases_for("sa", "cases2", "cases3")
 
 
 @pytest.mark.parametrize(("family", "first"), list(product(FAMILIES, range(0, COUNT, BATCH))))
@@ -37,6 +44,13 @@ def test_bp_and_auto(family, first):
                 if mode == "large-instance-paths":
                     # From a poor plan, listing and pruning have a gap to work in.
                     assert_proven(etaxi.solve(instance, "bp", 600, iterations=1), expected, (seed, "from a poor plan"))
+
+
+@pytest.mark.parametrize("method", ["auto", "bp"])
+def test_the_newer_rules_mixed(method):
+    for seed in range(COUNT):
+        instance, expected = solved_rules(seed, method)
+        assert_proven(etaxi.solve(instance, method, 600), expected, seed)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -57,11 +71,11 @@ def test_bp_stopped_anywhere_never_passes_the_optimum(family, monkeypatch):
     assert unproven_bounds
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", PROVABLE)
 def test_bp_and_auto_prove_the_cases(name):
     instance = etaxi.read(ROOT / "tests" / f"{name}.json")
     for result in (bare_bp(instance), etaxi.solve(instance, time_limit=600)):
-        assert_proven(result, OPTIMA[name] and (OPTIMA[name], result.vehicles), name)
+        assert_proven(result, PROVABLE[name] and (PROVABLE[name], result.vehicles), name)
 
 
 @pytest.mark.parametrize("name", OPTIMA)

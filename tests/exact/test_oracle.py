@@ -13,6 +13,7 @@ import pytest
 from random_instances import random_document
 
 FAMILIES = [oracle.random_fleet, oracle.random_rides, oracle.random_chargers, oracle.random_durations]
+FAMILIES.append(oracle.random_rules)
 OPTIMA = [
     row | {"folder": folder}
     for folder in (Path(__file__).parents[1] / name for name in ("cases2", "cases3"))
@@ -117,7 +118,9 @@ def best_of_every_plan(doc, most_stations):
             if (value := oracle.route_value(doc, route)) is not None:
                 key = route["end"], *sorted(route["stops"])
                 best[key] = min(best.get(key, (math.inf,)), (sign * value, route), key=itemgetter(0))
-        routes = [route for _, route in best.values() if taxi.get("on_duty") or names & {*route["stops"]}]
+        routes = [
+            route for cost, route in best.values() if taxi.get("on_duty") or names & {*route["stops"]} or cost < 0
+        ]
         for _ in range(taxi.get("count", 1)):
             free = [(plan, names & {stop for route in plan for stop in route["stops"]}) for plan in plans]
             plans += [[*plan, route] for plan, served in free for route in routes if served.isdisjoint(route["stops"])]
@@ -149,6 +152,30 @@ def test_random_instances_mostly_have_plans_and_often_need_stations(family):
     assert all(oracle.plan_value(doc, plan) == pytest.approx(plan["objective"]) for doc, plan in plans)
     assert 75 < len(plans) < 135
     assert sum(any(stop[0] == "S" for route in plan["routes"] for stop in route["stops"]) for _, plan in plans) > 20
+
+
+@pytest.mark.parametrize("key", oracle.RULE_KEYS)
+def test_each_rule_often_changes_the_optimum(key):
+    def without(part):
+        if isinstance(part, dict):
+            return {name: without(value) for name, value in part.items() if name != key}
+        return list(map(without, part)) if isinstance(part, list) else part
+
+    docs = (oracle.random_rules(seed, keys=[key]) for seed in range(200))
+    changed = (doc for doc in docs if oracle.optimum(doc) != pytest.approx(oracle.optimum(without(doc))))
+    assert len(list(islice(changed, 5))) == 5
+
+
+def test_a_taxi_may_go_out_only_to_buy_cheap_charge():
+    """It drives 2 kWh at 1, and takes 9 kWh at 1 below the price at which they are credited."""
+    top = {"objective": "cost", "energy_price": 1, "physics": {"charge_factor": 1}}
+    doc = on_a_line([{"id": "S", "x": 1, "price": 0}], {"start_charge": 2, "on_duty": False}, **top)
+    assert oracle.optimum(doc) == (pytest.approx(2 - 9), 1)
+
+
+def test_a_rule_on_the_stops():
+    doc = on_a_line([], {"count": 2}, customers=[{"id": "A", "x": 1, "y": 0}, {"id": "B", "x": 2, "y": 0}])
+    assert oracle.optimum(doc, lambda _, stops: math.inf if len(stops) > 1 else 0.5)[0] == 2 + 4 + 1
 
 
 def test_max_duration_often_changes_the_optimum():

@@ -1,13 +1,12 @@
 """`max_duration` in the MILP. `make test-exhaustive` runs 300 random instances."""
 
-import csv
 import os
 
 import oracle
 import pyomo.environ as pyo
 import pytest
 from helpers import ROOT, on_a_line
-from trials import assert_agrees
+from trials import assert_agrees, cases_for
 
 import etaxi
 from etaxi_milp import build_model, solve_model
@@ -16,8 +15,7 @@ from etaxi_milp.solvers.highs import OPTIMAL, new_highs
 
 pytestmark = pytest.mark.usefixtures("unhurried")
 COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 20)))
-CASES = ROOT / "tests" / "cases3"
-OPTIMA = {row["case"]: float(row["objective"]) for row in csv.DictReader((CASES / "optima.csv").read_text().split())}
+OPTIMA = cases_for("milp", "cases3")
 
 
 def two_windows(objective):
@@ -28,7 +26,7 @@ def two_windows(objective):
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_optimum_of_each_case_is_proven(name):
-    result = solve_model(build_model(etaxi.read(CASES / f"{name}.json")), time_limit=None)
+    result = solve_model(build_model(etaxi.read(ROOT / "tests" / f"{name}.json")), time_limit=None)
     assert (result.status, result.objective) == ("optimal", pytest.approx(OPTIMA[name], abs=2e-6))
 
 

@@ -2,9 +2,11 @@
 
 from .instances import random_chargers, random_durations, random_fleet, random_rides
 from .plans import best_plan, optimum, plan_value
+from .random_rules import RULE_KEYS, random_rules
 from .routes import route_value
 
 __all__ = [
+    "RULE_KEYS",
     "best_plan",
     "optimum",
     "plan_value",
@@ -12,5 +14,6 @@ __all__ = [
     "random_durations",
     "random_fleet",
     "random_rides",
+    "random_rules",
     "route_value",
 ]

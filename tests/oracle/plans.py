@@ -21,7 +21,6 @@ def assignments(problem):
             if not has_room(taxi, on_duty):
                 return []
             on_duty.append(taxi)
-    # Any other route that serves no one costs something or nothing, and is left out.
     found = [([(taxi, ()) for taxi in on_duty], 0)]
     for request in problem.requests:
         before, found = found, []
@@ -33,6 +32,11 @@ def assignments(problem):
                     found.append(([*groups[:g], (taxi, (*served, request)), *groups[g + 1 :]], refusals))
             used = [taxi for taxi, _ in groups]
             found += [([*groups, (taxi, (request,))], refusals) for taxi in problem.taxis if has_room(taxi, used)]
+    # Any other route that serves no one costs something or nothing, unless it goes to buy cheap charge.
+    for taxi in (taxi for taxi in problem.taxis if problem.most_credit(taxi)):
+        more = found
+        while more := [([*gs, (taxi, ())], cost) for gs, cost in more if has_room(taxi, [t for t, _ in gs])]:
+            found = found + more
     return found
 
 
@@ -58,9 +62,12 @@ def best_paths(searches, groups, caps, cutoff):
     return best
 
 
-def best_plan(doc):
-    """An optimal plan as in a plan file, with its `objective`, or None if there is no plan."""
-    problem = Problem(doc)
+def best_plan(doc, rule=None):
+    """An optimal plan as in a plan file, with its `objective`, or None if there is no plan.
+
+    `rule` gives a further cost, or infinity, from a route's type and stops, as ids. No added station may lower it.
+    """
+    problem = Problem(doc, rule)
     searches = {taxi: Search(problem, taxi) for taxi in problem.taxis}
     caps = {node: node.max_visits for node in problem.nodes if node.max_visits < math.inf}
     counts_first = problem.top.objective == "vehicles-then-distance"
@@ -93,9 +100,9 @@ def written(problem, taxi, path):
     return route
 
 
-def optimum(doc):
+def optimum(doc, rule=None):
     """(objective, vehicles) of the best plan, or None. The count matters only where it comes first."""
-    plan = best_plan(doc)
+    plan = best_plan(doc, rule)
     return plan and (plan["objective"], len(plan["routes"]))
 
 

@@ -9,19 +9,24 @@ ROUNDOFF = 1e-9
 EARTH_KM = 6371.0088
 TOP = {
     "objective": "profit", "recharge": "full", "energy_price": 0, "tax_rate": 0, "detour_cost": 0, "physics": {},
-    "customers": [], "stations": [], "depots": [], "rides": [], "rounding": "none",
+    "customers": [], "stations": [], "depots": [], "rides": [], "rounding": "none", "fuel_price": 0, "co2_price": 0,
 }  # fmt: skip
 PHYSICS = {
     "gravity": 9.81, "air_density": 1.2, "acceleration": 0, "rolling_resistance": 0.01,
-    "motor_factor": 1.25, "discharge_factor": 1.11, "charge_factor": 1.25,
+    "motor_factor": 1.25, "discharge_factor": 1.11, "charge_factor": 1.25, "co2_per_kwh": 0.69, "co2_per_litre": 2.31,
 }  # fmt: skip
-NODE = {"elevation": 0, "service": 0, "max_visits": math.inf, "power": math.inf, "charger": None}
+NODE = {
+    "elevation": 0, "service": 0, "max_visits": math.inf, "power": math.inf, "charger": None,
+    "due": math.inf, "late_cost": 0, "price": None, "fee": 0, "swap": False,
+}  # fmt: skip
 REQUEST = {
     "demand": 0, "fare": None, "optional": False, "refusal_cost": 0, "shared": False, "max_ride_time": math.inf,
+    "types": None, "volume": 0,
 }  # fmt: skip
 TYPE = {
     "count": math.inf, "speed": None, "consumption": None, "load_consumption": 0, "revenue_per_km": 0,
     "cost_per_km": 0, "fixed_cost": 0, "reserve": 0, "seats": math.inf, "curves": {}, "max_duration": math.inf,
+    "max_volume": math.inf, "fuel_per_kwh": None,
 }  # fmt: skip
 
 
@@ -36,8 +41,9 @@ def filled(defaults, given, **more):
 
 
 class Problem:
-    def __init__(self, doc):
+    def __init__(self, doc, rule=None):
         self.top = top = filled(TOP, doc)
+        self.rule = rule
         if top.objective == "paper":
             raise ValueError("for the paper's objective, use exhaustive.optimum")
         self.physics = filled(PHYSICS, top.physics)
@@ -55,8 +61,24 @@ class Problem:
         self.has_taxis = hasattr(top, "taxis")
         fleet = top.taxis if self.has_taxis else [{"id": k, "type": k, "count": math.inf} for k in self.types]
         self.taxis = [self.taxi(given) for given in fleet]
-        self.detour_cost = top.detour_cost if top.objective in ("cost", "profit") else 0
+        self.counts_money = top.objective in ("cost", "profit")
+        self.detour_cost = top.detour_cost * self.counts_money
         self.roads = {}
+        # What a kWh from the battery costs, and how much more one costs that comes from a tank or is taken at a node.
+        physics = self.physics
+        money = (top.energy_price + top.co2_price * physics.co2_per_kwh) * physics.charge_factor
+        self.kwh_cost = money if self.counts_money else int(top.objective == "energy")
+        for kind in self.types.values():
+            litre = top.fuel_price + top.co2_price * physics.co2_per_litre
+            kind.dearer = (litre * kind.fuel_per_kwh - money) * self.counts_money if kind.fuel_per_kwh else 0
+        for node in [*self.nodes, self.anywhere]:
+            above = 0 if node.price is None else node.price - top.energy_price
+            node.dearer = above * physics.charge_factor * self.counts_money
+        self.best_discount = min([0, *(station.dearer for station in self.stations)])
+
+    def most_credit(self, taxi):
+        """What the taxi can earn by ending with more charge than it left with, bought cheaply."""
+        return -self.best_discount * (taxi.type.battery - taxi.start_charge)
 
     def add_node(self, given, kind, **more):
         self.nodes.append(filled(NODE | self.day | {"location": len(self.nodes)}, given, kind=kind, **more))
@@ -132,6 +154,8 @@ def cell(matrix, a, b):
 
 def pieces(kind, station):
     """The straight pieces of T, as (from kWh, to kWh, minutes a kWh, the line's minutes at 0 kWh)."""
+    if station.swap:
+        return [(0, kind.battery, 0, 0)]
     if station.charger not in kind.curves:
         return [(0, kind.battery, max(kind.charge_time, 60 / station.power), 0)]
     found = []

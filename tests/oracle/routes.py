@@ -1,5 +1,6 @@
 """The rules and the cost of one route. A cost is minimised; under `profit` it is the loss before tax."""
 
+import math
 from itertools import pairwise
 
 from .problem import TOL, Problem
@@ -14,13 +15,15 @@ def on_board(todo):
 def fits(kind, aboard):
     alone = len(aboard) < 2 or all(request.shared or not request.pickup for request in aboard)
     seated = sum(request.passengers for request in aboard) <= kind.seats
-    return alone and seated and sum(request.demand for request in aboard) <= kind.payload + TOL
+    stowed = sum(request.volume for request in aboard) <= kind.max_volume + TOL
+    return alone and seated and stowed and sum(request.demand for request in aboard) <= kind.payload + TOL
 
 
-def driving_cost(problem, kind, km, kwh):
+def driving_cost(problem, kind, km, kwh, to):
+    """For an arc that is driven on the battery, with the fee where it leads to."""
     match problem.top.objective:
         case "cost" | "profit":
-            return problem.top.energy_price * kwh * problem.physics.charge_factor + kind.cost_per_km * km
+            return problem.kwh_cost * kwh + kind.cost_per_km * km + to.fee
         case "energy":
             return kwh
         case "time":
@@ -33,6 +36,8 @@ def base_cost(problem, kind, requests):
     objective = problem.top.objective
     cost = kind.fixed_cost if objective in ("cost", "profit", "distance") else 0
     for request in requests:
+        if request.types is not None and kind.id not in request.types:
+            return None
         if request.pickup:
             direct = problem.road(kind, request.pickup, request.dropoff)
             if direct is None:
@@ -47,8 +52,11 @@ def base_cost(problem, kind, requests):
     return cost
 
 
-def path_cost(problem, taxi, path):
-    """The least cost of a path from the taxi's start to one of its ends, or None. Visit limits are not checked."""
+def path_cost(problem, taxi, path, cutoff=math.inf):
+    """The least cost of a path from the taxi's start to one of its ends, or None. Visit limits are not checked.
+
+    It may also be None if the cost is `cutoff` or more.
+    """
     kind, legs = taxi.type, []
     todo = {node for node in path if node.kind not in ("depot", "station")}
     cost = base_cost(problem, kind, [node.request for node in path if node.kind in ("customer", "pickup")])
@@ -61,9 +69,10 @@ def path_cost(problem, taxi, path):
         km, minutes, empty, per_kg = road
         kwh = empty + per_kg * sum(request.demand for request in aboard)
         legs.append((minutes, kwh))
-        cost += driving_cost(problem, kind, km, kwh)
+        cost += driving_cost(problem, kind, km, kwh, b)
         todo.discard(b)
-    timed = schedule_cost(problem, taxi, path, legs)
+    cost += problem.rule(kind.id, [node.id for node in path[1:-1]]) if problem.rule else 0
+    timed = schedule_cost(problem, taxi, path, legs, cutoff - cost) if cost < math.inf else None
     return None if timed is None else cost + timed
 
 

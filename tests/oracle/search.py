@@ -32,6 +32,8 @@ class Search:
         self.curves = {station: pieces(self.kind, station) for station in self.stations}
         self.closes = min(taxi.latest, max(end.latest for end in taxi.ends))
         self.timed = problem.top.objective == "time"
+        # No kWh that is driven costs less than one from the battery by more than this.
+        self.discount = min(problem.best_discount, self.kind.dearer)
         self.known_moves, self.known_least, self.known_best = {}, {}, {}
 
     def moves(self, node, todo):
@@ -48,8 +50,9 @@ class Search:
             if road := problem.road(self.kind, node, to):
                 km, minutes, kwh = road[0], road[1], road[2] + road[3] * load
                 riding = riders * minutes + (riders - (to.kind == "dropoff")) * to.service
-                cost = driving_cost(problem, self.kind, km, kwh) + problem.detour_cost * riding
-                if kwh <= self.kind.battery - self.kind.reserve + MARGIN:
+                cost = driving_cost(problem, self.kind, km, kwh, to) + problem.detour_cost * riding
+                cost += self.discount * kwh
+                if self.kind.fuel_per_kwh or kwh <= self.kind.battery - self.kind.reserve + MARGIN:
                     moves.append((to, todo - {to}, minutes, kwh, cost))
         return moves
 
@@ -78,7 +81,7 @@ class Search:
             or minutes > min(self.closes - self.taxi.leaves, self.kind.max_duration) + MARGIN
         ):
             return math.inf
-        return base + (minutes if self.timed else cost)
+        return base - self.problem.most_credit(self.taxi) + (minutes if self.timed else cost)
 
     def best(self, requests, caps):
         """(cost, path), or (inf, None). `caps` gives the most visits to each limited station and end."""
@@ -90,12 +93,13 @@ class Search:
     def explore(self, requests, caps):
         problem, taxi, order = self.problem, self.taxi, count()
         base, best = base_cost(problem, self.kind, requests), (math.inf, None)
+        base = (base or 0) - problem.most_credit(taxi)
         hope = Hope(taxi.leaves, taxi.start_charge, taxi.start_charge, math.inf)
         queue = [(self.bound(requests), 0, 0, [taxi.start], stops_of(requests), base, hope, hope)]
         while queue and queue[0][0] < best[0] - ROUNDOFF:
             *_, path, todo, spent, hope, brisk = heapq.heappop(queue)
             if len(path) > 1 and path[-1].kind == "depot":
-                cost = path_cost(problem, taxi, path)
+                cost = path_cost(problem, taxi, path, best[0])
                 best = (cost, path) if cost is not None and cost < best[0] else best
                 continue
             assert len(path) < LONGEST_PATH, "stations whose curves cross form a nearly free loop: limit their visits"
@@ -113,7 +117,8 @@ class Search:
                     unhindered = self.advance(brisk, to, minutes, kwh, 0, math.inf)
                     ends_at = self.outlook(longer, left, unhindered, caps)[1]
                 if waited is not None and ends_at - taxi.leaves < self.kind.max_duration + MARGIN:
-                    paid = spent + cost + problem.detour_cost * waited
+                    late = max(0, after.time - to.service - to.due - MARGIN)
+                    paid = spent + cost + problem.detour_cost * waited + to.late_cost * late
                     bound = paid + (ends_at - taxi.leaves if self.timed else rest_cost)
                     rank = len(left) - (to.kind == "depot")
                     heapq.heappush(queue, (round(bound, 10), rank, next(order), longer, left, paid, after, unhindered))
@@ -123,6 +128,8 @@ class Search:
         """The hope on leaving the next node, or None if no schedule gets there."""
         kind, rate = self.kind, hope.rate
         time, charge, most = hope.time + minutes, hope.charge - kwh, hope.most - kwh
+        if kind.fuel_per_kwh:
+            charge, most = max(charge, kind.reserve), max(most, kind.reserve)
         needed = max(kind.reserve, self.taxi.end_charge) if node.kind == "depot" else kind.reserve
         if most < needed - MARGIN:
             return None
@@ -138,7 +145,7 @@ class Search:
         if node.kind != "station":
             return Hope(time, charge, most, rate)
         curve = self.curves[node]
-        if self.problem.top.recharge == "full":
+        if self.problem.top.recharge == "full" or node.swap:
             time += minutes_from_empty(curve, kind.battery) - minutes_from_empty(curve, charge)
             return Hope(time, kind.battery, kind.battery, math.inf)
         fastest = curve[0][2]
@@ -151,7 +158,7 @@ class Search:
         cost, minutes, kwh = self.least(path[-1], todo)
         if minutes == math.inf or any(hope.time > node.latest + MARGIN for node in todo):
             return cost, math.inf
-        needed = kwh + max(self.kind.reserve, self.taxi.end_charge) - TOL
+        needed = kwh * (not self.kind.fuel_per_kwh) + max(self.kind.reserve, self.taxi.end_charge) - TOL
         if needed > hope.charge:
             rates = [self.curves[s][0][2] for s in self.stations if s not in caps or path.count(s) < caps[s]]
             if not rates and needed > hope.most + MARGIN:
@@ -172,18 +179,19 @@ class Search:
         """Whether the path has come back to a station, through stations alone, when staying there was as good.
 
         Staying drives less and uses fewer visits. It also gives the same charge as early, unless the stations on the
-        loop are faster by more than the loop takes. Under full recharge the battery was full already.
+        loop are cheaper, or faster by more than the loop takes. After a full recharge or a swap it was full already.
         """
         station, first = path[-1], len(path) - 2
         while path[first].kind == "station":
             if path[first] is station:
-                if self.problem.top.recharge == "full":
+                if self.problem.top.recharge == "full" or station.swap:
                     return True
                 loop = path[first:]
                 roads = [self.problem.road(self.kind, a, b) for a, b in pairwise(loop)]
-                fastest = min(self.curves[node][0][2] for node in loop)
+                fastest = min(self.curves[node][0][2] for node in loop) * (not self.kind.fuel_per_kwh)
                 lost = sum(road[1] + fastest * road[2] for road in roads) + sum(node.service for node in loop[1:])
-                if lost >= most_time_saved(self.kind, station, loop) - ROUNDOFF:
+                is_cheapest = all(station.dearer <= node.dearer for node in loop)
+                if is_cheapest and lost >= most_time_saved(self.kind, station, loop) - ROUNDOFF:
                     return True
             first -= 1
         return False
