@@ -101,7 +101,7 @@ bench-lilim bench-large-rides: bench-%: .venv/with-benchmarks
 bench-evsp bench-evsp-large: bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.variants $* $(OPTIONS)
 
-bench-mixed bench-depots: bench-%: .venv/with-benchmarks
+bench-mixed bench-depots bench-types: bench-%: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks.variants $* $(OPTIONS)
 
 bench-variations: .venv/installed

@@ -24,6 +24,7 @@ _SCALES = {"none": 10_000, "tenth-down": 10, "nearest": 1}
 _DIGITS = 6
 _MOST_FINE_NODES = 200
 """Past this VROOM gets a tenth of the scale, as its sums have 32 bits."""
+_BARRED = 2**40
 _FIXED_KM = 5_000
 _MOST_EXPLORATION = 5
 _SHRINK_FROM, _SHRINK_UNTIL = 0.3, 0.7
@@ -83,12 +84,16 @@ def _pyvrp_data(instance: etaxi.Instance) -> Any:
     places = [model.add_location(*node.position) for node in instance.nodes]
     starts = {shift.start for shift in instance.shifts}
     depots = {start: model.add_depot(places[start], **window(instance.nodes[start])) for start in starts}
+    # As in PyVRP's own reader, a type has a profile in which those that it may not serve are far away.
+    kinds = instance.vehicle_types if instance.uses("types") else instance.vehicle_types[:1]
+    profiles = [model.add_profile() for _ in kinds]
     for shift in instance.shifts:
         kind, depot = instance.vehicle_types[shift.type], depots[shift.start]
         fixed = _FIXED_KM if OBJECTIVES[instance.objective].fleet_first else kind.fixed_cost
         limits = scaled(capacity=kind.payload, fixed_cost=fixed, shift_duration=kind.max_duration)
         limits |= window(instance.nodes[shift.start])
         limits["unit_distance_cost"] = round(kind.cost_per_km) if instance.objective == "cost" else 1
+        limits["profile"] = profiles[shift.type % len(kinds)]
         model.add_vehicle_type(shift.count or len(instance.requests), start_depot=depot, end_depot=depot, **limits)
     for place, one in zip(places[1:], instance.customers, strict=False):
         model.add_client(
@@ -98,7 +103,9 @@ def _pyvrp_data(instance: etaxi.Instance) -> Any:
         first, times = instance.node_index[ride.id], window(ride.pickup, "pickup_") | window(ride.dropoff, "delivery_")
         model.add_shipment(places[first], places[first + 1], **times, **scaled(amount=ride.demand))
     km, minutes = _matrices(instance, scale)
-    return model.data().replace(distance_matrices=[km], duration_matrices=[minutes])
+    barred = ([instance.node_index[r.id] for r in instance.requests if r.types and k.id not in r.types] for k in kinds)
+    far = [np.isin(np.arange(len(km)), nodes) * (1 - np.eye(len(km), dtype=int)) * _BARRED for nodes in barred]
+    return model.data().replace(distance_matrices=[km + x for x in far], duration_matrices=[minutes + x for x in far])
 
 
 def solve_with_vroom(instance: etaxi.Instance, time_limit: float) -> Routes:

@@ -1,4 +1,4 @@
-"""Public sets beside the classic ones: booked trips, mixed fleets, prizes and several depots."""
+"""Public sets beside the classic ones: booked trips, mixed fleets, prizes, several depots and allowed types."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from etaxi_core.formats.foreign.evsp import FIXED_COST
 
 _TRIPS = published("evsp").rename(columns={"vehicles": "their_vehicles", "seconds": "their_seconds"})
 EVSP = PublishedSet("evsp", ".txt", _TRIPS.drop(columns="optimal"), last_digit=0.001, plan_digit=0.001)
-_KINDS = {"X": "mixed fleets", "p": "prizes", "d": "depots"}
+_KINDS = {"X": "mixed fleets", "p": "prizes", "d": "depots", "t": "types"}
 
 
 def _variants(kinds: list[str], digit: float) -> PublishedSet:
@@ -24,6 +24,7 @@ def _variants(kinds: list[str], digit: float) -> PublishedSet:
 
 
 MIXED, DEPOTS = _variants(["mixed fleets", "prizes"], 1.0), _variants(["depots"], 0.01)
+TYPES = _variants(["types"], 0.01)
 
 
 def beside_pyvrp(bench: Bench, known: PublishedSet) -> None:
@@ -57,5 +58,6 @@ if __name__ == "__main__":
             "evsp-large": partial(evsp, trips=500),
             "mixed": partial(beside_pyvrp, known=MIXED),
             "depots": partial(beside_pyvrp, known=DEPOTS),
+            "types": partial(beside_pyvrp, known=TYPES),
         }
     )

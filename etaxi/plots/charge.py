@@ -16,7 +16,7 @@ from etaxi.plots.labels import add_labels
 from etaxi.plots.times import label_times
 from etaxi_core.checker import Verdict
 from etaxi_core.checker.schedule import Visit
-from etaxi_core.checker.tracks import charge_track
+from etaxi_core.checker.tracks import Points, charge_track, tank_takes_over
 from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
 from etaxi_core.limits import TOLERANCE
@@ -33,12 +33,12 @@ _LINES: dict[str, dict[str, Any]] = {
     "load, as a share of the payload": {"color": "#222222"},
     "passengers, as a share of the seats": {"color": colour(0)},
     "passengers, counted": {"color": "#5E3C99"},
+    "volume, as a share of the most": {"color": colour(3)},
     "reserve": {"color": colour(5), "linestyle": "--"},
 }
-_LOAD, _PASSENGERS, _COUNTED, _RESERVE = _LINES
+_LOAD, _PASSENGERS, _COUNTED, _VOLUME, _RESERVE = _LINES
 _CHARGE, _STRIP, _END, _SHORT = "charge, as a share of the battery", "strip", "end charge", "too low"
-
-_Points = list[tuple[float, float]]
+_FUEL, _FUEL_SHADE = "on fuel", "#F5DCA0"
 
 
 def plot_charge_and_load(
@@ -46,6 +46,7 @@ def plot_charge_and_load(
 ) -> Axes:
     """One strip a route, from empty to full: charge as a share of the battery, and load of the payload.
 
+    A strip is shaded where the taxi drives on fuel.
     The strips run `by` "km" or by "time". The default is time for an instance with rides or chargers, as it shows how
     each charge follows its curve, and otherwise km. Where a type has no `seats`, its passengers are counted.
     With `fleet`, which is the default past 40 routes or 2,000 stops unless `by` is "km", it shows the range of all
@@ -62,7 +63,7 @@ def plot_charge_and_load(
     ax, counts = axes(ax, 10, rows_height(verdict)), []
     # With no seats to fill, the line must never reach the top.
     most = max([_LEAST_COUNTED, *(visit.passengers + 1 for visits in verdict.schedules for visit in visits)])
-    shapes: dict[str, list[_Points]] = defaultdict(list)
+    shapes: dict[str, list[Points]] = defaultdict(list)
     for row, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True)):
         for name, points, full in _shapes(instance, route, visits, by_time, most):
             shapes[name].append([(x, _height(row, amount, full)) for x, amount in points])
@@ -74,6 +75,9 @@ def plot_charge_and_load(
     # The edge shows a charge that takes no km, at an open end.
     ax.add_collection(PolyCollection(shapes[_CHARGE], color=colour(2), alpha=0.45, linewidths=0.8))
     entries: Entries = [(Patch(facecolor=colour(2), alpha=0.45), _CHARGE)]
+    if shapes[_FUEL]:
+        ax.add_collection(PolyCollection(shapes[_FUEL], facecolors=_FUEL_SHADE, antialiased=False))
+        entries.append((Patch(facecolor=_FUEL_SHADE), _FUEL))
     width = 1.1 if max(map(len, verdict.schedules), default=0) <= _MOST_STOPS_FOR_THICK_LINES else 0.4
     for name, look in _LINES.items():
         if shapes[name]:
@@ -101,22 +105,26 @@ def _height(row: int, amount: float, full: float) -> float:
 
 def _shapes(
     instance: Instance, route: Route, visits: Sequence[Visit], by_time: bool, most_counted: int
-) -> Iterator[tuple[str, _Points, float]]:
+) -> Iterator[tuple[str, Points, float]]:
     """What one strip shows: each shape's name, its points of (x, amount), and the amount that fills the strip."""
     shift = route.shift(instance)
     kind, km = instance.vehicle_types[shift.type], list(accumulate(visit.km for visit in visits))
     arrivals, starts = ([getattr(v, key) for v in visits] if by_time else km for key in ("arrival", "start"))
     first, last = arrivals[0], visits[-1].departure if by_time else km[-1]
 
-    def steps(on_leaving: Sequence[float]) -> _Points:
+    def steps(on_leaving: Sequence[float]) -> Points:
         changes = zip(starts, [on_leaving[0], *on_leaving], on_leaving, strict=False)
         return [(x, amount) for x, *amounts in changes for amount in amounts] + [(last, on_leaving[-1])]
 
-    charge = []
-    for visit, x in zip(visits, arrivals, strict=True):
-        charge += [(time if by_time else x, kwh) for time, kwh in charge_track(instance, kind, visit)]
     yield _STRIP, [(first, 0), (last, 0), (last, 1), (first, 1)], 1
-    yield _CHARGE, [(first, 0), *charge, (last, 0)], kind.battery
+    yield _CHARGE, [(first, 0), *charge_track(instance, kind, visits, by_time), (last, 0)], kind.battery
+    departures = [visit.departure for visit in visits] if by_time else km
+    for visit, leaves, arrives in zip(visits[1:], departures, arrivals[1:], strict=False):
+        if visit.fuel_kwh > TOLERANCE:
+            x = tank_takes_over(visit, leaves, arrives)
+            yield _FUEL, [(x, 0), (arrives, 0), (arrives, 1), (x, 1)], 1
+    if kind.max_volume is not None and any(visit.volume for visit in visits):
+        yield _VOLUME, steps([visit.volume for visit in visits]), kind.max_volume
     if not instance.rides or any(visit.load for visit in visits):
         yield _LOAD, steps([visit.load for visit in visits]), kind.payload
     if instance.rides:

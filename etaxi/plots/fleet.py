@@ -58,7 +58,7 @@ def draw_fleet_charge(ax: Axes, verdict: Verdict) -> None:
     instance, moments, shares = verdict.instance, np.linspace(*period(verdict), 4 * _MOMENTS), []
     for route, visits in zip(verdict.plan.routes, verdict.schedules, strict=True):
         kind = instance.vehicle_types[instance.type_index[route.vehicle_type]]
-        minutes, kwh = np.array([point for visit in visits for point in charge_track(instance, kind, visit)]).T
+        minutes, kwh = np.array(charge_track(instance, kind, visits)).T
         if kind.battery:
             shares.append(np.interp(moments, minutes, kwh / kind.battery, left=np.nan, right=np.nan))
     table = pd.DataFrame(shares, columns=moments, dtype=float)
@@ -93,7 +93,7 @@ def _taxis_doing(verdict: Verdict, edges: np.ndarray) -> dict[str, np.ndarray]:
     for visits in verdict.schedules:
         for doing, first, last, visit, has_ride in activities(visits):
             if doing == "driving":
-                doing = "carrying" if has_ride or visit.load else "driving empty"
+                doing = "carrying" if has_ride or visit.load or visit.volume else "driving empty"
             spans["at a stop" if doing == "service" else doing].append((first, max(first, last)))
     means = {}
     for doing, own in spans.items():

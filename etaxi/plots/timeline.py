@@ -13,7 +13,9 @@ from etaxi.plots.times import label_times, period
 from etaxi_core.checker import Verdict
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.service import has_own_window
+from etaxi_core.checker.service_text import is_swap
 from etaxi_core.checker.tracks import REQUEST_KINDS, activities
+from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.results.result import Result
 
@@ -27,7 +29,9 @@ _STYLES = {
     "drop-off": (colour(2), 7),
     "plugging in": ("#F5DCA0", 7),
     "charging": (colour(1), 7),
+    "swap": ("#5E3C99", 7),
     "window": (colour(4), 1.2),
+    "past its due time": (colour(5), 2.5),
     "late": (FAULT, 7),
 }
 """Each kind of span's colour and width, in the order in which they are drawn."""
@@ -54,7 +58,7 @@ def plot_timeline(source: Result | Verdict, ax: Axes | None = None, fleet: bool 
     margin, stops = 0.05 * (end - begin), [len(route.stops) for route in verdict.plan.routes]
     least = (end - begin) / (400 if max(stops, default=0) <= _MOST_STOPS_FOR_WIDE_MARKS else 1000)
     lines: dict[str, list] = {name: [] for name in _STYLES}
-    dots, labels = [], []
+    instance, dots, labels = verdict.instance, [], []
 
     def add(name: str, first: float, last: float, level: float) -> None:
         lines[name].append([(min(max(time, begin - margin), end + margin), level) for time in (first, last)])
@@ -62,15 +66,18 @@ def plot_timeline(source: Result | Verdict, ax: Axes | None = None, fleet: bool 
     for row, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True)):
         if verdict.instance.taxis is not None:
             add("shift", visits[0].arrival, route.shift(verdict.instance).latest, row - _ABOVE)
-        for name, first, last in _spans(visits, least, route.shift(verdict.instance).latest):
+        for name, first, last in _spans(instance, visits, least, route.shift(instance).latest):
             add(name, first, last, row - _ABOVE)
         levels = max(3, min(6, len(visits) - 2))
         for number, visit in enumerate(visits[1:]):
             if visit.kind in REQUEST_KINDS:
                 level = row + 0.02 + 0.34 * (number % levels) / levels
-                if visit.kind == "customer" or has_own_window(verdict.instance, verdict.instance.nodes[visit.node]):
+                is_past_due = visit.minutes_late > TOLERANCE
+                if visit.kind == "customer" or is_past_due or has_own_window(instance, instance.nodes[visit.node]):
                     add("window", visit.earliest, visit.latest, level)
                     dots.append((visit.start, level))
+                if is_past_due:
+                    add("past its due time", visit.start - visit.minutes_late, visit.start, level)
                 if sum(stops) <= _MOST_LABELLED_STOPS:
                     labels.append((short_name(visit.stop), (visit.start, row - _ABOVE), ((0, 7), (-1, 7))))
     add_labels(ax, labels)
@@ -97,13 +104,15 @@ def _period(verdict: Verdict) -> tuple[float, float]:
     return begin, max([end, *(latest for latest in shifts if latest - end <= end - begin)])
 
 
-def _spans(visits: tuple[Visit, ...], least: float, shift_ends: float) -> Iterator[_Span]:
+def _spans(instance: Instance, visits: tuple[Visit, ...], least: float, shift_ends: float) -> Iterator[_Span]:
     """What the taxi does, from when to when. A stop is drawn for at least `least` minutes, so that it shows."""
     for doing, first, last, visit, has_ride in activities(visits):
         if has_ride and doing != "service":
             yield "on board", first, last
         if doing != "service":
             yield doing, first, last
+        elif is_swap(instance, visit):
+            yield "swap", first, max(last, first + least)
         elif visit.kind != "station" or last - first > TOLERANCE:
             yield _BUSY[visit.kind], first, max(last, first + least)
         elif visit.charge_minutes < least:

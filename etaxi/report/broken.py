@@ -8,7 +8,7 @@ from etaxi_core.checker.schedule import Visit
 from etaxi_core.instance import VehicleType
 from etaxi_core.limits import TOLERANCE
 
-_AT_THE_FIRST_VISIT = ("payload", "seats", "shared")
+_AT_THE_FIRST_VISIT = ("payload", "seats", "shared", "types", "volume")
 _AT_THE_LAST_VISIT = ("time-window", "end", "end-charge", "ride-time", "pairing", "max-visits", "max-duration")
 
 

@@ -66,7 +66,10 @@ def _route(instance: Instance, route: Route, visits: Sequence[Visit], begin: flo
         "nodes": [visit.node for visit in visits],
         **{key: np.round(minutes, _DECIMALS).tolist() for key, minutes in times.items()},
         "kwh": [round(visit.charge_on_arrival, _DECIMALS) for visit in visits],
+        "fuelKwh": {number: round(visit.fuel_kwh, _DECIMALS) for number, visit in enumerate(visits) if visit.fuel_kwh},
         "charging": charging,
         "passengers": [visit.passengers for visit in visits],
-        "occupied": list(map(int, occupied(visits) if instance.rides else (visit.load > 0 for visit in visits))),
+        "occupied": list(
+            map(int, occupied(visits) if instance.rides else (visit.load + visit.volume > 0 for visit in visits))
+        ),
     }

@@ -9,6 +9,8 @@ from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.service_text import (
     charge_text,
     charge_visits,
+    further_cells,
+    is_swap,
     refusal_text,
     ride_text,
     station_text,
@@ -19,7 +21,7 @@ from etaxi_core.notebook import Table
 from etaxi_core.plan import Route
 
 ID_TITLES = ("ride", "customer", "station", "stop", "taxi")
-TIME_TITLES = ("requested", "pickup", "drop-off", "arrive", "start", "done", "leave", "charges from", "until")
+TIME_TITLES = ("requested", "due", "pickup", "drop-off", "arrive", "start", "done", "leave", "charges from", "until")
 _MOST_WRITTEN_ROWS = 500
 _MOST_WRITTEN_STOPS = 6000
 _ENDS_OF_A_RIDE = {"pickup": "pickup", "dropoff": "drop-off"}
@@ -93,21 +95,25 @@ def _route_in_brief(instance: Instance, route: Route, visits: Sequence[Visit]) -
         span = f"from {visits[0].stop} at {leaves} to {visits[-1].stop} at {ends}{'' if route.end else ' (open end)'}"
     km, kwh = sum(visit.km for visit in visits), sum(visit.kwh for visit in visits)
     stops = f"{len(route.stops) or 'no'} stop{'s' * (len(route.stops) != 1)}"
-    return f"{driver(route)}, {stops}, {span}, {km:.1f} km, {kwh:.1f} kWh"
+    fuel = f", with {litres:.1f} litres of fuel" if (litres := sum(visit.litres for visit in visits)) else ""
+    return f"{driver(route)}, {stops}, {span}, {km:.1f} km, {kwh:.1f} kWh{fuel}"
 
 
 def _stop_cells(instance: Instance, visit: Visit, is_timed: bool) -> dict[str, str]:
     clock, is_station = instance.clock, visit.kind == "station"
+    due, by_swap = getattr(instance.nodes[visit.node], "due", None), " by swap" * is_swap(instance, visit)
     done = {"done": visit.finish} if is_timed else {}
     times = {"arrive": visit.arrival, "start": visit.start, **done, "leave": visit.departure}
     return {
         "stop": visit.stop,
         **({"kind": _ENDS_OF_A_RIDE.get(visit.kind, visit.kind)} if instance.rides else {}),
         "window": window_text(instance, visit),
+        **({"due": "" if due is None else instance.time_text(due)} if instance.uses("due") else {}),
         **{key: f"{minutes:.1f}" if clock is None else clock.text(minutes) for key, minutes in times.items()},
         **({"on board": str(visit.passengers)} if instance.rides else {}),
         "load kg": f"{visit.load:.1f}",
+        **further_cells(instance, visit),
         "kWh on arrival": f"{visit.charge_on_arrival:z.2f}",
-        "kWh taken": f"{visit.charged:.2f}" if is_station or visit.charged else "",
+        "kWh taken": f"{visit.charged:.2f}{by_swap}" if is_station or visit.charged else "",
         **({"charging min": f"{visit.charge_minutes:.1f}" if is_station else ""} if instance.has_chargers else {}),
     }

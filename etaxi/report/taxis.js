@@ -43,8 +43,10 @@ function taxiAt(map, route, time) {
   if (doing !== "driving") return { ...state, x: map.x[node], y: map.y[node], kwh: chargeAt(route, visit, time) };
   const [from, left] = [route.nodes[visit - 1], route.departure[visit - 1]];
   const share = (time - left) / (route.arrival[visit] - left);
-  const kwh = between(chargeAt(route, visit - 1, left), route.kwh[visit], share);
-  return { ...state, x: between(map.x[from], map.x[node], share), y: between(map.y[from], map.y[node], share), kwh };
+  const level = between(chargeAt(route, visit - 1, left), route.kwh[visit] - (route.fuelKwh[visit] ?? 0), share);
+  const onFuel = visit in route.fuelKwh && level <= route.kwh[visit];
+  const [x, y] = [between(map.x[from], map.x[node], share), between(map.y[from], map.y[node], share)];
+  return { ...state, x, y, onFuel, kwh: onFuel ? route.kwh[visit] : level };
 }
 
 function placeName(map, node) {
@@ -57,7 +59,7 @@ function taxiText(map, taxi) {
   const where = `${doing} ${doing === "driving" ? "to" : "at"} ${placeName(map, taxi.node)}`;
   const share = route.battery ? ` (${Math.round((100 * kwh) / route.battery)}%)` : "";
   const aboard = map.hasRides ? `, ${taxi.passengers} on board` : "";
-  return `${route.number} ${route.name}: ${where}, ${kwh.toFixed(1)} kWh${share}${aboard}`;
+  return `${route.number} ${route.name}: ${where}, ${kwh.toFixed(1)} kWh${share}${taxi.onFuel ? ", on fuel" : ""}${aboard}`;
 }
 
 function fleetText(taxis) {

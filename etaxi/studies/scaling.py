@@ -11,16 +11,16 @@ from etaxi_core.instance import validation as valid
 from etaxi_core.instance.curves import Curve
 from etaxi_core.instance.rides import ENDS
 
-OF_REQUESTS = ("demand", "service", "fare", "refusal_cost", "max_ride_time")
+OF_REQUESTS = ("demand", "service", "fare", "refusal_cost", "max_ride_time", "volume", "late_cost")
 OF_TYPES = (
     *("payload", "battery", "speed", "charge_time", "revenue_per_km", "cost_per_km", "fixed_cost"),
     *("curb_weight", "drag_coefficient", "frontal_area", "consumption", "load_consumption", "reserve"),
-    "max_duration",
+    *("max_duration", "max_volume", "fuel_per_kwh"),
 )
 OF_TAXIS = ("start_charge", "end_charge")
-OF_STATIONS = ("power",)
+OF_STATIONS = ("power", "price", "fee")
 FLEET_SIZE = "taxis"
-_OF_THE_INSTANCE = ("energy_price", "tax_rate", "detour_cost")
+_OF_THE_INSTANCE = ("energy_price", "tax_rate", "detour_cost", "fuel_price", "co2_price")
 PARAMETERS = (*OF_REQUESTS, *OF_TYPES, *OF_TAXIS, *OF_STATIONS, FLEET_SIZE, *_OF_THE_INSTANCE, *asdict(Physics()))
 
 
@@ -51,8 +51,8 @@ def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
 def _times(part: Any, factor: float, *keys: str) -> Any:
     """A part with those of its `keys` multiplied that it gives."""
     changes = {key: value * factor for key in keys if (value := getattr(part, key, None)) is not None}
-    if isinstance(part, Ride) and "service" in keys:
-        changes |= {end: _times(getattr(part, end), factor, "service") for end in ENDS}
+    if isinstance(part, Ride):
+        changes |= {end: _times(getattr(part, end), factor, *keys) for end in ENDS}
     return replace(part, **changes) if changes else part
 
 

@@ -26,8 +26,12 @@ _DRIVETRAIN = ("motor_factor", "discharge_factor")
 _ONLY_PRICED = (
     *("fare", "revenue_per_km", "cost_per_km", "fixed_cost"),
     *("energy_price", "tax_rate", "detour_cost", "charge_factor", "co2_per_kwh"),
+    *("price", "fee", "fuel_per_kwh", "fuel_price", "co2_price", "co2_per_litre"),
 )
 """These change no rule, so they matter only where the objective uses them."""
+_TOTALS = {"minutes_late": ["due"], "litres": ["fuel_per_kwh"], "co2_kg": ["co2_price", "fuel_per_kwh"]}
+"""The totals that are columns, where the instance uses one of some keys."""
+_PARTNERS = {"volume": "max_volume", "max_volume": "volume", "late_cost": "due"}
 _MARKS = {"optimal": "proven", "feasible": "heuristic", "optimal-within-copies": "heuristic"}
 
 
@@ -48,6 +52,8 @@ def _nothing_to_scale(instance: Instance, parameter: str) -> str | None:
             article = "an" if parameter[0] in "aeiou" else "a"
             return f"no {owner} has {article} `{parameter}` to scale (it is absent or 0)"
         return f"`{parameter}` is 0, so there is nothing to scale"
+    if (partner := _PARTNERS.get(parameter)) and not instance.uses(partner):
+        return f"there is no `{partner}`, so `{parameter}` has no effect"
     if parameter == "detour_cost" and not instance.rides:
         return "there are no rides, so there is no `detour_cost` to scale"
     rated = (station for station in instance.stations if station.power is not None)
@@ -68,6 +74,8 @@ def _is_priced(instance: Instance, parameter: str) -> bool:
         parameter == "fare" or (parameter == "revenue_per_km" and fares_by_km)
     ):
         return True
+    if parameter in ("price", "fee"):
+        return any(rate.per_money for rate in before)
     return before != [rates(halved, taxi) for taxi in halved.vehicle_types]
 
 
@@ -108,6 +116,7 @@ def sensitivity(
 
     The column `mark` says whether a point is proven, heuristic, infeasible or unknown. Where requests are optional,
     `refused` counts those that the plan leaves out. Rides add their `mean_wait`, in minutes.
+    Due times add `minutes_late`, fuel adds `litres`, and fuel or a price on CO2 adds `co2_kg`.
     Where "taxis" is scaled, `taxis` gives the size of each fleet.
     `folder`, `jobs`, `scheduler`, `objective`, `recharge`, `rounding`, `refusal_cost` and `rules` are as in `gap`.
 
@@ -137,8 +146,10 @@ def sensitivity(
     table = pd.DataFrame([row | _outcome(record) for row, record in zip(rows, records, strict=True)])
     table = table.astype(
         {"objective": float, "bound": float, "vehicles": "Int64", "refused": "Int64", "mean_wait": float}
+        | dict.fromkeys(_TOTALS, float)
     )
     table = table.drop(columns=["refused"] * (not problem.allows_refusals) + ["mean_wait"] * (not problem.rides))
+    table = table.drop(columns=[total for total, keys in _TOTALS.items() if not problem.uses(*keys)])
     return with_notes(table, [problem.notes] * len(table))
 
 
@@ -149,6 +160,7 @@ def _outcome(record: Record) -> dict[str, Any]:
         **{key: record.get(key) for key in ("objective", "vehicles")},
         "refused": None if record.get("objective") is None else len(record.get("refused", ())),
         "mean_wait": (record.get("fleet_figures") or {}).get("mean_wait"),
+        **{key: (record.get("totals") or {}).get(key) for key in _TOTALS},
         **{key: record.get(key) for key in ("bound", "seconds")},
         "reason": record.get("reason") or " ".join(of_the_solve),
     }

@@ -110,12 +110,9 @@ def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Vis
 
 
 def _priced_totals(course: Course, visits: tuple[Visit, ...]) -> dict[str, float]:
-    fuel_kwh = sum(visit.fuel_kwh for visit in visits)
     return {
-        "minutes_late": sum(visit.minutes_late for visit in visits),
+        **{key: sum(getattr(visit, key) for visit in visits) for key in ("minutes_late", "fuel_kwh", "litres")},
         "late_cost": late_cost(course, visits),
         "surcharges": sum(step.surcharge * one.charged for step, one in zip(course.steps, visits[1:], strict=False)),
         "fees": sum(step.fee for step in course.steps),
-        "fuel_kwh": fuel_kwh,
-        "litres": fuel_kwh * (course.taxi.fuel_per_kwh or 0.0),
     }

@@ -22,7 +22,8 @@ class Visit:
     `ride_time` and `detour` are the minutes of the ride that ends here, and zero at any stop but a drop-off.
     `charge_minutes` is the time that the `charged` kWh take, and `finish` is when service and charging are over.
     `departure` is later than that only in a timed plan, or where a route with a `max_duration` leaves late.
-    `minutes_late` are those by which `start` is after the stop's `due`. `fuel_kwh` is the tank's part of `kwh`.
+    `minutes_late` are those by which `start` is after the stop's `due`.
+    `fuel_kwh` is the part of `kwh` for which `litres` of fuel stand in.
     """
 
     stop: str
@@ -46,8 +47,11 @@ class Visit:
     volume: float = 0.0
     minutes_late: float = 0.0
     fuel_kwh: float = 0.0
+    litres: float = 0.0
 
 
+FIGURES_OF_KEYS = {"volume": "volume", "minutes_late": "due", "fuel_kwh": "fuel_per_kwh", "litres": "fuel_per_kwh"}
+"""The figures of a visit that are shown only where the instance uses a key."""
 Schedule = tuple[Visit, ...]
 """A visit for the start, and then one for each step."""
 
@@ -97,9 +101,9 @@ def drive(course: Course, time: float, choose: Callable[[int, float, float], _Ch
     dropped = {carriage.dropoff: carriage for carriage in course.carriages}
     for index, step in enumerate(course.steps):
         arrival = time + step.minutes
-        charge, fuel_kwh = charge - step.kwh, 0.0
+        charge, fuel = charge - step.kwh, (0.0, 0.0)
         if charge < floor:
-            charge, fuel_kwh = floor, floor - charge
+            charge, fuel = floor, (floor - charge, (floor - charge) * (course.taxi.fuel_per_kwh or 0.0))
         start, charged, departure = choose(index, arrival, charge)
         minutes = ride_time = detour = 0.0
         if step.curve:
@@ -114,7 +118,7 @@ def drive(course: Course, time: float, choose: Callable[[int, float, float], _Ch
         times = (arrival, start, time, step.earliest, step.latest)
         driven = (step.load, charge, charged, step.km, step.kwh)
         rides = (step.passengers, ride_time, detour)
-        others = (minutes, finish, step.volume, start - step.due if start > step.due else 0.0, fuel_kwh)
+        others = (minutes, finish, step.volume, start - step.due if start > step.due else 0.0, *fuel)
         visits.append(Visit(step.stop, step.kind, *times, *driven, step.node, *rides, *others))
         charge += charged
     return tuple(visits)

@@ -53,6 +53,7 @@ class RideRow(NamedTuple):
     ride_time: float | None = None
     detour: float | None = None
     fare: float | None = None
+    minutes_late: float | None = None
 
 
 class StationRow(NamedTuple):
@@ -63,6 +64,7 @@ class StationRow(NamedTuple):
     kwh: float
     charge_minutes: float
     most_at_once: int
+    paid: float
 
 
 def ride_rows(checked: Checked) -> list[RideRow]:
@@ -72,12 +74,13 @@ def ride_rows(checked: Checked) -> list[RideRow]:
         kind, pickups = instance.vehicle_types[instance.type_index[route.vehicle_type]], {}
         for visit in visits:
             if visit.kind == "pickup":
-                pickups[visit.stop] = visit.start
+                pickups[visit.stop] = visit
             elif visit.kind == "dropoff" and visit.stop not in rows:
                 ride, pickup = instance.rides[instance.ride_index[visit.stop]], pickups[visit.stop]
-                wait = None if is_booked_by_arrival(instance, ride) else pickup - ride.pickup.earliest
-                figures = pickup, visit.start, wait, visit.ride_time, visit.detour, fare(instance, kind, ride.id)
-                rows[ride.id] = RideRow(ride.id, "served", number, route.taxi or kind.id, *figures)
+                wait = None if is_booked_by_arrival(instance, ride) else pickup.start - ride.pickup.earliest
+                times = pickup.start, visit.start, wait, visit.ride_time, visit.detour
+                others = fare(instance, kind, ride.id), pickup.minutes_late + visit.minutes_late
+                rows[ride.id] = RideRow(ride.id, "served", number, route.taxi or kind.id, *times, *others)
     return [rows.get(ride.id) or RideRow(ride.id, "unserved") for ride in instance.rides]
 
 
@@ -137,11 +140,13 @@ def station_rows(checked: Checked) -> list[StationRow]:
     calls: dict[str, list[Visit]] = defaultdict(list)
     for visit in (visit for schedule in checked.schedules for visit in schedule if visit.kind == "station"):
         calls[visit.stop].append(visit)
-    rows = []
-    for station in checked.instance.stations:
+    instance, rows = checked.instance, []
+    for station in instance.stations:
         own = calls[station.id]
         kwh, minutes = math.fsum(visit.charged for visit in own), math.fsum(visit.charge_minutes for visit in own)
-        rows.append(StationRow(station.id, len(own), kwh, minutes, _most_at_once(own)))
+        price = instance.energy_price if station.price is None else station.price
+        paid = price * instance.physics.charge_factor * kwh + station.fee * len(own)
+        rows.append(StationRow(station.id, len(own), kwh, minutes, _most_at_once(own), paid))
     return rows
 
 
@@ -162,11 +167,12 @@ def ride_frame(instance: Instance, rows: Sequence[RideRow]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=RideRow._fields).astype(kinds)
     for key in ("pickup", "dropoff") if instance.clock else ():
         table[f"{key}_time"] = [None if math.isnan(minutes) else instance.time_text(minutes) for minutes in table[key]]
-    return table
+    return table if instance.uses("due") else table.drop(columns="minutes_late")
 
 
-def station_frame(rows: Sequence[StationRow]) -> pd.DataFrame:
+def station_frame(instance: Instance, rows: Sequence[StationRow]) -> pd.DataFrame:
     """The table of `Verdict.station_table`."""
     import pandas as pd
 
-    return pd.DataFrame(rows, columns=StationRow._fields)
+    table = pd.DataFrame(rows, columns=StationRow._fields)
+    return table if instance.uses("price", "fee") else table.drop(columns="paid")

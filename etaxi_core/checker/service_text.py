@@ -6,6 +6,7 @@ from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.service import Checked, RideRow, is_booked_by_arrival, requested_time, ride_rows, station_rows
 from etaxi_core.checker.tracks import charging_begins
 from etaxi_core.instance import Instance, Node, Ride
+from etaxi_core.limits import TOLERANCE
 from etaxi_core.notebook import Table
 
 
@@ -13,7 +14,12 @@ def ride_text(checked: Checked) -> Table:
     """A row for each ride. One that is not served says so in place of its taxi."""
     header = ("ride", "taxi", "route", "requested", "pickup", "drop-off", "wait min", "ride min", "detour min", "fare")
     rides = zip(checked.instance.rides, ride_rows(checked), strict=True)
-    return Table("rides", header, [_ride_cells(checked.instance, ride, row) for ride, row in rides])
+    rows = [_ride_cells(checked.instance, ride, row) for ride, row in rides]
+    return _with_last_column(checked.instance.uses("due"), Table("rides", (*header, "late min"), rows))
+
+
+def _with_last_column(is_wanted: bool, table: Table) -> Table:
+    return table if is_wanted else Table(table.caption, table.header[:-1], [row[:-1] for row in table.rows])
 
 
 def _ride_cells(instance: Instance, ride: Ride, row: RideRow) -> list[str]:
@@ -22,10 +28,19 @@ def _ride_cells(instance: Instance, ride: Ride, row: RideRow) -> list[str]:
         "any time" if time is None else "arrive " * is_booked_by_arrival(instance, ride) + instance.time_text(time)
     )
     if row.pickup is None or row.dropoff is None:
-        return [row.ride, row.status, "", requested, *[""] * 6]
+        return [row.ride, row.status, "", requested, *[""] * 7]
     times = map(instance.time_text, (row.pickup, row.dropoff))
     minutes = ("" if value is None else f"{value:z.1f}" for value in (row.wait, row.ride_time, row.detour))
-    return [row.ride, str(row.taxi), str(row.route), requested, *times, *minutes, f"{row.fare:.2f}"]
+    return [
+        row.ride,
+        str(row.taxi),
+        str(row.route),
+        requested,
+        *times,
+        *minutes,
+        f"{row.fare:.2f}",
+        late_text(row.minutes_late),
+    ]
 
 
 def refusal_text(checked: Checked) -> Table:
@@ -38,6 +53,24 @@ def refusal_text(checked: Checked) -> Table:
     return Table("refused", (instance.request_kind, "window", "refusal cost"), rows)
 
 
+def late_text(minutes: float | None) -> str:
+    return f"{minutes:.1f}" if minutes and minutes > TOLERANCE else ""
+
+
+def further_cells(instance: Instance, visit: Visit) -> dict[str, str]:
+    """A stop's volume, lateness and fuel, by their titles, where the instance has such things."""
+    cells = {
+        "volume": ("volume", f"{visit.volume:.6g}"),
+        "due": ("late min", late_text(visit.minutes_late)),
+        "fuel_per_kwh": ("litres", f"{visit.litres:.2f}" if visit.fuel_kwh > TOLERANCE else ""),
+    }
+    return dict(cell for key, cell in cells.items() if instance.uses(key))
+
+
+def is_swap(instance: Instance, visit: Visit) -> bool:
+    return getattr(instance.nodes[visit.node], "swap", False)
+
+
 def window_text(instance: Instance, place: Node | Visit) -> str:
     opens = instance.time_text(place.earliest)
     return f"{opens} to {instance.time_text(place.latest)}" if math.isfinite(place.latest) else f"from {opens}"
@@ -45,11 +78,12 @@ def window_text(instance: Instance, place: Node | Visit) -> str:
 
 def station_text(checked: Checked) -> Table:
     """A row for each station."""
-    rows = [
-        (row.station, str(row.visits), f"{row.kwh:.2f}", f"{row.charge_minutes:.1f}", str(row.most_at_once))
-        for row in station_rows(checked)
-    ]
-    return Table("stations", ("station", "visits", "kWh", "charging min", "most at once"), rows)
+    rows = []
+    for station, row in zip(checked.instance.stations, station_rows(checked), strict=True):
+        minutes = "swap" if station.swap else f"{row.charge_minutes:.1f}"
+        rows.append((row.station, str(row.visits), f"{row.kwh:.2f}", minutes, str(row.most_at_once), f"{row.paid:.2f}"))
+    table = Table("stations", ("station", "visits", "kWh", "charging min", "most at once", "paid"), rows)
+    return _with_last_column(checked.instance.uses("price", "fee"), table)
 
 
 def charge_visits(checked: Checked) -> list[tuple[int, Visit]]:

@@ -13,6 +13,7 @@ from etaxi_core.limits import TOLERANCE
 REQUEST_KINDS = ("customer", "pickup", "dropoff")
 """The kinds of visit that serve someone."""
 _BOARDING = {"pickup": 1, "dropoff": -1}
+Points = list[tuple[float, float]]
 
 
 class Activity(NamedTuple):
@@ -51,7 +52,7 @@ def occupied(visits: Sequence[Visit]) -> list[bool]:
     return [rides > 0 for rides in accumulate(_BOARDING.get(visit.kind, 0) for visit in visits)]
 
 
-def charging_points(instance: Instance, kind: VehicleType, visit: Visit) -> list[tuple[float, float]]:
+def charging_points(instance: Instance, kind: VehicleType, visit: Visit) -> Points:
     """The (minute, kWh) points of a visit to a station, where charging begins, changes its power, and ends."""
     station = instance.nodes[visit.node]
     assert isinstance(station, Station)
@@ -62,8 +63,21 @@ def charging_points(instance: Instance, kind: VehicleType, visit: Visit) -> list
     return [(charging_begins(visit), first), *bends, (visit.finish, last)]
 
 
-def charge_track(instance: Instance, kind: VehicleType, visit: Visit) -> list[tuple[float, float]]:
-    """The (minute, kWh) points of any visit, from its arrival to its departure."""
-    charging = charging_points(instance, kind, visit) if visit.kind == "station" else []
-    on_leaving = visit.charge_on_arrival + visit.charged
-    return [(visit.arrival, visit.charge_on_arrival), *charging, (visit.departure, on_leaving)]
+def tank_takes_over(visit: Visit, leaves: float, arrives: float) -> float:
+    """When or where the drive to `visit` goes over to fuel, given when or where it begins and ends."""
+    return arrives - (arrives - leaves) * visit.fuel_kwh / visit.kwh
+
+
+def charge_track(instance: Instance, kind: VehicleType, visits: Sequence[Visit], by_time: bool = True) -> Points:
+    """The kWh of a whole route, against its minutes or its km."""
+    points, km = Points(), 0.0
+    for visit in visits:
+        km += visit.km
+        charging = charging_points(instance, kind, visit) if visit.kind == "station" else []
+        on_leaving = visit.charge_on_arrival + visit.charged
+        own = [(visit.arrival, visit.charge_on_arrival), *charging, (visit.departure, on_leaving)]
+        own = own if by_time else [(km, kwh) for _, kwh in own]
+        if visit.fuel_kwh:
+            points.append((tank_takes_over(visit, points[-1][0], own[0][0]), visit.charge_on_arrival))
+        points += own
+    return points

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.service import fleet_facts, fleet_figures, ride_frame, ride_rows, station_frame, station_rows
 from etaxi_core.checker.service_text import charge_text, refusal_text, ride_text, station_text
 from etaxi_core.instance import Instance
+from etaxi_core.limits import TOLERANCE
 from etaxi_core.notebook import MOST_ROWS, Table, tables_html
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan
@@ -83,8 +85,11 @@ class Verdict:
         return ride_frame(self.instance, ride_rows(self))
 
     def station_table(self) -> pd.DataFrame:
-        """One row a station, with its `visits`, `kwh`, `charge_minutes`, and the taxis that charge `most_at_once`."""
-        return station_frame(station_rows(self))
+        """One row a station, with its `visits`, `kwh`, `charge_minutes`, and the taxis that charge `most_at_once`.
+
+        Where stations have prices or fees, `paid` is the money for its energy and its fees.
+        """
+        return station_frame(self.instance, station_rows(self))
 
     def fleet_figures(self) -> dict[str, float | None]:
         """`share_served`, `mean_wait`, `p95_wait`, `share_empty_km`, `occupancy` and `charging_hours`.
@@ -143,7 +148,7 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
     paid = "paid " if OBJECTIVES[name].pays_for_driving else ""
     rows = [("objective", f"{verdict.objective:.6f} ({name}, {sense})")]
     if len(verdict.parts) > 1:
-        rows.append(("parts", ", ".join(f"{part} {value:.2f}" for part, value in verdict.parts.items())))
+        rows.append(("parts", ", ".join(f"{part} {value:z.2f}" for part, value in verdict.parts.items())))
     rows.append(("vehicles", str(verdict.vehicles)))
     if timed := sum(route.is_timed for route in verdict.plan.routes):
         which = "every route" if timed == verdict.vehicles else f"{timed} of the routes"
@@ -156,13 +161,35 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
     if instance.rides:
         rows.append(("detours", f"{totals.detours:z.2f} min in all"))
         rows += fleet_facts(verdict)
+    rows += _priced_facts(verdict)
     empty = "carry no one" if instance.rides else "carry no load"
+    fuel = [("fuel", f"{totals.litres:.2f} litres, in place of {totals.fuel_kwh:.2f} kWh")]
     return [
         *rows,
         ("distance", f"{totals.km:.2f} km, of which {totals.empty_km:.2f} {paid}km {empty}"),
-        ("energy", f"{totals.kwh:.2f} kWh from batteries, {totals.grid_kwh:.2f} kWh from the grid"),
+        ("energy", f"{totals.kwh - totals.fuel_kwh:z.2f} kWh from batteries, {totals.grid_kwh:z.2f} kWh from the grid"),
+        *fuel * instance.uses("fuel_per_kwh"),
         ("CO2", f"{totals.co2_kg:.2f} kg"),
     ]
+
+
+def _priced_facts(verdict: Verdict) -> Iterator[tuple[str, str]]:
+    instance, totals = verdict.instance, verdict.totals
+    if instance.uses("due"):
+        late = sum(visit.minutes_late > TOLERANCE for visits in verdict.schedules for visit in visits)
+        cost = f"at a cost of {totals.late_cost:.2f}"
+        yield "late", f"{_counted(late, 'stop')}, {totals.minutes_late:.2f} min in all, {cost}"
+    if instance.uses("price", "fee", "swap"):
+        rows = station_rows(verdict)
+        swaps = sum(row.visits for row, station in zip(rows, instance.stations, strict=True) if station.swap)
+        words = [_counted(sum(row.visits for row in rows), "visit"), *[_counted(swaps, "swap")] * instance.uses("swap")]
+        fees = f", of which {totals.fees:.2f} in fees" * instance.uses("fee")
+        paid = f", {sum(row.paid for row in rows):.2f} paid{fees}" * instance.uses("price", "fee")
+        yield "stations", " with ".join(words) + paid
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def plan_tables(verdict: Verdict) -> tuple[Table, ...]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.schedule import FIGURES_OF_KEYS, Visit
 from etaxi_core.checker.service import ride_frame, station_frame
 from etaxi_core.checker.verdict import Verdict, stated_totals
 from etaxi_core.history import BoundMilestone, Milestone
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _TIMES = ("earliest", "latest", "arrival", "start", "departure")
 _FORMAT_WITH_RULES = 3
 _OF_RIDES = ("passengers", "ride_time", "detour")
-_OF_KEYS = {"volume": "volume", "minutes_late": "due", "fuel_kwh": "fuel_per_kwh"}
 
 
 class Status(StrEnum):
@@ -111,6 +110,7 @@ class Findings:
 
         Times are minutes. Where the instance has a clock, columns such as `arrival_time` repeat them as clock times.
         Rides add `passengers`, and each drop-off's `ride_time` and `detour`. Chargers add `charge_minutes`.
+        The keys `volume`, `due` and `fuel_per_kwh` add `volume`, `minutes_late`, and `fuel_kwh` with `litres`.
         A timed plan adds `finish`, when service and charging are over; the taxi may wait from then to its `departure`.
         """
         return _schedule_table(self.instance, self.verdict)
@@ -121,7 +121,7 @@ class Findings:
 
     def station_table(self) -> pd.DataFrame:
         """One row a station, as in `Verdict.station_table`. With no plan there are no rows."""
-        return station_frame([]) if self.verdict is None else self.verdict.station_table()
+        return station_frame(self.instance, []) if self.verdict is None else self.verdict.station_table()
 
     def fleet_figures(self) -> dict[str, float | None] | None:
         """The figures of `Verdict.fleet_figures`, or None if there is no plan."""
@@ -198,7 +198,7 @@ def _visit_columns(instance: Instance, is_timed: bool) -> list[str]:
         left_out += _OF_RIDES
     if not instance.has_chargers:
         left_out.append("charge_minutes")
-    left_out += [column for column, key in _OF_KEYS.items() if not instance.uses(key)]
+    left_out += [column for column, key in FIGURES_OF_KEYS.items() if not instance.uses(key)]
     return [column.name for column in fields(Visit) if column.name not in left_out]
 
 

@@ -7,11 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 from etaxi_core.checker import Verdict
-from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.schedule import FIGURES_OF_KEYS, Visit
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance, Node
 
 _TIMES = ("arrival", "start", "departure")
+_OF_STATIONS = ("price", "fee", "swap")
 _Position = tuple[float, float]
 
 
@@ -38,7 +39,8 @@ def _features(verdict: Verdict) -> Iterator[dict[str, Any]]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         driver = {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type}
         positions = [_position(instance.nodes[visit.node]) for visit in visits]
-        sums = {key: math.fsum(getattr(visit, key) for visit in visits) for key in ("km", "kwh")}
+        summed = ("km", "kwh", *(key for key in _further_keys(instance) if key != "volume"))
+        sums = {key: math.fsum(getattr(visit, key) for visit in visits) for key in summed}
         yield _feature(_line(positions), {"kind": "route", **driver, "stops": len(route.stops), **sums})
         for order, (visit, position) in enumerate(zip(visits, positions, strict=True)):
             stop = {"kind": visit.kind, **driver, "stop": visit.stop, "order": order}
@@ -47,9 +49,15 @@ def _features(verdict: Verdict) -> Iterator[dict[str, Any]]:
         yield _feature(_point(_position(instance.nodes[instance.node_index[name]])), {"kind": "refused", "stop": name})
 
 
+def _further_keys(instance: Instance) -> list[str]:
+    return [figure for figure, key in FIGURES_OF_KEYS.items() if instance.uses(key)]
+
+
 def _figures(instance: Instance, visit: Visit) -> dict[str, Any]:
     keys = (*_TIMES, "load", *["passengers"] * bool(instance.rides), "charge_on_arrival", "charged")
-    figures = {key: getattr(visit, key) for key in keys}
+    figures = {key: getattr(visit, key) for key in (*keys, *_further_keys(instance))}
+    if visit.kind == "station":
+        figures |= {key: getattr(instance.nodes[visit.node], key) for key in _OF_STATIONS if instance.uses(key)}
     return figures | {f"{key}_time": instance.time_text(figures[key]) for key in _TIMES if instance.clock}
 
 

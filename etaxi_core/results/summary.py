@@ -5,6 +5,7 @@ import re
 from rich.cells import cell_len
 
 from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.service_text import further_cells, is_swap
 from etaxi_core.checker.verdict import Verdict, figures, validity
 from etaxi_core.plan import Route
 from etaxi_core.results.findings import Findings, gap_between
@@ -169,8 +170,8 @@ def _route(title: str, stops: list[str]) -> Paragraph:
 def _stop_tables(verdict: Verdict | None) -> list[str]:
     if verdict is None:
         return []
-    header = ("stop", "arrive", "start", "leave", *["aboard"] * bool(verdict.instance.rides), "load kg", "charge kWh")
-    tables = [[header, *(_stop_cells(verdict, visit) for visit in visits)] for visits in verdict.schedules]
+    cells_of = ([_stop_cells(verdict, visit) for visit in visits] for visits in verdict.schedules)
+    tables = [[list(rows[0]), *(list(row.values()) for row in rows)] for rows in cells_of]
     widths = [max(map(cell_len, column)) for column in zip(*(row for table in tables for row in table), strict=True)]
     lines = []
     for number, (route, visits, table) in enumerate(zip(verdict.plan.routes, verdict.schedules, tables, strict=True)):
@@ -185,12 +186,19 @@ def _stop_tables(verdict: Verdict | None) -> list[str]:
 def _charge_taken(verdict: Verdict, visit: Visit) -> str:
     if visit.kind != "station":
         return ""
+    if is_swap(verdict.instance, visit):
+        return f"  +{visit.charged:.2f} by swap"
     return f"  +{visit.charged:.2f}" + (f" in {visit.charge_minutes:.1f} min" if verdict.instance.has_chargers else "")
 
 
-def _stop_cells(verdict: Verdict, visit: Visit) -> tuple[str, ...]:
+def _stop_cells(verdict: Verdict, visit: Visit) -> dict[str, str]:
     clock = verdict.instance.clock
-    times = (visit.arrival, visit.start, visit.departure)
-    cells = (f"{minutes:.1f}" if clock is None else clock.text(minutes) for minutes in times)
-    aboard = [str(visit.passengers)] if verdict.instance.rides else []
-    return (_name(visit), *cells, *aboard, f"{visit.load:.1f}", f"{visit.charge_on_arrival:z.2f}")
+    times = {"arrive": visit.arrival, "start": visit.start, "leave": visit.departure}
+    return {
+        "stop": _name(visit),
+        **{key: f"{minutes:.1f}" if clock is None else clock.text(minutes) for key, minutes in times.items()},
+        **({"aboard": str(visit.passengers)} if verdict.instance.rides else {}),
+        "load kg": f"{visit.load:.1f}",
+        **further_cells(verdict.instance, visit),
+        "charge kWh": f"{visit.charge_on_arrival:z.2f}",
+    }

@@ -96,12 +96,12 @@ def test_pyvrp_keeps_payloads_and_windows_under_each_rounding(rounding, side):
     assert verdict.valid and verdict.objective == pytest.approx(6 * side)
 
 
-@pytest.mark.parametrize("sample", ["roads", "prizes", "mixed", "depots"])
-def test_pyvrp_takes_matrices_prizes_mixed_fleets_and_depots(tmp_path, sample):
+@pytest.mark.parametrize("sample", ["roads", "prizes", "mixed", "depots", "types"])
+def test_pyvrp_takes_matrices_prizes_mixed_fleets_depots_and_types(tmp_path, sample):
     pytest.importorskip("pyvrp")
     instance = read(tmp_path, VARIANTS[sample])
     verdict = etaxi.check(instance, solve_with_pyvrp(instance, 0, 0.1))
-    assert (verdict.valid, verdict.objective) == (True, VARIANT_OPTIMA[sample])
+    assert (verdict.valid, verdict.objective) == (True, (VARIANT_OPTIMA | {"types": 30})[sample])
 
 
 def test_the_classic_sets_take_each_published_value_once():

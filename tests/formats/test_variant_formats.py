@@ -7,7 +7,7 @@ from contextlib import suppress
 import oracle
 import pytest
 from other_samples import FORMS, read
-from variant_samples import DARP, DEPOTS, EVSP, FOREIGN, MIXED, PAIRS, PRIZES, ROADS, VARIANT_OPTIMA, VARIANTS
+from variant_samples import DARP, DEPOTS, EVSP, FOREIGN, MIXED, PAIRS, PRIZES, ROADS, TYPES, VARIANT_OPTIMA, VARIANTS
 
 import etaxi
 from benchmarks.common import published
@@ -22,7 +22,7 @@ def plan_of(folder, instance, text):
     return etaxi.read_plan(folder / "p.sol", instance)
 
 
-@pytest.mark.parametrize("sample", VARIANTS)
+@pytest.mark.parametrize("sample", VARIANT_OPTIMA)
 def test_each_has_its_optimum(tmp_path, sample):
     instance = read(tmp_path, VARIANTS[sample])
     plan = oracle.best_plan(etaxi.to_dict(instance))
@@ -118,6 +118,17 @@ def test_a_plan_that_cannot_be_meant_is_refused(tmp_path, text, plan, words):
         plan_of(tmp_path, read(tmp_path, text), plan)
 
 
+@pytest.mark.parametrize("row", ["3 3 4", "3" + " 4" * 3000 + " 3"], ids=["short", "long"])
+def test_vehicles_that_may_serve_the_same_customers_share_a_type(tmp_path, row):
+    instance = read(tmp_path, TYPES.replace("3 3 4\nDEPOT", f"{row}\nDEPOT"))
+    assert [(kind.id, kind.count) for kind in instance.vehicle_types] == [("ev1", 2), ("ev2", 1)]
+    assert [customer.types for customer in instance.customers] == [("ev1",), ("ev2",), None]
+    verdict = etaxi.check(
+        instance, plan_of(tmp_path, instance, plan := "Route #1: 1 3\nRoute #2:\nRoute #3: 2\nCost 30\n")
+    )
+    assert (verdict.valid, verdict.objective, format_vrplib_plan(verdict)) == (True, 5 + 4 + 1 + 20, plan)
+
+
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("sample", VARIANTS)
 def test_text_as_people_save_it(tmp_path, sample, form):
@@ -147,7 +158,11 @@ def test_text_as_people_save_it(tmp_path, sample, form):
         (PRIZES, "1 0\n2 20", "1 5\n2 20", "only a customer can have a prize"),
         (PRIZES, "PRIZE_SECTION\n1 0\n2 20\n3 7\n", "", "PRIZE_SECTION is missing"),
         (DEPOTS, "3 2\n", "3 3\n", "line 26: depot: node 3 is not in DEPOT_SECTION"),
-        (DEPOTS, "MDVRPTW", "SDVRPTW", "is an SDVRPTW, in which only some vehicles may serve a customer"),
+        (DEPOTS, "MDVRPTW", "SDVRPTW", "VEHICLES_ALLOWED_CLIENTS_SECTION is missing"),
+        (TYPES, "3 3 4\nDEPOT", "3 3 1\nDEPOT", "line 25: VEHICLES_ALLOWED_CLIENTS_SECTION names node 1, which is no"),
+        (TYPES, "3 3 4\nDEPOT", "3 4\nDEPOT", "lets no vehicle serve node 3"),
+        (TYPES, "2 4 2\n", "1 4 2\n", "line 24: vehicle 1 is repeated from line 23"),
+        (TYPES, "2 4 2\n", "", "must have a row for each vehicle from 1 to 3"),
         ("NAME 1\nN_CUSTOMERS 1\nN_STATIONS 1\nCAP 8\n", "", "", "a station has only so many plugs"),
     ],
     ids=lambda value: value[:20],
@@ -157,7 +172,7 @@ def test_what_is_wrong_or_not_supported_is_named(tmp_path, text, old, new, words
         read(tmp_path, text.replace(old, new, 1))
 
 
-@pytest.mark.parametrize("sample", ["roads", "mixed", "depots", "evsp"])
+@pytest.mark.parametrize("sample", ["roads", "mixed", "depots", "evsp", "types"])
 def test_a_cut_at_any_character_is_refused_or_loses_nothing(tmp_path, sample):
     text = VARIANTS[sample]
     whole = read(tmp_path, text)

@@ -44,7 +44,6 @@ FORMATS = (
 )
 """The first that recognises a text reads it, so a format stands before the one that it extends."""
 _NOT_READ = {
-    r"TYPE\W{1,9}SDVRPTW\b": "is an SDVRPTW, in which only some vehicles may serve a customer",
     r"N_STATIONS\b": "is one of Bruglieri's instances, in which a station has only so many plugs",
 }
 """Formats that need a rule which etaxi lacks, by the heading that shows them."""

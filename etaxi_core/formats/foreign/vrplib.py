@@ -1,4 +1,4 @@
-"""VRPLIB's instances, with capacities, and maybe time windows, mixed fleets, prizes or several depots."""
+"""VRPLIB's instances, with capacities, and maybe time windows, mixed fleets, prizes, depots or allowed vehicles."""
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from etaxi_core.formats.foreign.tsplib import Tsplib, has_heading
 from etaxi_core.formats.foreign.vrplib_fleet import FLEET_KEYS, add_fleet
 from etaxi_core.instance import Instance
 
-_WITH_WINDOWS = ("VRPTW", "CVRPTW", "PCVRPTW", "MDVRPTW")
-_WITH_COSTS = ("HFVRP", "PCVRPTW", "MDVRPTW")
+_WITH_WINDOWS = ("VRPTW", "CVRPTW", "PCVRPTW", "MDVRPTW", "SDVRPTW")
+_WITH_COSTS = ("HFVRP", "PCVRPTW", "MDVRPTW", "SDVRPTW")
 _CHOICES = {
     "TYPE": ("CVRP", "ACVRP", "HFVRP", *_WITH_WINDOWS),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXPLICIT"),
@@ -30,7 +30,9 @@ def parse_vrplib(text: str, name: str) -> Instance:
     """The instance in `text`. It is called `name`."""
     file = Tsplib(text, name, _CHOICES, _OTHERS)
     nodes = _nodes(file)
-    depots = {number: nodes[number] for number in file.depots(nodes)}
+    # The published files of this type name no depot.
+    is_first = _is_of_type(file, "SDVRPTW") and "DEPOT_SECTION" not in file and nodes
+    depots = {number: nodes[number] for number in ([min(nodes)] if is_first else file.depots(nodes))}
     _add_times(file, nodes, depots)
     if "PRIZE_SECTION" in file or _is_of_type(file, "PCVRPTW"):
         _add_prizes(file, nodes, depots)
@@ -46,7 +48,7 @@ def parse_vrplib(text: str, name: str) -> Instance:
         raise file.line("EDGE_WEIGHT_SECTION").error("EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT")
     else:
         draft.settings["rounding"] = "nearest"
-    add_fleet(draft, file, depots)
+    add_fleet(draft, file, depots, {number: node for number, node in nodes.items() if number not in depots})
     return draft.finish(name)
 
 
