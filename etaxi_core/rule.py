@@ -124,7 +124,7 @@ def refuse_without_its_rules(source: Any, rules: Iterable[Rule]) -> None:
     named = getattr(source, "rules", ())
     if isinstance(source, Mapping) and source.get("format") not in (1, 2):
         named = source.get("rules") if isinstance(source.get("rules"), list) else ()
-    if missing := list(Counter(map(str, named)) - Counter(names_of(rules))):
+    if named and (missing := list(Counter(map(str, named)) - Counter(names_of(rules)))):
         cause = f"this result was solved with the rule{'s' * (len(missing) > 1)} {', '.join(map(shown, missing))}"
         raise InputError(f"{cause}, and cannot be judged otherwise; give --rule FILE.py:NAME, or rules= in Python")
 

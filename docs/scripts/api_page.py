@@ -80,7 +80,7 @@ def _member(name: str, member: Any) -> str:
 
 def _entry(name: str, thing: Any) -> Iterator[str]:
     yield f"### `{name}`"
-    if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
+    if inspect.isfunction(thing) or (dataclasses.is_dataclass(thing) and thing.__name__ not in _KEYS):
         call = _call(name.rpartition(".")[2], thing)
         yield textwrap.fill(call, _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False)
     if section := _KEYS.get(thing.__name__):

@@ -14,7 +14,8 @@ _Choice = tuple[float, float, float | None]
 """When service starts at a stop, the kWh taken there, and when the taxi drives on; None is as soon as it can."""
 
 
-@dataclass(frozen=True)
+# It is not frozen, since making frozen ones would take a sixth of a check's time.
+@dataclass(unsafe_hash=True)
 class Visit:
     """One stop. `km` and `kwh` are those of the arc that leads to it; `load`, `volume` and `passengers` are on leaving.
 

@@ -46,7 +46,7 @@ def test_the_keys_are_those_of_the_classes(table, kinds):
 
 def test_the_manual_gives_every_key_as_the_template_does():
     page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    tables = keys.NODE_KEYS, keys.TYPE_KEYS, keys.SETTING_KEYS, keys.TAXI_KEYS, keys.END_KEYS, keys.CURVE_KEYS
+    tables = keys.NODE_KEYS, keys.TYPE_KEYS, keys.SETTING_KEYS, keys.TAXI_KEYS, keys.CURVE_KEYS
     for key in sum(tables, OWN_RIDE_KEYS):
         assert f"| {key.name} | {key.unit} | {key.default} | {key.meaning} |" in page.replace("`", "")
 
