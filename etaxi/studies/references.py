@@ -127,8 +127,9 @@ def _value_column(sheet: Sheet, header: list[str], name: str, instance: Instance
     """The column that holds this instance's objective. One of another quantity would give a gap that means nothing."""
     goal, own = instance.objective, _COLUMNS_OF.get(instance.objective, ())
     fixed = goal == "distance" and any(kind.fixed_cost for kind in instance.vehicle_types)
-    if goal in ("distance", "energy") and (fixed or any(request.refusal_cost for request in instance.requests)):
-        goal, own = f"{goal} plus {'fixed' if fixed else 'refusal'} costs", ()
+    if goal in ("distance", "energy") and (fixed or instance.uses("refusal_cost", "late_cost")):
+        extra = "fixed" if fixed else "refusal" if instance.uses("refusal_cost") else "late"
+        goal, own = f"{goal} plus {extra} costs", ()
     if key := next((key for key in ("objective", *own, "value") if key in header), None):
         return key
     cause = f"has no column for the objective of {shown(name)}, which is {goal}; name that column objective"

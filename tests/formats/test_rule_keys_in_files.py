@@ -91,6 +91,11 @@ def test_types_in_a_cell(cell, types):
     assert typed(types=cell)[0].customers[0].types == types
 
 
+@pytest.mark.parametrize("cell", ["$0.5", "0.5 EUR/min"])
+def test_a_cost_of_lateness_with_its_unit(cell):
+    assert typed(due=90, late_cost=cell)[0].customers[0].late_cost == 0.5
+
+
 @pytest.mark.parametrize(("column", "doubt"), [("due", "name the column latest"), ("volume", "any volume fits")])
 def test_a_column_that_changes_nothing_gets_a_warning(column, doubt):
     assert doubt in typed(**{column: 90})[1]

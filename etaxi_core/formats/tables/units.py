@@ -40,6 +40,8 @@ def is_unit_of(key: Key, unit: str) -> bool:
     if key.unit == ANY_UNIT:
         return _plain(unit) in (ANY_UNIT, "m3", "litre")
     given, ours = _plain(unit), _plain(key.unit.partition(",")[0].replace("the objective's", "money"))
+    if given == "money":
+        return ours.startswith("money")  # A rate too is written with a bare sign, as in $0.40.
     return given in (ours, _plain(key.unit)) or (key.holds in ("time", "duration") and bool(_CLOCK.fullmatch(given)))
 
 
