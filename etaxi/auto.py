@@ -77,11 +77,9 @@ class Effort:
             with control.at_most(_OPENING_SHARE * min(seconds, control.remaining)):
                 self.annealer.solve(moves or _OPENING_MOVES * (1 + len(self.network.customers)) ** 2)
         if not self.is_settled:
-            # A plan that is finished by annealing seldom keeps to the fewest routes.
-            finisher = None if self.network.fleet_first else self.finish
             is_by_the_clock = not moves and control.deadline < math.inf
             with control.watched(Turns(control, self.annealer.solve, seconds) if is_by_the_clock else None):
-                self.note(branch_and_price(control, self.options.memory_mb, self._seeds(), finisher, seconds))
+                self.note(branch_and_price(control, self.options.memory_mb, self._seeds(), self.finish, seconds))
         return self.outcome
 
     def prove_repeatably(self, work: float) -> None:

@@ -2,11 +2,10 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 
 from etaxi_core.control import Control, Outcome
-
-_SECONDS_BETWEEN_LOOKS = 0.1
+from etaxi_core.signals import result_of
 
 
 def side_by_side(control: Control, bound: Callable[[Control], Outcome], search: Callable[[Control], object]) -> Outcome:
@@ -26,13 +25,11 @@ def side_by_side(control: Control, bound: Callable[[Control], Outcome], search: 
     exchange(searching)
     with ThreadPoolExecutor(2) as threads:
         try:
-            outcome, searched = threads.submit(bound, bounding), threads.submit(search, searching)
-            # Waiting in short steps lets this thread see Ctrl-C.
-            while wait([outcome], timeout=_SECONDS_BETWEEN_LOOKS).not_done:
-                pass
+            bounded, searched = threads.submit(bound, bounding), threads.submit(search, searching)
+            outcome = result_of(bounded)
         finally:
             is_over.set()
     searched.result()
     exchange(bounding)
     exchange(searching)
-    return outcome.result()
+    return outcome

@@ -110,7 +110,7 @@ class Control:
         rank = self.network.rank(tours)
         with self._lock:
             # Ties go by the routes, so that the order in which threads report does not matter.
-            if tours is None or (rank, sorted(tours)) >= (self.rank, self.best or []):
+            if tours is None or rank[1] == math.inf or (rank, sorted(tours)) >= (self.rank, self.best or []):
                 return False
             if rank[0] != self.rank[0] or self.rank[1] - rank[1] > 1e-12 * abs(rank[1]):
                 objective = self.network.sign * rank[1] + 0.0

@@ -6,7 +6,12 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from typing import TYPE_CHECKING, TypeVar
 
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+_Result = TypeVar("_Result")
 _ENDINGS = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
 _SECONDS_OF_ONE_PRESS = 1.0
 
@@ -22,6 +27,15 @@ def stop_signals_caught(on_stop: Callable[[], None]) -> AbstractContextManager[N
         on_stop()
 
     return _handled([signal.SIGINT, *_free_endings()], handle)
+
+
+def result_of(future: "Future[_Result]") -> _Result:
+    """Waiting in short steps lets this thread see Ctrl-C."""
+    from concurrent.futures import wait
+
+    while wait([future], timeout=0.1).not_done:
+        pass
+    return future.result()
 
 
 def endings_as_ctrl_c() -> AbstractContextManager[None]:

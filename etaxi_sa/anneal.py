@@ -21,7 +21,7 @@ ANNEAL, LOAD, EXPORT, DISPATCH, UNLOAD, SHED, RECOUNT = range(7)
 
 _WORK_BETWEEN_SURVEYS = 150
 """For each request."""
-_ABSENT_SEED_RATE = 0.3
+_ABSENT_SEED_RATE, _STRIDE = 0.3, 5
 _LARGEST_GAIN, _LARGE_FIXED_COST = 4, 30
 """In average arcs."""
 
@@ -61,7 +61,7 @@ def _iterate(s: Search) -> None:
     for _ in range(kinds.TRIES[kind]):
         gain += _try(s, kind)
     kinds.account(s, kind, gain, run.work - work)
-    run.iterations, run.turn = run.iterations + 1, run.turn + 1 / s.districts[int(run.turn) // DISTRICT].stay
+    run.iterations, run.turn = run.iterations + 1, run.turn + _STRIDE / s.heats[int(run.turn) // DISTRICT]
     run.turn = run.turn if run.turn < len(s.agenda) else 0.0
     raise_prices_of_absence(s)
     if run.work >= run.next_survey:
@@ -78,21 +78,26 @@ def _try(s: Search, kind: int) -> float:
     seed = int(s.agenda[turn]) if len(s.agenda) else 0
     if run.absent and chance(s, _ABSENT_SEED_RATE):
         seed = int(s.absent[below(s, run.absent)])
-    allowed = -run.temperature * s.districts[turn // DISTRICT].heat * math.log(1 - uniform(s))
+    allowed = -run.temperature * s.heats[turn // DISTRICT] * math.log(1 - uniform(s))
     begin(s)
     is_made = _make(s, kind, seed, allowed)
     if tally.route_notes == 0:
         return 0.0
     if is_made:
         settle(s)
-    # Faults would soon buy the saving of a large fixed cost, and there would be no way back.
-    is_large = (run.whole_fixed_cost - tally.fixed_cost) * run.tightness > _LARGE_FIXED_COST * run.scale
-    is_rash = is_large and tally.fixed_cost < before.fixed_cost and not is_complete(s)
-    if not is_made or tally.rise >= allowed or is_rash or tally.routes > max(run.most_routes, before.routes):
+    if not is_made or tally.rise >= allowed or _is_rash(s) or tally.routes > max(run.most_routes, before.routes):
         undo(s, BEFORE_THE_MOVE)
         return 0.0
     keep(s)
     return min(max(0.0, -tally.rise) / run.scale, _LARGEST_GAIN) ** 2
+
+
+@inline
+def _is_rash(s: Search) -> bool:
+    """Whether the move buys the saving of a large fixed cost with faults or absences. There would be no way back."""
+    run, tally = s.run, s.tally
+    is_large = (run.whole_fixed_cost - tally.fixed_cost) * run.tightness > _LARGE_FIXED_COST * run.scale
+    return is_large and tally.fixed_cost < s.marks[BEFORE_THE_MOVE].fixed_cost and not is_complete(s)
 
 
 @inline

@@ -5,11 +5,12 @@ many it cools follows from the moves that the budget holds. If that is one, no t
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour, TourPool
+from etaxi_core.signals import result_of
 from etaxi_sa.schedule.breeding import Breeder
 from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.cooling import WARM, cool, cool_briefly, whole_cooling
@@ -76,9 +77,5 @@ class Annealer:
         if len(self._breeders) == 1:
             return work(self._breeders[0])
         with ThreadPoolExecutor(len(self._breeders)) as threads:
-            running = [threads.submit(work, breeder) for breeder in self._breeders]
-            # Waiting in short steps lets this thread see Ctrl-C.
-            while wait(running, timeout=0.1).not_done:
-                pass
-        for finished in running:
-            finished.result()
+            for running in [threads.submit(work, breeder) for breeder in self._breeders]:
+                result_of(running)

@@ -184,21 +184,26 @@ class Network:
 
     def empty_cost_between(self, k: int, origins: Any, destinations: Any) -> np.ndarray:
         """The cost of driving arcs empty, with the visit at the end of each."""
+        return (
+            self.driving_cost_between(k, origins, destinations) + self.visit_cost[self.taxis["type"][k], destinations]
+        )
+
+    def driving_cost_between(self, k: int, origins: Any, destinations: Any) -> np.ndarray:
         taxi = self.taxis[k]
         cost = taxi["per_km"] * self.km_between(origins, destinations)
         cost = cost + taxi["per_kwh"] * self.between("energy", k, origins, destinations)
         if self.is_timed:
             cost += taxi["per_minute"] * self.between("time", k, origins, destinations)
-        return cost + self.visit_cost[taxi["type"], destinations]
+        return cost
 
     def matrix(self, name: str, k: int) -> np.ndarray:
         """`between`, for every pair of nodes."""
         return self.between(name, k, *np.ogrid[: self.size, : self.size])
 
-    def tour_costs(self, tours: Sequence[Tour], optimistic: bool = False) -> np.ndarray:
+    def tour_costs(self, tours: Sequence[Tour], optimistic: bool = False, errs_low: bool = False) -> np.ndarray:
         """Infinite for a route that cannot be driven. Pricing may ignore the payload, so customers always fit.
 
-        `optimistic` costs are those that labels give to a taxi that has whole-route rules.
+        `optimistic` costs are those that labels give to a taxi that has whole-route rules. A bound `errs_low`.
         """
         pool = TourPool.of(tours)
         longest = int(np.diff(pool.starts).max(initial=0))
@@ -206,7 +211,7 @@ class Network:
             if (s := self._costing) is None or len(s.legs) <= longest:
                 s = self._costing = Costing(**self.arrays(2 * longest))
             s.pool_taxis, s.pool_starts, s.pool_stops, s.pool_costs = pool.taxis, pool.starts, pool.stops, pool.costs
-            s.has_curves = self.has_curves and not optimistic
+            s.has_curves, s.errs_low = self.has_curves and not optimistic, errs_low
             cost_routes(s, len(tours))
         return pool.costs
 

@@ -33,6 +33,8 @@ class NetworkArrays(Bundle):
     """Whether some taxi charges at more than one rate. Its `charge_time` is then the least, and `travel` optimistic."""
     needs_judging = False
     """Whether it takes a look at a whole route to know its cost, or whether it can be driven."""
+    errs_low = False
+    """Where such a look cannot tell, a plan needs a cost that is surely enough, and a bound needs the least."""
 
     legs = array(Leg)
     """Working space, like all that follows: the legs of a path, and one more."""

@@ -42,8 +42,8 @@ def idle_minutes(
     at_once = _idle_by_curves(s, taxi, path, taxi.leaves, 0.0)
     is_settled = at_once <= at_one_rate + _ROUNDING or not (taxi.per_minute or duration.overtime(span, at_once, taxi))
     if not may_wait or is_settled or at_once == np.inf:
-        return at_once
-    return _idle_at_best(s, taxi, path, leaves, at_once)
+        return at_one_rate if at_once == -np.inf else at_once
+    return max(at_one_rate, _idle_at_best(s, taxi, path, leaves, at_once))
 
 
 @inline
@@ -86,22 +86,24 @@ def _idle_at_best(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, last: fl
     Later is not always better: it can leave less time at a fast station.
     """
     whole, least = last - taxi.leaves, min(least, _idle_by_curves(s, taxi, path, last, 0.0))
-    part, share = 0, 1.0
+    part, share, unproven = 0, 1.0, np.inf
     while part * share < 1:
         first, width = last - (part + 1) * share * whole, share * whole
-        if share > _NARROWEST and _idle_by_curves(s, taxi, path, first, width) < least - _ROUNDING:
+        bound = _idle_by_curves(s, taxi, path, first, width)
+        if share > _NARROWEST and bound < least - _ROUNDING:
             middle = _idle_by_curves(s, taxi, path, first + width / 2, 0.0)
             least, is_level = min(least, middle), share < _NARROWEST_LEVEL
             # Where a gain and a loss cancel exactly, no bound would end the halving.
             for end in (first, first + width):
                 is_level = is_level and abs(_idle_by_curves(s, taxi, path, end, 0.0) - middle) <= _ROUNDING / 100
-            if not is_level:
+            if not is_level and bound > -np.inf:
                 part, share = 2 * part, share / 2
                 continue
+            unproven = min(unproven, bound)
         part += 1
         while part % 2 == 0:
             part, share = part // 2, 2 * share
-    return least
+    return min(least, unproven) if s.errs_low else least
 
 
 @kernel
@@ -120,7 +122,7 @@ def _idle_by_curves(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, leaves
             span = duration.span_on(span, leg, node)
             continue
         if profiles.room_needed(profile[:size], s.curves) > len(profile):
-            return np.inf
+            return -np.inf if s.errs_low else np.inf
         size, span = step_over(s, taxi, profile, profile[:size], span, leg, path[position], node), NO_SPAN
     home = s.legs[len(path)].arc
     return ending_after(s, taxi, profile[:size], span, home) - leaves - busy - home.minutes

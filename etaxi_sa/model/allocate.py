@@ -62,7 +62,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         changed=np.zeros(stops, np.int32),
         is_changed=np.zeros(stops, bool),
         agenda=requests["stop"][np.lexsort((requests["place"], requests["earliest"] + requests["latest"]))],
-        districts=np.ones(1 + n // records.DISTRICT, records.District.dtype),
+        heats=np.ones(1 + n // records.DISTRICT),
         neighbours=np.full((network.size, neighbours), NONE, np.int32),
         timetable=timetable,
         slot_of=slot_of,

@@ -128,15 +128,6 @@ class Pooled(Fields):
     taxi: Int32
 
 
-class District(Fields):
-    """Where many requests are refused, a move changes the cost by more, and more can be won."""
-
-    heat: float
-    """A factor on the temperature."""
-    stay: float
-    """A factor on the number of moves."""
-
-
 class MoveRecord(Fields):
     """What one kind of move has gained lately, and the work that this took."""
 
@@ -165,9 +156,12 @@ class Run(Fields):
     whole_fixed_cost: float
     """Of the last plan that was complete."""
     prices: Faults
-    least_prices: Faults
+    units: Faults
+    """The minutes and kWh of an average arc, and a third of an average load."""
     least_price: float
     """Of leaving out a request that must be served."""
+    steady_price: float
+    """Above this, such a price rises by even steps, and no longer by a share of itself."""
     most_routes: int
     slots: int
     """No route has a number as high as this."""

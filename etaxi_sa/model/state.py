@@ -58,7 +58,8 @@ class Search(Stationing):
 
     agenda = array(np.int32)
     """The requests around which moves are made, in an order that keeps neighbours together."""
-    districts = array(records.District)
+    heats = array(float)
+    """By district, a factor on its temperature and its moves. Where many are refused, more can be won."""
     neighbours = array(np.int32, 2)
     """For each stop of a request, those that could come just before or after it, nearest first."""
     timetable = array(records.Slot)

@@ -14,10 +14,10 @@ from etaxi_sa.model.routes import value_of
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import after, first_of, head_at, write_route
 
-_PRICE_RANGE = 1e9
-"""No price is more than so many average arcs."""
+_LEAST_PRICE, _PRICE_RANGE = 0.01, 1e9
+"""In average arcs."""
 _PRICE_STEP, _FEWEST_FAULTS, _MOST_FAULTY_ROUTES = 0.05, 0.5, 0.4
-_HEAT_OF_REFUSALS, _STAY_OF_REFUSALS, _DEAREST_REFUSAL = 0.7, 3.0, 30
+_HEAT_OF_REFUSALS, _DEAREST_REFUSAL = 0.7, 30
 _MOST_FILLED = 0.75
 
 
@@ -26,20 +26,20 @@ def survey(s: Search, moves: int) -> None:
     """After so many moves. Each price seeks the level at which as many stops break its rule as are wanted."""
     run, settings = s.run, s.settings
     late = short = excess = 0.0
+    prices, units = run.prices, run.units
     for r in range(run.slots):
         faults = s.routes[r].quote.faults
-        if faults.late + faults.short > 0:
-            places = _places_at_fault(s, r)
-            late, short = late + max(places[0], faults.late > 0), short + max(places[1], faults.short > 0)
-        excess += faults.excess > 0
-    prices, least = run.prices, run.least_prices
+        places = _places_at_fault(s, r) if faults.late + faults.short > 0 else (0.0, 0.0)
+        late += _count(faults.late / units.late, places[0])
+        short += _count(faults.short / units.short, places[1])
+        excess += _count(faults.excess / units.excess, 0.0)
     stops = run.looseness * (_FEWEST_FAULTS + settings.fault_rate * (1 - run.tightness) * len(s.customers))
     routes = min(stops, run.looseness * _MOST_FAULTY_ROUTES * s.tally.routes)
     run.prices = Faults(
-        _adapted(s, prices.late, least.late, late, stops),
-        _adapted(s, prices.short, least.short, short, routes),
-        _adapted(s, prices.excess, least.excess, excess, routes),
-        _adapted(s, prices.breaches, least.breaches, _breaches(s), 0.0),
+        _adapted(s, prices.late, units.late, late, stops),
+        _adapted(s, prices.short, units.short, short, routes),
+        _adapted(s, prices.excess, units.excess, excess, routes),
+        _adapted(s, prices.breaches, units.breaches, _breaches(s), 0.0),
     )
     absent = settings.mean_absent * run.looseness / max(1, len(s.customers))
     decay = math.exp(-_growth(s) * moves * absent)
@@ -59,8 +59,13 @@ def _weigh_districts(s: Search) -> None:
         for request in requests:
             if s.links[request].route == NONE and s.refusal_cost[request] < np.inf:
                 lost += min(max(0.0, s.refusal_cost[request]), _DEAREST_REFUSAL * s.run.scale)
-        district, lost = s.districts[first // DISTRICT], lost / len(requests) / s.run.scale
-        district.heat, district.stay = 1 + _HEAT_OF_REFUSALS * math.sqrt(lost), 1 + _STAY_OF_REFUSALS * math.sqrt(lost)
+        s.heats[first // DISTRICT] = 1 + _HEAT_OF_REFUSALS * math.sqrt(lost / len(requests) / s.run.scale)
+
+
+@inline
+def _count(size: float, places: float) -> float:
+    """A large fault counts as several. Else a few routes would take all the faults, and a great many at that."""
+    return max(1.0, size, places) if size > 0 else 0.0
 
 
 @inline
@@ -85,9 +90,9 @@ def _breaches(s: Search) -> float:
 
 
 @inline
-def _adapted(s: Search, price: float, least: float, count: float, wanted: float) -> float:
+def _adapted(s: Search, price: float, unit: float, count: float, wanted: float) -> float:
     price *= math.exp(_PRICE_STEP * min(1.0, (count - wanted) / max(wanted, 1.0)))
-    return min(max(price, least), s.run.scale * _PRICE_RANGE)
+    return min(max(price, _LEAST_PRICE * s.run.scale / unit), s.run.scale * _PRICE_RANGE)
 
 
 @kernel
@@ -112,7 +117,7 @@ def _growth(s: Search) -> float:
 @inline
 def raise_prices_of_absence(s: Search) -> None:
     for request in s.absent[: s.run.absent]:
-        price = s.requests[request].price * (1 + _growth(s))
+        price = s.requests[request].price + _growth(s) * min(s.requests[request].price, s.run.steady_price)
         s.requests[request].price = min(price, s.run.scale * _PRICE_RANGE)
 
 

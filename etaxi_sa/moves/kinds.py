@@ -9,7 +9,7 @@ TRIES = (1, 1, 1, 24, 4, 1, 1, 1)
 """So many count as one move, since they take about as long."""
 _WORTH = (2.0, 2.0, 1.0, 1.0, 0.5, 0.5, 0.25, 0.25)
 """Of a gain. A small move's often just undoes the last loss, and the last three gain most by their rebuild."""
-_LEAST_SHARE, _MEMORY = 0.01, 0.998
+_BOLDNESS, _LEAST_SHARE, _MEMORY = 1.5, 0.01, 0.998
 _WORK_TO_KNOW, _MEMORY_ONCE_KNOWN = 3e6, 0.9
 
 
@@ -36,7 +36,7 @@ def share_out(s: Search) -> None:
     total = whole = 0.0
     for kind in range(KINDS):
         move = s.moves[kind]
-        move.share = _WORTH[kind] * move.gain / (move.work + 1)
+        move.share = (_WORTH[kind] * move.gain / (move.work + 1)) ** _BOLDNESS
         memory = _MEMORY_ONCE_KNOWN if move.work > _WORK_TO_KNOW else _MEMORY
         move.gain, move.work, total = memory * move.gain, memory * move.work, total + move.share
     for kind in range(KINDS):

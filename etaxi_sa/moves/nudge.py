@@ -59,7 +59,7 @@ def nudge(s: Search, seed: int, allowed: float) -> None:
         _serve(s, head, second, after(s, head), True, allowed)
     elif a == NONE:
         _serve(s, before(s, tail), first, tail, False, allowed)
-    elif below(s, 2):
+    elif below(s, 3):
         _swap_tails(s, head, tail, allowed)
     else:
         _swap_stretches(s, head, tail, allowed)
@@ -67,7 +67,7 @@ def nudge(s: Search, seed: int, allowed: float) -> None:
 
 @inline
 def _neighbour(s: Search, stop: int) -> int:
-    return request_of(s, neighbours_of(s, stop)[int(uniform(s) * uniform(s) * s.neighbours.shape[1])])
+    return request_of(s, neighbours_of(s, stop)[int(uniform(s) ** 2 * uniform(s) * s.neighbours.shape[1])])
 
 
 @kernel

@@ -21,7 +21,7 @@ from etaxi_sa.settings import STEP
 from etaxi_sa.stations.mend import mend_stations
 from etaxi_sa.stations.place import place_stations
 
-_MOST_ABSENT_TRIED = 10
+_MOST_ABSENT_TRIED = 3
 _ROUTES_TO_CHOOSE_FROM, _THIN_STRING = 3, 1.5
 _BOLD_RATE = 0.04
 """How often a rebuild overlooks many places, or looks at every route, or places stations however poor it seems."""

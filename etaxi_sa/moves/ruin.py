@@ -39,7 +39,7 @@ def ruin(s: Search, seed: int, removed: float, longest: float) -> None:
             remove_string(s, stop, length, 1 + below(s, min(spare, int(3 * longest))) if is_split else 0)
             if s.tally.touched >= strings:
                 break
-    if s.has_refusals:
+    if s.has_refusals or s.run.absent:
         reconsider(s, seed, 1 + int(2 * removed * uniform(s)))
         if s.has_rides:
             reconsider(s, s.rides[seed].partner, 1 + int(removed * uniform(s)))

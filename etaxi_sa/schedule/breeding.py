@@ -50,7 +50,7 @@ class Breeder:
             if way.origin == RESTART:
                 heat *= _HOTTEST_RESTART ** self._random.random() ** 2
                 # A tiny fault is cheap, and can hide every plan that has none.
-                worker.set_scale(worker.run.scale, _STRICTEST_RESTART ** self._random.random() ** 2)
+                worker.reset_prices(_STRICTEST_RESTART ** self._random.random() ** 2)
             else:
                 worker.loosen()
             child = cool_briefly(worker, budget, self._routes(way), heat, moves, wanders=way.origin == COPY)

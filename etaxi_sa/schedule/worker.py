@@ -7,13 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from etaxi_core.network import Network, Tour, TourPool
-from etaxi_core.rules.parts import Faults
 from etaxi_core.rules.records import NEVER
 from etaxi_sa import anneal as kernel
 from etaxi_sa.model.allocate import new_search
 from etaxi_sa.settings import STEP, AnnealerSettings
 
-_FIRST_PRICE, _LEAST_PRICE, _PROHIBITIVE = 3, 0.003, 1e9
+_FIRST_PRICE, _STEADY_PRICE, _PROHIBITIVE = 3, 20, 1e9
 _PLACES_SAMPLED = 30
 
 
@@ -43,26 +42,28 @@ class Worker:
     def work_of_a_move(self) -> float:
         return self._work / self._moves
 
-    def set_scale(self, scale: float, strictness: float = 1.0) -> None:
+    def set_scale(self, scale: float) -> None:
         """Set the unit of cost. A fault is first priced by what an arc of that cost takes."""
-        s, network, taxi = self.search, self.network, self.network.taxis[0]
-        self.run.scale = scale
-        fixed_share = self.run.tightness * self.tally.fixed_cost / max(1, len(network.customers))
-        least = self.settings.least_penalty * STEP * scale
-        self.run.least_price = least + network.visit_cost.max(initial=0) + fixed_share
-        s.requests["price"][network.required] = 10 * strictness * self.run.least_price
-        step = 1 + len(network.km) // _PLACES_SAMPLED
+        network, taxi, step = self.network, self.network.taxis[0], 1 + len(self.network.km) // _PLACES_SAMPLED
         arc = np.median(network.roads[::step, ::step], axis=(0, 1)) * scale / (network.arc_cost or 1.0)
         minutes, kwh = arc[taxi["time_layer"]] * taxi["time_factor"], arc[taxi["energy_layer"]] * taxi["energy_factor"]
-        units = minutes, kwh, np.abs(network.nodes["load"]["kg"]).mean()
-        first = Faults(*(_FIRST_PRICE * scale / (unit if 0 < unit < NEVER else 1.0) for unit in (*units, STEP)))
-        self.run["prices"] = tuple(price * strictness for price in first)
-        self.run["least_prices"] = tuple(price * _LEAST_PRICE for price in first)
-        self.do(kernel.RECOUNT)
+        units = minutes, kwh, np.abs(network.nodes["load"]["kg"]).mean() * STEP, STEP
+        self.run.scale, self.run["units"] = scale, tuple(unit if 0 < unit < NEVER else 1.0 for unit in units)
+        self.reset_prices()
 
-    def tighten(self, tightness: float) -> None:
-        self.run.tightness = tightness
-        self.set_scale(self.run.scale)
+    def reset_prices(self, strictness: float = 1.0, fixed_share: float = 1.0) -> None:
+        """Of faults and absences. An absence costs at least so much of a request's share of the fixed costs.
+
+        In a tight fleet its price rises slowly. Else one who is absent would soon push out two, and they four.
+        """
+        run, network = self.run, self.network
+        least = self.settings.least_penalty * STEP * run.scale + network.visit_cost.max(initial=0)
+        run.least_price = least + fixed_share * run.tightness * self.tally.fixed_cost / max(1, len(network.customers))
+        run.steady_price = _STEADY_PRICE * least / run.tightness if run.tightness else np.inf
+        self.search.requests["price"][network.required] = 10 * strictness * run.least_price
+        run.steady_price = 20 * least / (1e-9 + run.tightness)
+        run["prices"] = tuple(strictness * _FIRST_PRICE * run.scale / unit for unit in run["units"].item())
+        self.do(kernel.RECOUNT)
 
     def loosen(self) -> None:
         """A cooling ends with prices that allow no fault. Put back those from the middle of the last whole one."""
@@ -131,7 +132,11 @@ class Worker:
         """The best plan, if no better one has been asked for before."""
         if self.run.best_cost >= self._reported_cost:
             return None
-        self._reported_cost = float(self.run.best_cost)
+        self._reported_cost = cost = float(self.run.best_cost)
+        if (fixed := self.search.taxis["per_route"].min()) > 0 and not self.network.driving_pays:
+            # More routes would cost more than this plan even if they drove nowhere.
+            self.most_routes = min(self.most_routes, int(cost / fixed + 1e-6))
+            self.run.most_routes = min(self.run.most_routes, self.most_routes)
         return self.tours()
 
     def pool(self) -> TourPool:

@@ -4,6 +4,8 @@ import pytest
 from helpers import on_a_line
 from trials import assert_proven, bare_bp
 
+from etaxi_core.network import Network, Tour
+
 FAST = {"x": -4, "power": 60}
 
 
@@ -25,3 +27,21 @@ def test_without_room_for_corrections_the_bound_is_the_optimistic_one(monkeypatc
     monkeypatch.setattr("etaxi_milp.bp.pricing.corrections._MOST_ENDINGS", 0)
     result = bare_bp(out_and_back([{"x": 8, "power": 30}], 33))
     assert (result.status, result.bound) == ("unknown", pytest.approx(24 + 4))
+
+
+def test_a_bound_does_not_rest_on_a_duration_that_only_seems_level():
+    """Each minute by which the taxi leaves later costs a kWh at S1, and so a minute at S3. It drives 25 km.
+
+    Leaving at 0, it takes 3 kWh at S1 before C1 closes, 2 at S2 before C2 opens, and 3 at S3.
+    """
+    instance = on_a_line(
+        [{"x": 7, "latest": 10}, {"x": 9, "earliest": 32}],
+        [{"x": 6, "power": 60}, {"x": 8, "power": 6}, {"x": 12.5, "power": 60}],
+        {"max_duration": 100, "battery": 17},
+        objective="time",
+        recharge="partial",
+    )
+    network = Network(instance)
+    tours = [Tour(0, network.numbered(["S1", "C1", "S2", "C2", "S3"]))]
+    assert network.tour_costs(tours) == pytest.approx([25 + 3 + 20 + 3], abs=1e-4)
+    assert 50.99 < network.tour_costs(tours, errs_low=True)[0] < 51 - 1e-4

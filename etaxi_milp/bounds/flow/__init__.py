@@ -13,16 +13,19 @@ def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher |
     """A lower bound on the network's cost. The finisher gets the flow's routes, which may be late or run flat.
 
     It is minus infinity unless there are rides and none is shared, and infinity if there is no plan.
+    Rides that may be shared can still be driven one by one, so the finisher gets routes for them too.
     Each part is left out if it is expected to take longer than `seconds`, or than the time left. The expectation
     comes from sizes alone, so that a run can be repeated.
     """
     network = control.network
-    if not len(network.rides) or network.rides["is_shared"].any() or network.driving_pays or control.should_stop():
+    if not len(network.rides) or network.driving_pays or control.should_stop():
         return -math.inf
     seconds = min(seconds, control.remaining)
     flow = assign(control, seconds)
     if finisher and flow is not None and flow.cost < math.inf:
         finisher(_routes(network, flow.chains))
+    if network.rides["is_shared"].any():
+        return -math.inf
     bound = network.offset + max(busy_bound(control, seconds), -math.inf if flow is None else flow.cost)
     control.raise_bound(bound)
     return bound

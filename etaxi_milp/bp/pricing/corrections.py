@@ -26,7 +26,7 @@ class Corrections:
 
     def costs(self, tours: list[Tour]) -> list[float]:
         """As pricing sees them."""
-        network, costs = self._network, self._network.tour_costs(tours).tolist()
+        network, costs = self._network, self._network.tour_costs(tours, errs_low=True).tolist()
         if network.has_whole_route_rules.any():
             for n, (tour, low) in enumerate(zip(tours, network.tour_costs(tours, True).tolist(), strict=True)):
                 is_misjudged = network.has_whole_route_rules[tour.taxi] and costs[n] > low + _ROUNDING * abs(low)
