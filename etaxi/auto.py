@@ -108,6 +108,16 @@ class Effort:
         if not self.is_settled and (control.best is None or not control.should_stop()):
             self.annealer.solve(self.options.iterations, None if self.options.iterations else between_generations)
 
+    def spend(self, proving_share: float) -> Outcome:
+        """Try for a proof while there is hope of one, and spend the rest of the time on a better plan."""
+        control, limit = self.control, self.control.time_limit
+        if is_in_reach(control, proving_share * limit):
+            with control.at_most(max(_MOST_PROVING_SHARE, proving_share - _LINK_SHARE) * control.remaining):
+                self.prove(proving_share * limit)
+        self.bound_by_links(_LINK_SHARE * limit)
+        self.search()
+        return self.outcome
+
     def _seeds(self) -> list[Tour]:
         """Routes of the best plans seen, to start the master with."""
         pool = self.annealer.pool()
@@ -126,25 +136,18 @@ def prove(control: Control, options: Options) -> Outcome:
 
 
 def best_use(control: Control, options: Options) -> Outcome:
-    """The method `auto`: try for a proof while there is hope of one, and spend the rest on a better plan."""
-    effort, limit = Effort(control, options), control.time_limit
+    """The method `auto`. Of several threads, one tries for the proof."""
+    effort = Effort(control, options)
     effort.bound_at_once()
     if options.iterations:
         effort.search()
         effort.prove_repeatably(_LEAST_WORK + _WORK_OF_A_MOVE * options.iterations)
-        return effort.outcome
-    if options.threads > 1 and not effort.is_settled and is_in_reach(control, limit):
+    elif options.threads > 1 and not effort.is_settled and is_in_reach(control, control.time_limit):
         alone, others = (
             replace(options, threads=1),
             replace(options, threads=options.threads - 1, seed=options.seed + 1),
         )
-        with control.at_most((1 - _LINK_SHARE) * control.remaining):
-            effort.note(
-                side_by_side(control, lambda c: Effort(c, alone).prove(limit), lambda c: Effort(c, others).search())
-            )
-    elif is_in_reach(control, _PROVING_SHARE * limit):
-        with control.at_most(_MOST_PROVING_SHARE * control.remaining):
-            effort.prove(_PROVING_SHARE * limit)
-    effort.bound_by_links(_LINK_SHARE * limit)
-    effort.search()
+        effort.note(side_by_side(control, lambda c: Effort(c, alone).spend(1.0), lambda c: Effort(c, others).search()))
+    else:
+        effort.spend(_PROVING_SHARE)
     return effort.outcome

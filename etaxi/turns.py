@@ -17,8 +17,8 @@ _CLOSING, _CREEPING, _NARROW = 0.4, 0.9, 0.002
 
 
 def is_in_reach(control: Control, seconds: float) -> bool:
-    """Whether the rounds of a proof could fit in this time, by the size of the network alone."""
-    return _fewest_rounds(control) * seconds_of_a_round(control.network) <= seconds
+    """False only if the size of the network puts a proof far out of reach. Else `Turns` judges by the true pace."""
+    return _fewest_rounds(control) * seconds_of_a_round(control.network) <= _GROWTH**_EARLY_LOOKS * seconds
 
 
 def _fewest_rounds(control: Control) -> float:

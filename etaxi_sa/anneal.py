@@ -85,7 +85,7 @@ def _try(s: Search, kind: int) -> float:
         return 0.0
     if is_made:
         settle(s)
-    if not is_made or tally.rise >= allowed or _is_rash(s) or tally.routes > max(run.most_routes, before.routes):
+    if not is_made or tally.rise + _rashness(s) >= allowed or tally.routes > max(run.most_routes, before.routes):
         undo(s, BEFORE_THE_MOVE)
         return 0.0
     keep(s)
@@ -93,11 +93,12 @@ def _try(s: Search, kind: int) -> float:
 
 
 @inline
-def _is_rash(s: Search) -> bool:
-    """Whether the move buys the saving of a large fixed cost with faults or absences. There would be no way back."""
+def _rashness(s: Search) -> float:
+    """What counts against saving fixed costs by faults or absences. A large saving would leave no way back."""
     run, tally = s.run, s.tally
-    is_large = (run.whole_fixed_cost - tally.fixed_cost) * run.tightness > _LARGE_FIXED_COST * run.scale
-    return is_large and tally.fixed_cost < s.marks[BEFORE_THE_MOVE].fixed_cost and not is_complete(s)
+    saved = min(run.whole_fixed_cost, s.marks[BEFORE_THE_MOVE].fixed_cost) - tally.fixed_cost
+    share = (run.whole_fixed_cost - tally.fixed_cost) * run.tightness / (_LARGE_FIXED_COST * run.scale)
+    return 0.0 if saved <= 0 or is_complete(s) else saved * share**2
 
 
 @inline

@@ -1,7 +1,7 @@
 """The one search: how its budget is spent, on every instance alike.
 
 It builds a first plan, tries to do without some routes, cools a few plans from full heat, and then breeds them. How
-many it cools follows from the moves that the budget holds. If that is one, no time is left to breed.
+many it cools follows from the moves that the budget holds. If that is one, little time is left to breed.
 """
 
 from collections.abc import Callable
@@ -19,8 +19,8 @@ from etaxi_sa.schedule.start import minimise_fleet, start
 from etaxi_sa.schedule.worker import Worker
 from etaxi_sa.settings import AnnealerSettings
 
-_FOUNDING_POWER = 0.4
-"""One founder gets the whole budget, and ten get 40% of it between them."""
+_MOST_FOUNDING, _FOUNDING_POWER = 0.97, 0.4
+"""One founder gets nearly the whole budget, and ten get 40% of it between them."""
 _GENERATIONS = 4
 """Between these, the threads pool their plans."""
 
@@ -59,7 +59,7 @@ class Annealer:
         start(worker, budget, plan)
         minimise_fleet(worker, budget)
         founders = max(1.0, budget.moves_left(worker) / whole_cooling(worker)) ** 0.5
-        end = budget.after(worker, founders**-_FOUNDING_POWER)
+        end = budget.after(worker, _MOST_FOUNDING * founders**-_FOUNDING_POWER)
         for left in range(round(founders), 0, -1):
             breeder.population.enter(cool(worker, budget, budget.after(worker, 1 / left, end)))
 

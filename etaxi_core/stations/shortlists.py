@@ -4,7 +4,7 @@ import numpy as np
 
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.arcs import arc
-from etaxi_core.rules.records import NEVER, UNLIMITED, Arc, TaxiRecord
+from etaxi_core.rules.records import NEVER, Arc, TaxiRecord
 from etaxi_core.stations.state import LISTED_STATIONS, Shortlist, Stationing
 
 _MOST_PICKS = 4 * LISTED_STATIONS
@@ -46,7 +46,7 @@ def _fill(s: Stationing, listed: Shortlist, taxi: TaxiRecord, i: int, j: int) ->
 def _is_as_good(s: Stationing, taxi: TaxiRecord, first: int, second: int, i: int, j: int) -> bool:
     a, b = s.nodes[first], s.nodes[second]
     return (
-        a.max_visits >= UNLIMITED
+        a.max_visits >= len(s.customers)
         and a.place != s.nodes[i].place
         and (a.earliest <= b.earliest and a.latest >= b.latest and a.service <= b.service)
         and s.curve_of[taxi.type, first] == s.curve_of[taxi.type, second]

@@ -170,7 +170,8 @@ def _offer(s: Search, r: int, k: int, head: int, tail: int, rise: float, hope: f
     run, is_sure = s.run, not (effort.is_careful and s.needs_judging)
     if is_sure and rise < s.sure.rise:
         _fill(s.sure, rise, r, k, head, tail)
-    if (hope < rise or not is_sure) and hope < run.ceiling:
+    has_room = run.hopefuls < len(s.hopefuls) or hope < s.hopefuls[run.hopefuls - 1].rise
+    if (hope < rise or not is_sure) and hope < run.ceiling and has_room:
         index = min(run.hopefuls, len(s.hopefuls) - 1)
         while index and s.hopefuls[index - 1].rise > hope:
             s.hopefuls[index] = s.hopefuls[index - 1]

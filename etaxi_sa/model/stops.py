@@ -44,6 +44,12 @@ def route_of(s: Search, stop: int) -> int:
 
 
 @inline
+def leaves_some_out(s: Search) -> bool:
+    """Whether the plan may have had requests in no route when the move began."""
+    return s.has_refusals or s.run.absent > 0
+
+
+@inline
 def request_of(s: Search, node: int) -> int:
     """The customer itself, or the pickup of a ride's end."""
     return _wide(s.rides[node].request) if s.has_rides else node

@@ -8,6 +8,7 @@ from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.parts import Faults, faults_of, is_faulty
 from etaxi_core.rules.records import NONE, UNLIMITED
 from etaxi_sa.model.chance import mix
+from etaxi_sa.model.fleet import may_open_route
 from etaxi_sa.model.journal import is_complete
 from etaxi_sa.model.records import DISTRICT
 from etaxi_sa.model.routes import value_of
@@ -116,8 +117,10 @@ def _growth(s: Search) -> float:
 
 @inline
 def raise_prices_of_absence(s: Search) -> None:
+    """In a tight fleet they rise by even steps. Else one who is absent would soon push out two, and they four."""
+    steady = s.run.steady_price / (max(s.run.tightness, 1 / _PRICE_RANGE) if may_open_route(s) else 1.0)
     for request in s.absent[: s.run.absent]:
-        price = s.requests[request].price + _growth(s) * min(s.requests[request].price, s.run.steady_price)
+        price = s.requests[request].price + _growth(s) * min(s.requests[request].price, steady)
         s.requests[request].price = min(price, s.run.scale * _PRICE_RANGE)
 
 

@@ -21,6 +21,7 @@ from etaxi_sa.model.stops import (
     head_at,
     last_end,
     later_tail,
+    leaves_some_out,
     request_of,
     route_of,
     tail_at,
@@ -129,7 +130,7 @@ def _prices_between(s: Search, head: int, tail: int) -> float:
 @inline
 def _filler(s: Search, node: int, tail: int, path: np.ndarray) -> int:
     """A refused request that could follow a node, and seems to be over before a tail, or NONE."""
-    if not s.has_refusals or node >= len(s.neighbours) or s.links[node].node != node:
+    if not leaves_some_out(s) or node >= len(s.neighbours) or s.links[node].node != node:
         return NONE
     for _ in range(_FILLER_TRIES):
         request = _neighbour(s, node)

@@ -12,7 +12,7 @@ from etaxi_sa.model.journal import has_room_to_note
 from etaxi_sa.model.neighbours import neighbours_of
 from etaxi_sa.model.routes import is_needless
 from etaxi_sa.model.state import Search
-from etaxi_sa.model.stops import last_end, request_of, route_of
+from etaxi_sa.model.stops import last_end, leaves_some_out, request_of, route_of
 from etaxi_sa.moves.recreate import recreate
 from etaxi_sa.moves.ruin import empty_route, let_wait, ruin
 from etaxi_sa.moves.tails import swap_tails
@@ -138,7 +138,7 @@ def found(s: Search, seed: int, allowed: float) -> bool:
         if route_of(s, request) == r:
             run.pending -= s.requests[request].price
             for stop in (request_of(s, request), last_end(s, request)):
-                for neighbour in neighbours_of(s, stop) if s.has_refusals else s.waiting[:0]:
+                for neighbour in neighbours_of(s, stop) if leaves_some_out(s) else s.waiting[:0]:
                     if route_of(s, neighbour) == NONE:
                         let_wait(s, request_of(s, neighbour))
     return _refill(s, allowed, False)

@@ -19,17 +19,20 @@ from etaxi_sa.stations.place import place_stations
 @kernel
 def dispatch(s: Search, request: int) -> None:
     """Insert a request where it costs least, as a plain dispatcher would. An optional one is inserted plainly."""
-    if route_of(s, request) != NONE:
-        return
-    begin(s)
     is_optional = s.refusal_cost[request] < np.inf
     most = s.requests[request].price if is_optional else 1e-3 * s.run.prices.breaches
-    insert(s, request, most, Effort(0.0, s.needs_judging, True, is_optional))
-    settle(s)
-    if s.tally.faulty > s.marks[BEFORE_THE_MOVE].faulty:
-        undo(s, BEFORE_THE_MOVE)
-    else:
-        keep(s)
+    # The few places that get an exact look may all fail it. The best that seemed sure then gets its best stations.
+    for attempt in range(1 + (s.needs_judging and not is_optional)):
+        if route_of(s, request) != NONE:
+            return
+        begin(s)
+        if insert(s, request, most, Effort(0.0, s.needs_judging and not attempt, True, is_optional)) and attempt:
+            place_stations(s, route_of(s, request), 0.0)
+        settle(s)
+        if s.tally.faulty > s.marks[BEFORE_THE_MOVE].faulty:
+            undo(s, BEFORE_THE_MOVE)
+        else:
+            keep(s)
 
 
 @kernel

@@ -6,7 +6,17 @@ from etaxi_sa.model.chance import below, chance, uniform
 from etaxi_sa.model.neighbours import neighbours_of
 from etaxi_sa.model.routes import splice
 from etaxi_sa.model.state import Search
-from etaxi_sa.model.stops import after, as_head, as_tail, before, first_of, last_end, request_of, route_of
+from etaxi_sa.model.stops import (
+    after,
+    as_head,
+    as_tail,
+    before,
+    first_of,
+    last_end,
+    leaves_some_out,
+    request_of,
+    route_of,
+)
 
 _WITH_STATIONS_RATE = 0.15
 """How often a string takes its stations with it."""
@@ -39,7 +49,7 @@ def ruin(s: Search, seed: int, removed: float, longest: float) -> None:
             remove_string(s, stop, length, 1 + below(s, min(spare, int(3 * longest))) if is_split else 0)
             if s.tally.touched >= strings:
                 break
-    if s.has_refusals or s.run.absent:
+    if leaves_some_out(s):
         reconsider(s, seed, 1 + int(2 * removed * uniform(s)))
         if s.has_rides:
             reconsider(s, s.rides[seed].partner, 1 + int(removed * uniform(s)))

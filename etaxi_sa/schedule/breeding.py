@@ -54,6 +54,7 @@ class Breeder:
             else:
                 worker.loosen()
             child = cool_briefly(worker, budget, self._routes(way), heat, moves, wanders=way.origin == COPY)
+            worker.search.tries_every_station = False
             is_kept = population.enter(child, 1 - progress)
             way.paid, way.tried = _MEMORY * way.paid + is_kept, _MEMORY * way.tried + 1
 

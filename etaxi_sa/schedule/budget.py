@@ -52,6 +52,7 @@ class Budget:
         most = min(most, _WORK_OF_A_STEP / worker.work_of_a_move, self.moves_left(worker) if self._iterations else most)
         moves, work = max(1, math.ceil(most - 1e-6)), int(run.work)
         worker.do(kernel.ANNEAL, moves)
+        worker.limit_routes()
         worker.note_pace(moves, int(run.work) - work, self.control.elapsed - began)
         self.control.iterations += moves
         if self.control.elapsed >= self._next_report:

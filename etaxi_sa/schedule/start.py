@@ -7,8 +7,11 @@ from etaxi_core.rules.records import DROPOFF
 from etaxi_sa import anneal as kernel
 from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.worker import Worker
+from etaxi_sa.settings import STEP
 
-_DISPATCHED_AT_ONCE, _MOST_FLEET_SHARE = 200, 0.7
+_DISPATCHED_AT_ONCE, _MOST_FLEET_SHARE, _HOTTEST = 200, 0.7, 5
+_LONGEST_ARC = 10
+"""In ordinary arcs. A closed road is often entered as a huge distance."""
 _SAMPLE_SHARE, _SAMPLE_MOVES = 0.01, 3
 """The sample of moves takes this share of the budget, or else so many for each request."""
 
@@ -16,15 +19,14 @@ _SAMPLE_SHARE, _SAMPLE_MOVES = 0.01, 3
 def start(worker: Worker, budget: Budget, plan: list[Tour] | None) -> None:
     """Begin from a plan, or as a plain dispatcher would if that is better. A few cool moves then show their pace."""
     budget.enlist(worker)
-    if plan is None or not worker.is_scaled:
-        _dispatch(worker, budget)
-    if plan is not None and (worker.is_scaled or worker.network.rank(plan) <= worker.network.rank(worker.tours())):
-        worker.load(plan)
-    budget.report(worker)
+    dispatched = _dispatch(worker, budget) if plan is None or not worker.is_scaled else None
     if not worker.is_scaled:
         worker.is_scaled = True
-        worker.set_scale(_usual_arc_cost(worker.network, worker.tours(is_best=False) or []))
-    worker.run.tightness = _fixed_part(worker)
+        worker.set_scale(_usual_change(worker.network, worker.tours(is_best=False) or []))
+    if plan is not None and worker.network.rank(plan) < worker.network.rank(dispatched):
+        worker.load(plan)
+    budget.report(worker)
+    worker.run.tightness = _fixed_part(worker, worker.tours(is_best=False) or [])
     worker.reset_prices()
     worker.set_heat(worker.settings.end_temperature, 0.0)
     moves, until = _SAMPLE_MOVES * len(worker.search.agenda), budget.after(worker, _SAMPLE_SHARE)
@@ -32,7 +34,7 @@ def start(worker: Worker, budget: Budget, plan: list[Tour] | None) -> None:
         moves -= budget.step(worker, min(moves, budget.moves_in(worker, _SAMPLE_SHARE)))
 
 
-def _dispatch(worker: Worker, budget: Budget) -> None:
+def _dispatch(worker: Worker, budget: Budget) -> list[Tour] | None:
     """However short the time, a plan that serves all who must be served is worth waiting for."""
     control, agenda = budget.control, worker.search.agenda
     worker.load([])
@@ -45,45 +47,55 @@ def _dispatch(worker: Worker, budget: Budget) -> None:
                     break
                 requests = requests[worker.network.refusal_cost[requests] == np.inf]
             worker.dispatch(requests)
+    return worker.tours()
 
 
-def _usual_arc_cost(network: Network, tours: list[Tour]) -> float:
-    """The mean size of the costs that a move can change: those of the arcs, but for the drives to a drop-off."""
+def _usual_change(network: Network, tours: list[Tour]) -> float:
+    """The size of the costs that a move changes. They are those of the arcs, but for the drives to a drop-off.
+
+    Where driving is nearly free, it is the choice of whom to refuse that counts.
+    """
     costs = [np.zeros(0)]
     for k, stops in tours:
         path = np.array([network.taxis["start"][k], *stops])
         arcs = network.driving_cost_between(k, path[:-1], path[1:])
         costs.append(arcs[network.nodes["kind"][path[1:]] != DROPOFF])
-    sizes = np.abs(np.concatenate(costs))
-    return float(sizes.mean()) if sizes.any() else network.arc_cost or network.cost_scale
+    sizes = np.minimum(np.abs(np.concatenate(costs)), _LONGEST_ARC * network.arc_cost)
+    spread = np.ptp(np.quantile(network.refusal_cost[network.optional], (0.25, 0.75))) if network.optional else 0.0
+    choice = STEP * spread * len(network.refused(tours)) / max(1, len(network.customers))
+    return float(max(sizes.mean() if sizes.any() else network.arc_cost, choice)) or network.cost_scale
 
 
-def _fixed_part(worker: Worker) -> float:
-    """The routes' fixed costs, as a part of the whole cost.
+def _fixed_part(worker: Worker, tours: list[Tour]) -> float:
+    """The fixed costs that could be saved, as a part of the routes' whole cost.
 
-    Requests that may be refused do not count, since an ordinary move can close their route.
+    It counts for less if requests are cheap to refuse, since an ordinary move can then close their route.
     """
-    fixed, network = float(worker.tally.fixed_cost), worker.network
-    required_part = len(network.required) / max(1, len(network.customers))
-    return required_part * fixed / max(abs(worker.tally.cost), fixed) if fixed > 0 else 0.0
+    network, taxis = worker.network, worker.search.taxis[[tour.taxi for tour in tours]]
+    if not (fixed := taxis["per_route"][~taxis["on_duty"]]).any():
+        return 0.0
+    driving = max(0.0, worker.search.routes["quote"]["cost"].sum() - taxis["per_route"].sum())
+    needs = np.minimum(1.0, network.refusal_cost[network.customers] / fixed.max())
+    return float(needs.sum() / max(1, len(needs)) * fixed.sum() / (fixed.sum() + driving))
 
 
 def minimise_fleet(worker: Worker, budget: Budget) -> None:
-    """Close a route, and anneal until everyone is served without it. Then close the next."""
+    """Close a route, and anneal until everyone is served without it. Then close the next. It heats up if stuck."""
     run, network = worker.run, worker.network
     patience, last = worker.settings.fleet_share * run.tightness, budget.after(worker, _MOST_FLEET_SHARE)
-    until, best, least = min(last, budget.progress(worker) + patience), None, np.inf
+    since, best, least = budget.progress(worker), None, np.inf
     worker.reset_prices(fixed_share=0.0)
-    worker.set_heat(worker.settings.start_temperature, 0.0)
-    while (now := budget.progress(worker)) < until:
-        if (found := worker.tours()) is not None:
+    while (now := budget.progress(worker)) < min(last, since + patience):
+        if run.best_cost < least:
             budget.report(worker)
-            if run.best_cost >= least:
-                break
-            best, least, until = found, float(run.best_cost), min(last, now + patience)
+            since, best, least = now, worker.tours() or [], float(run.best_cost)
             if len(best) <= network.fewest_routes:
                 break
             worker.shed_a_route(best)
+        elif best and (found := worker.tours()) and len(network.refused(found)) <= len(network.refused(best)):
+            break  # It can be done, and does not pay.
+        waited = (now - since) / patience
+        worker.set_heat(worker.settings.start_temperature * _HOTTEST ** (waited**2), 0.0)
         budget.step(worker, budget.moves_in(worker, patience / 8))
     run.most_routes = worker.most_routes
     if best is not None:

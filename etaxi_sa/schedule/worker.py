@@ -22,6 +22,9 @@ class Worker:
         self.run, self.tally = self.search.run, self.search.tally
         self.network, self.settings = network, settings
         self.run.most_routes = self.most_routes = min(network.most_routes, len(self.search.routes) - 2)
+        taxis = self.search.taxis[np.argsort(self.search.taxis["per_route"])]
+        counts = np.minimum(taxis["count"], self.most_routes)
+        self._least_fixed_costs = np.cumsum([(0, 0), *zip(counts * taxis["per_route"], counts, strict=True)], axis=0).T
         self.set_scale(network.arc_cost or network.cost_scale)
         self.is_scaled, self._reported_cost = False, np.inf
         self.loose_prices: tuple[float, ...] = ()
@@ -52,16 +55,12 @@ class Worker:
         self.reset_prices()
 
     def reset_prices(self, strictness: float = 1.0, fixed_share: float = 1.0) -> None:
-        """Of faults and absences. An absence costs at least so much of a request's share of the fixed costs.
-
-        In a tight fleet its price rises slowly. Else one who is absent would soon push out two, and they four.
-        """
+        """Of faults and absences. An absence costs at least so much of a request's share of the fixed costs."""
         run, network = self.run, self.network
         least = self.settings.least_penalty * STEP * run.scale + network.visit_cost.max(initial=0)
         run.least_price = least + fixed_share * run.tightness * self.tally.fixed_cost / max(1, len(network.customers))
-        run.steady_price = _STEADY_PRICE * least / run.tightness if run.tightness else np.inf
+        run.steady_price = _STEADY_PRICE * least
         self.search.requests["price"][network.required] = 10 * strictness * run.least_price
-        run.steady_price = 20 * least / (1e-9 + run.tightness)
         run["prices"] = tuple(strictness * _FIRST_PRICE * run.scale / unit for unit in run["units"].item())
         self.do(kernel.RECOUNT)
 
@@ -116,6 +115,13 @@ class Worker:
         self.run.most_routes = len(tours) - 1
         self.do(kernel.SHED)
 
+    def limit_routes(self) -> None:
+        """Allow no more routes than could beat the best plan, even if they drove nowhere."""
+        if not self.network.driving_pays:
+            most = int(np.interp(self.run.best_cost * (1 + 1e-9) + 1e-9, *self._least_fixed_costs))
+            self.most_routes = min(self.most_routes, most)
+            self.run.most_routes = min(self.run.most_routes, most)
+
     def forget_best(self) -> None:
         self.run.best_cost = np.inf
 
@@ -132,11 +138,7 @@ class Worker:
         """The best plan, if no better one has been asked for before."""
         if self.run.best_cost >= self._reported_cost:
             return None
-        self._reported_cost = cost = float(self.run.best_cost)
-        if (fixed := self.search.taxis["per_route"].min()) > 0 and not self.network.driving_pays:
-            # More routes would cost more than this plan even if they drove nowhere.
-            self.most_routes = min(self.most_routes, int(cost / fixed + 1e-6))
-            self.run.most_routes = min(self.run.most_routes, self.most_routes)
+        self._reported_cost = float(self.run.best_cost)
         return self.tours()
 
     def pool(self) -> TourPool:

@@ -68,6 +68,26 @@ def test_fixed_pickup_times_come_near_the_assignment_optimum():
     assert 0.99 * best <= result.objective <= best + 1e-6
 
 
+def test_one_shared_ride_does_not_lose_the_assignment():
+    document = small_day(wait=0, battery=1000)
+    best = best_by_assignment(document["rides"])
+    document["rides"][0]["shared"] = True
+    assert etaxi.solve(etaxi.from_dict(document), iterations=1).objective >= best - 1e-6
+
+
+def test_many_short_routes_are_cut_to_few_and_stay_so(public):
+    """A dispatcher needs 89 routes, and the best known plan 71."""
+    assert etaxi.solve(etaxi.read(public / "large-rides" / "lrc1_10_2.txt"), "sa", iterations=200_000).vehicles <= 75
+
+
+def test_refusals_that_never_pay_do_not_keep_a_route(public):
+    instance = etaxi.read(public / "lilim" / "lrc202.txt")
+    taxi = replace(instance.vehicle_types[0], fixed_cost=10_000)
+    instance = instance.replace(objective="distance", vehicle_types=(taxi,))
+    result = etaxi.solve(instance, "sa", iterations=100_000, refusal_cost=1e6)
+    assert (result.vehicles, result.refused) == (3, ())
+
+
 def test_small_batteries_are_charged():
     document = small_day(wait=3, battery=30)
     refused = etaxi.solve(etaxi.from_dict(document), "sa", iterations=2000).plan.refused

@@ -130,7 +130,7 @@ class Generation:
         raise NotImplementedError
 
     def _costs(self, tours: list[Tour]) -> list[float]:
-        return self.network.tour_costs(tours).tolist()
+        return self.network.tour_costs(tours, errs_low=True).tolist()
 
     def _is_true(self, tour: Tour) -> bool:
         return True
