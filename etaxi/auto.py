@@ -57,9 +57,14 @@ class Effort:
         old.vehicles_bound = new.vehicles_bound or old.vehicles_bound
 
     def bound_at_once(self) -> None:
-        """The bounds that take no search. The flow's routes are mended into a first plan."""
+        """The bounds that take no search."""
+        self.note(Outcome(bound=plain_bound(self.network, _PLAIN_SHARE * self.control.time_limit)))
+        if not self.network.rides["is_shared"].any():
+            self._flow()
+
+    def _flow(self) -> None:
+        """Its routes are mended into a plan. If rides may be shared it gives no bound, so it waits for the search."""
         limit = self.control.time_limit
-        self.note(Outcome(bound=plain_bound(self.network, _PLAIN_SHARE * limit)))
         seconds = _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS
         self.note(Outcome(bound=flow_bound(self.control, seconds, lambda routes: self.annealer.finish(routes, 0))))
 
@@ -106,6 +111,8 @@ class Effort:
             seconds *= 2 if control.rank < before else 0.5
 
         if not self.is_settled and (control.best is None or not control.should_stop()):
+            if self.network.rides["is_shared"].any():
+                self._flow()
             self.annealer.solve(self.options.iterations, None if self.options.iterations else between_generations)
 
     def spend(self, proving_share: float) -> Outcome:

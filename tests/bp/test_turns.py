@@ -47,7 +47,7 @@ def test_the_search_has_a_turn_whenever_the_time_has_doubled():
 
 def test_any_size_is_in_reach_of_enough_time():
     control = Control(Network(on_a_line([{"x": 1}] * 1000)))
-    assert (is_in_reach(control, 10), is_in_reach(control, 100)) == (False, True)
+    assert (is_in_reach(control, 1), is_in_reach(control, 100)) == (False, True)
 
 
 def test_a_run_by_iterations_proves_a_tiny_instance():
