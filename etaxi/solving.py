@@ -15,6 +15,7 @@ from etaxi_core.instance import Instance
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Network
 from etaxi_core.network.diagnosis import reasons_for_no_plan
+from etaxi_core.network.own_rules import callables_of
 from etaxi_core.plan import as_plan
 from etaxi_core.results.certify import certify
 from etaxi_core.results.result import Result
@@ -79,6 +80,7 @@ def solve(
         raise InputError(f"{method} cannot begin from a plan; use sa, bp or auto")
     methods.refuse_early(instance, options, rules)
     methods.load(options, instance, on_message)
+    notes_on_rules = callables_of(rules).notes if rules else []
 
     started = time.perf_counter()
     network = Network(instance, merges_twins=not methods.uses_a_model(options), rules=rules)
@@ -91,6 +93,7 @@ def solve(
         outcome = Outcome(bound=float("inf"), notes=reasons) if reasons else run()
         if outcome.tours is None and not reasons:
             outcome.notes += advice_for_no_plan(control, outcome, options)
+        outcome.notes += notes_on_rules
         settings = options.to_dict() | ({} if first is None else {"start": first.plan.to_dict()["routes"]})
         # "none" leaves no trace in the instance, but may have replaced a file's own rounding.
         settings |= {} if rounding is None else {"rounding": rounding}

@@ -11,8 +11,9 @@ OWN_RULES = "rules"
 """In the table, this stands for the user's own rules."""
 
 _BY_ALL = "max_duration fuel_price co2_price co2_per_litre"
+_ALL = "types volume max_volume due late_cost price fee swap fuel_per_kwh rules"
 _KEPT = {
-    "sa": "",
+    "sa": _ALL,
     # `auto` runs both `sa` and `bp`.
     "auto": "",
     # `bp` starts from a short run of `sa`.
@@ -20,7 +21,7 @@ _KEPT = {
     # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
     "milp": "",
     # This is also `RouteCharger`.
-    "charge": "",
+    "charge": _ALL,
 }
 """The keys of format 3 that each keeps, beyond `_BY_ALL`. Any other method is for the paper's problem."""
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from etaxi_core.checker.choice import late_cost, schedule_to_blame, schedules_to_try
@@ -17,7 +18,7 @@ from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan, Route, as_plan
-from etaxi_core.rule import Rules, as_rules, names_of, refuse_without_its_rules
+from etaxi_core.rule import Rule, Rules, as_rules, names_of, refuse_without_its_rules
 
 
 def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
@@ -69,9 +70,14 @@ def route_is_feasible(
 
     Fleet-wide rules are not looked at. The arguments between `instance` and your own `rules` are those of a `Route`.
     """
-    (route,) = Plan((Route(vehicle_type, stops, taxi, end),)).completed(instance).routes
-    rules, visits = as_rules(rules, instance), _best_valid(instance, course := lay_out(instance, route))
-    return visits is not None and math.inf not in rule_costs(rules, course, visits)
+    return own_cost(instance, Route(vehicle_type, stops, taxi, end), as_rules(rules, instance)) < math.inf
+
+
+def own_cost(instance: Instance, route: Route, rules: Sequence[Rule]) -> float:
+    """What the user's rules make of one route. It is infinite if the route breaks any rule."""
+    (route,) = Plan((route,)).completed(instance).routes
+    visits = _best_valid(instance, course := lay_out(instance, route))
+    return math.inf if visits is None else sum(rule_costs(rules, course, visits))
 
 
 def _best_valid(instance: Instance, course: Course) -> tuple[Visit, ...] | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etaxi_core.instance import Instance
-from etaxi_core.rules.records import SLACK
+from etaxi_core.rules.records import NEVER, SLACK
 
 _SAME_RATE = 1e-12
 
@@ -15,6 +15,8 @@ class Curves(NamedTuple):
     """By curve and then point, (kWh, minutes) from 0 kWh to the taxi's whole range. The last point is repeated."""
     of: np.ndarray
     """By vehicle type and node, a station's BACKWARD curve. Its FORWARD one is the next."""
+    true_of: np.ndarray
+    """The same. In `of`, a type with a tank has a battery without end, which fills in no time."""
     fastest: np.ndarray
     """By vehicle type, the least minutes that a kWh takes anywhere."""
 
@@ -31,29 +33,32 @@ def _rates(curves: list[tuple[tuple[float, float], ...]]) -> np.ndarray:
 
 
 def has_several_rates(instance: Instance) -> bool:
-    if not instance.has_chargers:
+    if not (instance.has_chargers or instance.uses("swap")):
         return False
-    return any(len(rates) and np.ptp(rates) > _SAME_RATE * rates.max() for rates in map(_rates, _by_type(instance)))
+    curves = (
+        own for own, kind in zip(_by_type(instance), instance.vehicle_types, strict=True) if not kind.fuel_per_kwh
+    )
+    return any(len(rates) and np.ptp(rates) > _SAME_RATE * rates.max() for rates in map(_rates, curves))
 
 
-def curves_of(instance: Instance) -> Curves:
-    """An instance with no chargers gets only a blank curve."""
+def curves_of(instance: Instance, is_needed: bool) -> Curves:
+    """The first pair of curves is that of a battery without end. Others are made only for chargers, or if needed."""
     kinds, numbers = instance.vehicle_types, {}
-    tables: list[np.ndarray] = []
+    tables = [np.array([(0.0, 0.0), (NEVER, 0.0)])] * 2
     fastest = np.array([kind.charge_time for kind in kinds])
     of = np.zeros((len(kinds), len(instance.nodes) + 1), np.int32)
-    if instance.has_chargers:
+    if instance.has_chargers or instance.uses("swap") or is_needed:
         for number, (kind, curves) in enumerate(zip(kinds, _by_type(instance), strict=True)):
-            fastest[number] = min(_rates(curves), default=kind.charge_time)
+            if instance.has_chargers or instance.uses("swap"):
+                fastest[number] = min(_rates(curves), default=kind.charge_time)
             for station, curve in zip(instance.stations, curves, strict=True):
                 if (number, curve) not in numbers:
                     numbers[number, curve] = len(tables)
                     tables += _both_ways(np.array(curve), kind.reserve - SLACK, kind.battery)
                 of[number, instance.node_index[station.id]] = numbers[number, curve]
-    tables = tables or [np.zeros((1, 2))] * 2
-    size = 1 + max(map(len, tables))
+    size, is_electric = 1 + max(map(len, tables)), np.array([not kind.fuel_per_kwh for kind in kinds])
     points = [np.pad(table, ((0, size - len(table)), (0, 0)), "edge") for table in tables]
-    return Curves(np.array(points), of, fastest)
+    return Curves(np.array(points), of * is_electric[:, None], of, fastest * is_electric)
 
 
 def _both_ways(curve: np.ndarray, lowest: float, battery: float) -> list[np.ndarray]:

@@ -6,9 +6,10 @@ The taxis of one type are taken together, as if each could use the best of their
 import numpy as np
 
 from etaxi_core.network.network import Network
-from etaxi_core.rules.records import NEVER, NO_ROAD, OWN_QUOTA
+from etaxi_core.rules.records import NEVER, NO_ROAD, OWN_QUOTA, Load
 
 _MOST_REASONS = 10
+_FITS_NO_TYPE = "fits no taxi that may serve it: look at its types, and at its volume"
 _BELOW_ROUNDING = 1 - 1e-12
 
 
@@ -22,14 +23,16 @@ def reasons_for_no_plan(network: Network) -> list[str]:
         return ["Every vehicle type has a count of 0." if instance.taxis is None else "No taxi may drive a route."]
     fleets = [taxis[taxis["type"] == kind] for kind in np.unique(taxis["type"])]
     demand, required = network.nodes["load"]["kg"], np.isin(np.arange(network.size), network.required)
-    fits = [required & (demand <= fleet["capacity"]["kg"][0]) for fleet in fleets]
+    fits = [required & _can_take(network, fleet[0], *[np.arange(network.size)] * 2) for fleet in fleets]
     in_time = [fit & _in_time(network, fleet, fit) for fleet, fit in zip(fleets, fits, strict=True)]
     in_range = [ok & _in_range(network, fleet, ok) for fleet, ok in zip(fleets, in_time, strict=True)]
     largest = max(instance.vehicle_types[fleet["type"][0]].payload for fleet in fleets)
     reasons = []
     for c in np.flatnonzero(required & ~np.any(in_range, axis=0))[:_MOST_REASONS].tolist():
-        if not any(fit[c] for fit in fits):
+        if demand[c] > taxis["capacity"]["kg"].max():
             reason = f"is too heavy: {demand[c]:g} kg, where the largest payload is {largest:g} kg"
+        elif not any(fit[c] for fit in fits):
+            reason = _FITS_NO_TYPE
         elif _is_cut_off(network, taxis, c):
             reason = "is cut off: no road leads there and on to where a route may end"
         elif not any(ok[c] for ok in in_time):
@@ -42,6 +45,11 @@ def reasons_for_no_plan(network: Network) -> list[str]:
     return reasons or _too_much_load(network, taxis)
 
 
+def _can_take(network: Network, taxi: np.ndarray, unloadings: np.ndarray, requests: np.ndarray) -> np.ndarray:
+    fits = [network.nodes["load"][part][unloadings] <= taxi["capacity"][part] for part in Load._fields]
+    return np.all(fits, axis=0) & ~network.is_barred[taxi["type"], requests]
+
+
 def _reasons_among_rides(network: Network) -> list[str]:
     instance, nodes, pickups = network.instance, network.nodes, np.array(network.required)
     rides, kinds = network.rides[pickups], network.one_of_each_type
@@ -52,6 +60,9 @@ def _reasons_among_rides(network: Network) -> list[str]:
     )
     faults = {
         "needs more seats or payload than any taxi has": ~fits.any(axis=0),
+        _FITS_NO_TYPE: ~np.any(
+            [_can_take(network, network.taxis[k], rides["partner"], pickups) for k in kinds], axis=0
+        ),
         "has no direct road from its pickup to its drop-off": (direct > NEVER).all(axis=0),
         "takes longer than its max_ride_time": ~rides["is_shared"] & (direct > rides["most_minutes"]).all(axis=0),
         "cannot keep both of its windows": nodes["earliest"][pickups] > nodes["latest"][pickups],

@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from etaxi_core.checker.judge import own_cost
 from etaxi_core.instance import Customer, Instance, Node, Ride, Station
 from etaxi_core.limits import ROUNDING
 from etaxi_core.network.curves import curves_of, has_several_rates
 from etaxi_core.network.fleet import fleet_records
 from etaxi_core.network.layers import Layers
+from etaxi_core.network.own_rules import Referee
 from etaxi_core.network.rides import ride_records, tighten_windows
 from etaxi_core.network.roster import Names, Roster
+from etaxi_core.network.terms import barred_of, shared_rates, terms_of, volume_factor
 from etaxi_core.network.tours import Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.plan import Plan, Route
@@ -38,6 +41,7 @@ from etaxi_core.rules.records import (
     limit,
 )
 from etaxi_core.rules.route import Costing, cost_routes
+from etaxi_core.rules.scratch import sheet_space
 
 _SAMPLED_PLACES = 100
 _CLOSED_ROAD_RATIO = 100
@@ -52,7 +56,8 @@ class Network:
 
         per_route + per_km * km + per_kwh * kWh + per_minute * minutes + visit costs.
 
-    Only per_km can be negative. The objective is `sign` times the cost.
+    Only per_km can be negative. Some rules add more, which only `tour_costs` knows.
+    The objective is `sign` times the cost.
     """
 
     def __init__(self, instance: Instance, merges_twins: bool = False, rules: Sequence[Rule] = ()) -> None:
@@ -66,7 +71,7 @@ class Network:
         records = list(map(_node_record, instance.nodes, layers.place))
         self.requests: Sequence[Customer | Ride] = instance.rides or instance.customers
         # A route that may end anywhere ends at one more depot, which is next to every node.
-        anywhere = [(0, NEVER, 0, (0, 0, 0), 1, DEPOT, layers.size)] * has_open_ends
+        anywhere = [(0, NEVER, 0, (0, 0, 0, 0), 1, DEPOT, layers.size)] * has_open_ends
         self.nodes = np.array(records + anywhere, NodeRecord.dtype)
         self.size = len(self.nodes)
         self.customers = range(1, 1 + len(instance.customers))
@@ -78,7 +83,16 @@ class Network:
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
         self._roster = Roster(instance, merges_twins and instance.taxis is not None)
         self.taxis, self.quotas = fleet_records(instance, layers, self._roster)
-        self.curves = curves_of(instance)
+        self.terms = terms_of(instance, self.size, self.stations)
+        self.is_barred = barred_of(instance, self.size, self.customers)
+        self.may_leave_late = self.taxis["max_duration"] < NEVER
+        is_priced = self.taxis["has_tank"] & (self.taxis["cells"]["capacity"] > self.taxis["cells"]["reserve"])
+        is_priced |= self.terms["late_cost"].any() or self.terms["surcharge"].any()
+        self.prices_schedules, is_late_on_curves = bool(is_priced.any()), self.may_leave_late & self.has_curves
+        self.taxis["has_whole_route_rules"] = self.has_whole_route_rules = is_priced | is_late_on_curves | bool(rules)
+        self.most_credit = float(self._most_credit())
+        """Zero or less. A bound that leaves out the taxis' `credit` holds once this is added."""
+        self.curves = curves_of(instance, self.has_whole_route_rules.any())
         self.taxis["charge_time"] = self.curves.fastest[self.taxis["type"]]
         self.roads = layers.stack(has_open_ends)
         """By origin's place, destination's place and layer."""
@@ -87,26 +101,34 @@ class Network:
         """By place. `km_between` takes nodes."""
         if instance.rides:
             self._add_rides()
+        self.nodes["load"]["volume"] *= volume_factor(instance)
         fare_cost = self._fare_costs()
         self.least_visit_cost = fare_cost.min(axis=0)
         self.visit_cost = fare_cost - self.least_visit_cost
         """By vehicle type and node, and never negative."""
+        self.visit_cost[:, self.stations] = [shared_rates(instance).per_money * one.fee for one in instance.stations]
         self.offset = float(self.least_visit_cost.sum())
         is_optional = [request.optional for request in self.requests]
         self.optional = list(compress(self.customers, is_optional))
         self.refusal_cost = self._refusal_costs()
         """By node, with the lost fare. It is infinite for a customer who must be served."""
         self.driving_pays = bool((self.taxis["per_km"] < 0).any())
-        self.may_leave_late = self.taxis["max_duration"] < NEVER
-        self.has_whole_route_rules = self.may_leave_late & self.has_curves
-        """By taxi, whether labels are only optimistic, so that it takes a whole route to tell its cost."""
+        self.referee = Referee(self._own_cost)
         self._costing: Costing | None = None
+
+    def _most_credit(self) -> float:
+        firsts = self.taxis[np.unique(self.taxis["quotas"][:, OWN_QUOTA], return_index=True)[1]]
+        return firsts["credit"] @ self.quotas["most"][firsts["quotas"][:, OWN_QUOTA]]
+
+    def _own_cost(self, taxi: int, stops: tuple[int, ...]) -> float:
+        (route,) = self.plan([Tour(taxi, stops)]).routes
+        return own_cost(self.instance, route, self.rules)
 
     def _add_rides(self) -> None:
         pickups, rides = np.array(self.customers), self.instance.rides
         dropoffs = self.rides["partner"][pickups]
         self.nodes["kind"][pickups], self.nodes["kind"][dropoffs] = PICKUP, DROPOFF
-        loads = np.array([(ride.demand, limit(ride.passengers), 1 if ride.shared else ALONE) for ride in rides], float)
+        loads = np.array([(r.demand, limit(r.passengers), 1 if r.shared else ALONE, r.volume) for r in rides], float)
         for part, column in zip(Load._fields, loads.T, strict=True):
             self.nodes["load"][part][pickups], self.nodes["load"][part][dropoffs] = -column, column
         direct = np.min([self.between("time", k, pickups, dropoffs) for k in self.one_of_each_type], axis=0)
@@ -138,7 +160,7 @@ class Network:
 
     def _refusal_costs(self) -> np.ndarray:
         instance, costs = self.instance, np.full(self.size, np.inf)
-        rate = OBJECTIVES[instance.objective].rates(instance, instance.vehicle_types[0]).per_refusal
+        rate = shared_rates(instance).per_refusal
         stated = [customer.refusal_cost for customer in self.requests if customer.optional]
         costs[self.optional] = rate * np.array(stated) - self.least_visit_cost[self.optional]
         return costs
@@ -157,20 +179,34 @@ class Network:
         taxis, has_stations = self.taxis, len(self.stations) > 0
         has_spans = self.is_timed or self.may_leave_late.any()
         weighs = taxis["load_factor"].any() and not len(self.rides)
+        drains, is_blind = (
+            taxis["energy_factor"].any() or taxis["load_factor"].any(),
+            self.prices_schedules or self.rules,
+        )
         flags = {
-            "has_limits": self.has_windows
-            or has_stations
-            or taxis["energy_factor"].any()
-            or taxis["load_factor"].any(),
+            "has_limits": self.has_windows or has_stations or drains or self.prices_schedules,
             "has_spans": has_spans,
             "has_rides": len(self.rides) > 0,
             "has_curves": self.has_curves,
-            "needs_judging": weighs or (has_stations and (has_spans or self.has_curves)),
+            "has_bars": self.is_barred.any(),
+            "prices_schedules": self.prices_schedules,
+            "has_own_rules": bool(self.rules),
+            "is_blind": bool(is_blind),
+            "needs_judging": bool(is_blind) or weighs or (has_stations and (has_spans or self.has_curves)),
+            "has_usual_amounts": not (self.prices_schedules or self.has_curves or self.instance.has_chargers),
+            "anywhere": len(self.instance.nodes),
+            "ask_checker": self.referee.function,
+            "own_rate": shared_rates(self.instance).per_refusal,
         }
-        shared = {name: getattr(self, name) for name in ("roads", "nodes", "taxis", "quotas", "visit_cost")}
+        shared = {
+            name: getattr(self, name)
+            for name in ("roads", "nodes", "taxis", "quotas", "visit_cost", "terms", "is_barred")
+        }
         lists = {name: np.array(getattr(self, name), np.int32) for name in ("customers", "stations")}
-        own = {"rides": self.rides.copy(), "curves": self.curves.points, "curve_of": self.curves.of}
-        return flags | shared | lists | own | working_space(stops, self.curves.points.shape[1] * self.has_curves)
+        curves = {"curves": self.curves.points, "curve_of": self.curves.of, "true_curve_of": self.curves.true_of}
+        space = working_space(stops, self.curves.points.shape[1] * self.has_curves)
+        space |= sheet_space(stops, self.has_whole_route_rules.any()) | {"rides": self.rides.copy()}
+        return flags | shared | lists | curves | space
 
     def km_between(self, origins: Any, destinations: Any) -> np.ndarray:
         """For nodes, or arrays of them that broadcast."""
@@ -212,7 +248,12 @@ class Network:
                 s = self._costing = Costing(**self.arrays(2 * longest))
             s.pool_taxis, s.pool_starts, s.pool_stops, s.pool_costs = pool.taxis, pool.starts, pool.stops, pool.costs
             s.has_curves, s.errs_low = self.has_curves and not optimistic, errs_low
+            s.prices_schedules, s.has_own_rules = (
+                self.prices_schedules and not optimistic,
+                bool(self.rules) and not optimistic,
+            )
             cost_routes(s, len(tours))
+        self.referee.raise_any_error()
         return pool.costs
 
     def refused(self, tours: Iterable[Tour]) -> list[int]:
@@ -260,8 +301,9 @@ class Network:
 
     @cached_property
     def most_routes(self) -> int:
-        """Some optimal plan has no more routes. One with no customer is a duty, or of use only if driving pays."""
-        empty = int(self.nodes["max_visits"][self.stations].sum()) if self.driving_pays else self.duties
+        """Some optimal plan has no more routes. One with no customer is a duty, or of use only if it can pay."""
+        can_pay = self.driving_pays or self.most_credit < 0
+        empty = self.duties + int(self.nodes["max_visits"][self.stations].sum()) * can_pay
         own = self.quotas["most"][np.unique(self.taxis["quotas"][:, OWN_QUOTA])]
         return min(int(own.sum()), int(self.taxis["count"].sum()), len(self.customers) + empty)
 
@@ -270,7 +312,8 @@ class Network:
         """No plan has fewer routes, by duties and payload alone."""
         if not self.required:
             return self.duties
-        full_loads = self.nodes["load"]["kg"][self.required].sum() / self.taxis["capacity"]["kg"].max()
+        loads, capacity = self.nodes["load"][self.required], self.taxis["capacity"]
+        full_loads = max(loads[part].sum() / capacity[part].max() for part in ("kg", "volume"))
         return max(1, self.duties, int(np.ceil(full_loads - ROUNDING)))
 
     @property
@@ -316,5 +359,5 @@ def is_timed(instance: Instance) -> bool:
 def _node_record(node: Node, place: int) -> tuple[Any, ...]:
     kind = CUSTOMER if isinstance(node, Customer) else STATION if isinstance(node, Station) else DEPOT
     visits = limit(node.max_visits) if isinstance(node, Station) else 1
-    service, demand = getattr(node, "service", 0.0), getattr(node, "demand", 0.0)
-    return node.earliest, min(node.latest, NEVER) + SLACK, service, (demand, 0, 0), visits, kind, place
+    service, demand, volume = (getattr(node, key, 0.0) for key in ("service", "demand", "volume"))
+    return node.earliest, min(node.latest, NEVER) + SLACK, service, (demand, 0, 0, volume), visits, kind, place

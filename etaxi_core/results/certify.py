@@ -35,8 +35,8 @@ def allowed_gap(network: Network, cost: float) -> float:
     return max(OPTIMALITY_GAP * abs(cost), rounding)
 
 
-def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
-    """The most that the tolerances can take off the cost of these routes' time. Each stop has one of each kind."""
+def _saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
+    """The most that the tolerances can take off the cost of these routes' schedules. Each stop has one of each kind."""
     taxis, limits = network.taxis, sum(1 + len(tour.stops) for tour in tours)
     stops = [stop for tour in tours for stop in tour.stops]
     rounding = _ULPS * np.spacing(network.nodes["earliest"][stops].max(initial=0.0) + taxis["leaves"].max())
@@ -44,7 +44,12 @@ def _time_saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
     slowest = (steps[:, 1] / np.maximum(steps[:, 0], TOLERANCE)).max(initial=taxis["charge_time"].max())
     riders = max((len(tour.stops) for tour in tours), default=0)
     price = taxis["per_minute"].max() + riders * taxis["per_ride_minute"].max()
-    return float(limits * price * (TOLERANCE * (1 + slowest) + rounding))
+    price += riders * network.terms["late_cost"].max()
+    of_fuel = np.abs(taxis["per_fuel_kwh"] - taxis["per_battery_kwh"])[taxis["has_tank"]].max(initial=0.0)
+    of_energy = np.ptp(network.terms["surcharge"]) + of_fuel
+    # A kWh that is taken at the cheaper of two stations takes some of the tolerance on time.
+    fastest = (steps[:, 1] / np.maximum(steps[:, 0], TOLERANCE))[steps[:, 1] > 0].min(initial=1.0)
+    return float(limits * (price * (TOLERANCE * (1 + slowest) + rounding) + of_energy * TOLERANCE * (2 + 1 / fastest)))
 
 
 def certify(control: Control, outcome: Outcome, method: str, settings: dict[str, Any]) -> Result:
@@ -58,7 +63,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
         cost = network.sign * verdict.objective
         tolerance, size = allowed_gap(network, cost), control.cost_scale + abs(network.offset) + abs(cost)
         # Solvers lean on the tolerance of each limit, so they may charge a hair less than the checker does.
-        own_cost, leaning = network.cost(outcome.tours), _time_saved_by_tolerance(network, outcome.tours)
+        own_cost, leaning = network.cost(outcome.tours), _saved_by_tolerance(network, outcome.tours)
         if abs(own_cost - cost) > 1e-9 * size + leaning:
             raise SolverError(f"{method} and the checker disagree on the objective, {verdict.objective}")
         if bound > cost + max(tolerance, 1e-7 * size) or (vehicles_bound or 0) > verdict.vehicles:

@@ -2,8 +2,21 @@
 
 import numpy as np
 
-from etaxi_core.jit import Bundle, array, dtype_of, inline
-from etaxi_core.rules.records import LINKS_OF_A_STOP, Arc, Leg, Link, NodeRecord, Quota, RideRecord, TaxiRecord, Timing
+from etaxi_core.jit import Bundle, array, c_function, dtype_of, inline, record
+from etaxi_core.route_view import RouteView
+from etaxi_core.rules import scratch
+from etaxi_core.rules.records import (
+    LINKS_OF_A_STOP,
+    Arc,
+    Leg,
+    Link,
+    NodeRecord,
+    Quota,
+    RideRecord,
+    TaxiRecord,
+    Terms,
+    Timing,
+)
 
 _PROFILE_ROWS = 400
 """The working space for a profile, for each point of the longest curve."""
@@ -23,6 +36,11 @@ class NetworkArrays(Bundle):
     visit_cost = array(float, 2)
     curves = array(float, 3)
     curve_of = array(np.int32, 2)
+    true_curve_of = array(np.int32, 2)
+    terms = array(Terms)
+    is_barred = array(bool, 2)
+    anywhere = 0
+    """The node at which an open route ends."""
 
     has_limits = False
     """Whether a window or a battery can rule a route out."""
@@ -31,16 +49,41 @@ class NetworkArrays(Bundle):
     has_rides = False
     has_curves = False
     """Whether some taxi charges at more than one rate. Its `charge_time` is then the least, and `travel` optimistic."""
+    has_bars = False
+    prices_schedules = False
+    """Whether lateness, a station's price or fuel makes a route's cost depend on its times and amounts."""
+    has_own_rules = False
+    is_blind = False
+    """Either of the last two. Parts then miss a cost that may be large."""
     needs_judging = False
     """Whether it takes a look at a whole route to know its cost, or whether it can be driven."""
     errs_low = False
     """Where such a look cannot tell, a plan needs a cost that is surely enough, and a bound needs the least."""
+
+    own_rules = c_function()
+    """Of a view. Without it, every route goes to `ask_checker`."""
+    ask_checker = c_function()
+    own_rate = 0.0
+    """The cost of one unit of what they return."""
+    rules_read_times = False
+    has_usual_amounts = False
+    """Whether the checker chooses amounts of charge in one pass."""
 
     legs = array(Leg)
     """Working space, like all that follows: the legs of a path, and one more."""
     timings = array(Timing)
     wait_links = array(Link)
     profiles = array(float, 3)
+    shown = array(float)
+    shown_nodes = array(np.int32)
+    sheet = record(scratch.Sheet)
+    columns = array(scratch.Unknown)
+    rows = array(scratch.Unknown)
+    cells = array(scratch.Cell)
+    tableau = array(float)
+    solution = array(float)
+    moments = array(scratch.Moment)
+    splits = array(scratch.Split)
 
 
 def working_space(stops: int, curve_points: int) -> dict[str, np.ndarray]:
@@ -48,6 +91,8 @@ def working_space(stops: int, curve_points: int) -> dict[str, np.ndarray]:
         "legs": np.zeros(stops + 1, dtype_of(Leg)),
         "timings": Timing.zeros(stops + 1),
         "wait_links": Link.zeros(LINKS_OF_A_STOP * (stops + 1)),
+        "shown": np.zeros(1 + len(RouteView._fields) * (stops + 2)),
+        "shown_nodes": np.zeros(stops + 2, np.int32),
         "profiles": np.zeros((3, _PROFILE_ROWS * curve_points, 2)),
     }
 

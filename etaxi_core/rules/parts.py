@@ -51,7 +51,7 @@ NO_FAULTS = Faults(0.0, 0.0, 0.0, 0.0)
 @inline
 def start_of(taxi: TaxiRecord) -> Part:
     travel = travel_at(taxi.leaves, taxi.start_used, taxi)
-    return Part(taxi.per_route, 0.0, 0, NOTHING, travel, duration.span_of_start(taxi))
+    return Part(taxi.per_route + taxi.credit, 0.0, 0, NOTHING, travel, duration.span_of_start(taxi))
 
 
 @inline
@@ -102,15 +102,16 @@ def whole_span(head: Part, leg: Leg, tail: Part) -> Span:
 
 
 @inline
-def leg_of(way: Arc, dues: float) -> Leg:
-    """A closed road takes nothing, and is a breach."""
-    return Leg(Arc(0.0, 0.0, 0.0), dues, 1.0) if way.minutes > NEVER else Leg(way, dues, 0.0)
+def may_serve(s: NetworkArrays, taxi: TaxiRecord, request: int) -> bool:
+    return not (s.has_bars and s.is_barred[taxi.type, request])
 
 
 @inline
-def dues_at(s: NetworkArrays, taxi: TaxiRecord, number: int) -> float:
-    node = s.nodes[number]
-    return s.visit_cost[taxi.type, number] + (taxi.per_minute * node.service if node.kind == STATION else 0.0)
+def _leg_to(s: NetworkArrays, taxi: TaxiRecord, number: int, way: Arc) -> Leg:
+    """A closed road takes nothing, and is a breach."""
+    node, breaches = s.nodes[number], 0.0 if may_serve(s, taxi, number) else 1.0
+    dues = s.visit_cost[taxi.type, number] + (taxi.per_minute * node.service if node.kind == STATION else 0.0)
+    return Leg(Arc(0.0, 0.0, 0.0), dues, breaches + 1) if way.minutes > NEVER else Leg(way, dues, breaches)
 
 
 @kernel
@@ -120,13 +121,13 @@ def lay_out(s: NetworkArrays, taxi: TaxiRecord, origin: int, path: np.ndarray, d
     The last stop of a trip pays for the trip.
     """
     way = arc(s, taxi, path[len(path) - 1] if len(path) else origin, destination, kg)
-    s.legs[len(path)] = leg_of(way, dues_at(s, taxi, destination))
+    s.legs[len(path)] = _leg_to(s, taxi, destination, way)
     last = aboard = 0
     for position in range(len(path) - 1, -1, -1):
         node = s.nodes[path[position]]
         kg += node.load.kg
         way = arc(s, taxi, path[position - 1] if position else origin, path[position], kg)
-        s.legs[position] = leg_of(way, dues_at(s, taxi, path[position]))
+        s.legs[position] = _leg_to(s, taxi, path[position], way)
         last, aboard = last if aboard else position, aboard - boarding(node.kind)
         if node.kind == PICKUP and aboard == 0:
             cost, leg = trip_cost(s, taxi, path[position : last + 1]), s.legs[last]

@@ -151,6 +151,14 @@ def lead(profile: np.ndarray, other: np.ndarray) -> float:
 
 
 @inline
+def minutes_at(curve: np.ndarray, kwh: float) -> float:
+    index = 0
+    while index + 2 < len(curve) and curve[index + 1, 0] < kwh:
+        index += 1
+    return _at(curve, index, kwh)
+
+
+@inline
 def _at(rows: np.ndarray, index: int, x: float) -> float:
     """The value at x, which lies from row `index` to the next."""
     if x == rows[index, 0] or index + 1 == len(rows) or rows[index + 1, 0] == rows[index, 0]:

@@ -27,6 +27,7 @@ class Load(NamedTuple):
     seats: float
     sharing: float
     """One for a shared ride, and ALONE for any other."""
+    volume: float
 
 
 ALONE = 1e6
@@ -59,8 +60,30 @@ class NodeRecord(Fields):
     """Its row and column in the matrices."""
 
 
+class Terms(Fields):
+    """What a node's schedule costs. `surcharge` is for a kWh that is taken there, and may be negative."""
+
+    due: float
+    late_cost: float
+    surcharge: float
+    is_swap: bool
+
+
+class Cells(NamedTuple):
+    """A battery as the instance states it, in kWh. `at_end` is the least."""
+
+    capacity: float
+    reserve: float
+    at_start: float
+    at_end: float
+
+
 class TaxiRecord(Fields):
-    """One way to drive a route: a taxi, and one of the ends that it may go to. Charge is counted as kWh used."""
+    """One way to drive a route: a taxi, and one of the ends that it may go to. Charge is counted as kWh used.
+
+    The fields before `cells` are optimistic: a kWh has the lowest price, and a taxi with a tank never runs flat.
+    So whatever reads only those solves a relaxation, once it adds `credit`. The look at a whole route reads the rest.
+    """
 
     capacity: Load
     battery: float
@@ -99,6 +122,16 @@ class TaxiRecord(Fields):
     """Routes of one team have the same type and end alike, so the end of one will do for another."""
     partial: bool
     on_duty: bool
+    has_whole_route_rules: bool
+    """Whether labels are only optimistic, so that it takes a whole route to tell its cost."""
+    has_tank: bool
+    credit: float
+    """Zero, or less for a taxi that starts below full and could end fuller on cheap energy. A route adds it."""
+    cells: Cells
+    per_battery_kwh: float
+    """With the next, what a kWh truly costs beyond `per_kwh`, if no station has a surcharge."""
+    per_fuel_kwh: float
+    row: int
 
 
 class RideRecord(Fields):

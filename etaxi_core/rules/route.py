@@ -8,9 +8,11 @@ import numpy as np
 from etaxi_core.jit import array, entry, inline, kernel
 from etaxi_core.rules import duration
 from etaxi_core.rules.arcs import NetworkArrays
-from etaxi_core.rules.idle import idle_minutes
-from etaxi_core.rules.parts import Faults, Quote, end_of, head_on, join, lay_out, start_of, whole_span
+from etaxi_core.rules.idle import forgive_faults, idle_minutes
+from etaxi_core.rules.own import own_cost
+from etaxi_core.rules.parts import Faults, Part, Quote, end_of, head_on, join, lay_out, start_of, whole_span
 from etaxi_core.rules.records import TaxiRecord
+from etaxi_core.rules.schedule import schedule_cost
 
 
 @inline
@@ -27,15 +29,37 @@ def judge_legs(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray) -> Quote:
     for position in range(len(path)):
         head = head_on(s, taxi, head, s.legs[position], path[position])
     cost, (late, short, excess, breaches) = join(s, taxi, head, home, end_of(taxi))
-    if (s.has_curves or s.has_spans) and len(s.stations):
-        span = whole_span(head, home, end_of(taxi))
-        idle, least = idle_minutes(s, taxi, path, head.travel, span, late + short > 0), duration.least_idle(span, taxi)
-        if idle == np.inf:
-            breaches += 1
-        elif s.has_spans:
-            cost += taxi.per_minute * (idle - least)
-            late += max(0.0, duration.overtime(span, idle, taxi) - duration.overtime(span, least, taxi))
+    if s.prices_schedules or ((s.has_curves or s.has_spans) and len(s.stations)):
+        more, overtime = _scheduled(s, taxi, path, head, late + short > 0)
+        cost, late, breaches = cost + (more if more < np.inf else 0.0), late + overtime, breaches + (more == np.inf)
+    if s.has_own_rules:
+        own = own_cost(s, taxi, path, late + short + excess + breaches > 0)
+        # A longer route that is forbidden counts for more, or else it would take in every request for free.
+        cost, breaches = (cost + s.own_rate * own, breaches) if own < np.inf else (cost, breaches + 1 + len(path))
     return Quote(cost, Faults(late, short, excess, breaches))
+
+
+@inline
+def _scheduled(
+    s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, head: Part, is_faulty: bool
+) -> tuple[float, float]:
+    """The cost and the overtime that the parts have missed. The cost is infinite if there is no schedule."""
+    span = whole_span(head, s.legs[len(path)], end_of(taxi))
+    idle = least = duration.least_idle(span, taxi) if s.has_spans else 0.0
+    is_least = True
+    if (s.has_curves or s.has_spans) and len(s.stations):
+        idle, is_least = idle_minutes(s, taxi, path, head.travel, span, is_faulty)
+    if idle == np.inf:
+        return np.inf, 0.0
+    cost, over = taxi.per_minute * idle, duration.overtime(span, idle, taxi)
+    if s.prices_schedules or not is_least:
+        if is_faulty:
+            forgive_faults(s, taxi, path)
+        last_leaving = max(taxi.leaves, span.opens) if duration.may_leave_late(taxi) else taxi.leaves
+        best = schedule_cost(s, taxi, path, last_leaving, taxi.max_duration + over * is_least)
+        if best < np.inf or is_least or not over:
+            cost, over = taxi.per_minute * least if best == -np.inf else best, over * is_least
+    return cost - taxi.per_minute * least, max(0.0, over - duration.overtime(span, least, taxi))
 
 
 class Costing(NetworkArrays):

@@ -49,7 +49,7 @@ def read_sequence(s: Stationing, taxi: TaxiRecord, path: np.ndarray) -> bool:
         s.tried_path[size] = node
         size += s.nodes[node].kind != STATION
     lay_out(s, taxi, taxi.start, s.tried_path[:size], taxi.end, 0.0)
-    placing.size, placing.fixed = size, taxi.per_route - taxi.per_minute * taxi.leaves
+    placing.size, placing.fixed = size, taxi.per_route + taxi.credit - taxi.per_minute * taxi.leaves
     end, aboard = gaps[size + 1], 0
     end.node, end.kg, end.latest, end.rest = taxi.end, 0.0, taxi.latest, Arc(0.0, taxi.battery - taxi.end_used, 0.0)
     for position in range(size, -1, -1):

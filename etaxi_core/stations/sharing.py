@@ -43,6 +43,7 @@ class StationFinder:
             if size < len(s.path):
                 s.path[:size] = tour.stops
                 size = self._run(tour.taxi, size, caps)
+                self._network.referee.raise_any_error()
                 _, _, cost, _, is_overloaded, is_full, *_, work = s.placing.item()  # type: ignore[attr-defined]
                 if caps or s.keeps_every_way:
                     self._spend(_WORK_OF_A_CALL + work)

@@ -49,7 +49,9 @@ def _is_as_good(s: Stationing, taxi: TaxiRecord, first: int, second: int, i: int
         a.max_visits >= len(s.customers)
         and a.place != s.nodes[i].place
         and (a.earliest <= b.earliest and a.latest >= b.latest and a.service <= b.service)
-        and s.curve_of[taxi.type, first] == s.curve_of[taxi.type, second]
+        and s.true_curve_of[taxi.type, first] == s.true_curve_of[taxi.type, second]
+        and s.visit_cost[taxi.type, first] <= s.visit_cost[taxi.type, second]
+        and s.terms[first].surcharge <= s.terms[second].surcharge
         and _is_as_short(arc(s, taxi, i, first, 0.0), arc(s, taxi, i, second, 0.0))
         and _is_as_short(arc(s, taxi, first, j, 0.0), arc(s, taxi, second, j, 0.0))
     )

@@ -55,7 +55,7 @@ def add_way(s: Stationing, taxi: TaxiRecord, lead: Lead) -> bool:
     if way.travel.late + way.travel.short > _ROUNDING:
         return False
     way.span = duration.span_to_station(parent.span, duration.span_on(lead.span, leg, station), lead.way > 0, taxi)
-    way.cost = lead.cost + leg.cost
+    way.cost = lead.cost + leg.cost + s.visit_cost[taxi.type, lead.node]
     way.node, way.gap, way.parent, way.older = lead.node, lead.gap, lead.way, gap.last_way
     way.first = way.end = s.placing.points
     if s.has_curves:
@@ -96,7 +96,7 @@ def ending_of(s: Stationing, taxi: TaxiRecord, lead: Lead, leg: Arc) -> float:
 @inline
 def _is_dominated(s: Stationing, taxi: TaxiRecord, index: int) -> bool:
     way = s.ways[index]
-    if s.keeps_every_way and duration.may_leave_late(taxi):
+    if s.keeps_every_way and taxi.has_whole_route_rules:
         # Curves that cross can make a station the best for each piece of its curve.
         return visits(s, index, way.node, way.gap) >= s.curves.shape[1]
     older = way.older

@@ -66,7 +66,9 @@ def make_the_best(s: Search, request: int, effort: Effort) -> bool:
     if best != NONE:
         _make(s, s.hopefuls[best], request, effort)
     elif s.sure.route != NONE or s.sure.taxi != NONE:
-        _put(s, s.sure, request)
+        r = _put(s, s.sure, request)
+        if effort.is_careful and s.is_blind:
+            judge_route(s, r)
     return best != NONE or s.sure.route != NONE or s.sure.taxi != NONE
 
 

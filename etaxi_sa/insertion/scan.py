@@ -6,15 +6,18 @@ sure stands in `s.sure`. Those that another station or an exact look may show to
 
 from typing import NamedTuple
 
+import numpy as np
+
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.arcs import arc, arc_on
+from etaxi_core.rules.delays import late_cost_at
 from etaxi_core.rules.load import excess, plus
-from etaxi_core.rules.parts import has_room_after, lateness_at, leaving_time, served_at
+from etaxi_core.rules.parts import has_room_after, lateness_at, leaving_time, may_serve, served_at
 from etaxi_core.rules.records import NEVER, NONE, Arc
 from etaxi_core.rules.route import judge
 from etaxi_sa.model.chance import chance
 from etaxi_sa.model.records import Candidate
-from etaxi_sa.model.routes import is_needless, rise_and_faults, value_of, worst_penalty
+from etaxi_sa.model.routes import is_needless, judged_rise, rise_and_faults, value_of, worst_penalty
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import after, as_head, as_tail, before, first_of, head_at, last_end, tail_at, write_request
 
@@ -38,6 +41,8 @@ def scan_route(s: Search, r: int, entry: int, request: int, effort: Effort) -> N
     if s.scanned[r] == s.run.scan or route.taxi == NONE:
         return
     s.scanned[r], taxi = s.run.scan, s.taxis[route.taxi]
+    if not may_serve(s, taxi, request):
+        return
     least = s.visit_cost[taxi.type, request]
     if not s.has_rides:
         least += s.run.prices.excess * (
@@ -52,7 +57,7 @@ def _scan(s: Search, r: int, stop: int, request: int, least: float, effort: Effo
     route, node, run = s.routes[r], s.nodes[request], s.run
     taxi, most_late = s.taxis[route.taxi], worst_penalty(s) / run.prices.late
     if route.requests == 0 and is_needless(s, r):
-        least += taxi.per_route
+        least += taxi.per_route + taxi.credit
     if taxi.per_minute > 0:
         least -= route.quote.cost  # It may take the place of waiting.
     ready = node.earliest + node.service
@@ -131,7 +136,7 @@ def _scan_dropoffs(s: Search, r: int, first: int, request: int, inward: Arc, spe
 def _consider(s: Search, r: int, head: int, tail: int, request: int, cost: float, late: float, effort: Effort) -> None:
     hope = cost + s.run.prices.late * late
     if hope < s.run.ceiling and not chance(s, effort.blink_rate):
-        if s.has_limits or s.has_rides or s.has_spans:
+        if s.has_limits or s.has_rides or s.has_spans or s.is_blind:
             _price(s, r, head, tail, request, hope, effort)
         else:
             _offer(s, r, NONE, head, tail, hope, hope, effort)
@@ -148,7 +153,15 @@ def _price(s: Search, r: int, head: int, tail: int, request: int, hope: float, e
     if s.taxis[route.taxi].per_minute > 0:
         rise += _TIE_BREAK * (hope + route.quote.cost)
     can_mend = len(s.stations) > 0 and added > 0
-    _offer(s, r, NONE, head, tail, rise, min(rise, max(hope, rise - added)) if can_mend else rise, effort)
+    mended = min(rise, max(hope, rise - added)) if can_mend else np.inf
+    if s.is_blind and effort.is_careful:
+        soonest = leaving_time(head_at(s, head)) + arc(s, s.taxis[route.taxi], s.links[head].node, request, 0.0).minutes
+        unseen = late_cost_at(s, request, min(soonest, s.nodes[request].latest)) if s.prices_schedules else 0.0
+        seen, rise, mended = rise + unseen, rise + unseen, mended + unseen
+        if seen < s.run.ceiling:
+            rise = judged_rise(s, first, s.paths[0][:size], last)
+            mended = min(mended, seen) if len(s.stations) and rise - seen >= s.run.prices.breaches / 2 else mended
+    _offer(s, r, NONE, head, tail, rise, min(rise, mended), effort)
 
 
 @inline
@@ -157,7 +170,8 @@ def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
     taxi, size = s.taxis[k], write_request(s, s.paths[0], 0, request)
     driving = arc(s, taxi, taxi.start, request, 0.0).cost + arc(s, taxi, last_end(s, request), taxi.end, 0.0).cost
     waived = taxi.per_route * effort.is_plain
-    if taxi.per_route - waived + s.visit_cost[taxi.type, request] + min(driving, s.run.prices.breaches) < s.run.ceiling:
+    fixed = taxi.per_route + taxi.credit - waived + s.visit_cost[taxi.type, request]
+    if fixed + min(driving, s.run.prices.breaches) < s.run.ceiling and may_serve(s, taxi, request):
         quote = judge(s, taxi, s.paths[0][:size])
         rise, s.run.work = value_of(s, quote), s.run.work + 20
         is_mendable = len(s.stations) > 0 and (quote.faults.short > 0 or quote.faults.breaches > 0)
@@ -167,7 +181,7 @@ def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
 
 @inline
 def _offer(s: Search, r: int, k: int, head: int, tail: int, rise: float, hope: float, effort: Effort) -> None:
-    run, is_sure = s.run, not (effort.is_careful and s.needs_judging)
+    run, is_sure = s.run, s.is_blind or not (effort.is_careful and s.needs_judging)
     if is_sure and rise < s.sure.rise:
         _fill(s.sure, rise, r, k, head, tail)
     has_room = run.hopefuls < len(s.hopefuls) or hope < s.hopefuls[run.hopefuls - 1].rise

@@ -5,6 +5,7 @@ from dataclasses import fields
 import numpy as np
 
 from etaxi_core.network import Network
+from etaxi_core.network.own_rules import callables_of
 from etaxi_core.rules.records import NONE
 from etaxi_core.stations.state import Shortlist, stationing_space
 from etaxi_sa.model import records
@@ -67,7 +68,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         timetable=timetable,
         slot_of=slot_of,
         nearness=np.zeros(neighbours),
-        paths=np.zeros((3, longest), np.int32),
+        paths=np.zeros((4, longest), np.int32),
         waiting=np.zeros(n, np.int32),
         hopefuls=records.Candidate.zeros(min(max(1, round(settings.station_tries)), longest)),
         scanned=np.zeros(slots, int),
@@ -78,6 +79,8 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         pool_stops=np.zeros(pooled * _STOPS_OF_A_POOLED_ROUTE, np.int32),
     )
     s.best_links = s.links.copy()
+    if network.rules:
+        s.own_rules, s.rules_read_times, _ = callables_of(network.rules)
     if network.fleet_first:
         # A route then costs more than any plan's driving is likely to.
         s.taxis = network.taxis.copy()

@@ -10,7 +10,7 @@ from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.load import plus
 from etaxi_core.rules.parts import NO_FAULTS, Faults, Part, Quote, head_on, is_faulty, join, lay_out, penalty
 from etaxi_core.rules.records import NONE, STATION, TaxiRecord
-from etaxi_core.rules.route import judge_legs
+from etaxi_core.rules.route import judge, judge_legs
 from etaxi_core.rules.trips import boarding
 from etaxi_sa.model.journal import note_route, note_stop
 from etaxi_sa.model.state import Search
@@ -26,6 +26,7 @@ from etaxi_sa.model.stops import (
     route_of,
     tail_at,
     taxi_of,
+    write_between,
     write_route,
 )
 
@@ -56,6 +57,20 @@ def rise_of(s: Search, head: int, path: np.ndarray, tail: int) -> float:
     return rise_and_faults(s, head, path, tail)[0]
 
 
+@kernel
+def judged_rise(s: Search, head: int, path: np.ndarray, tail: int) -> float:
+    """`rise_of` within one route, by the exact look."""
+    r, whole = route_of(s, head), s.paths[3]
+    size = write_between(s, whole, 0, first_of(s, r), after(s, head))
+    for node in path:
+        whole[size], size = node, size + 1
+    size = write_between(s, whole, size, before(s, tail), s.routes[r].last)
+    if size == 0 and not taxi_of(s, r).on_duty:
+        return -s.routes[r].value
+    s.run.work += 2 * _WORK_OF_A_STOP * (2 + size)
+    return value_of(s, judge(s, taxi_of(s, r), whole[:size])) - s.routes[r].value
+
+
 @inline
 def _quote(s: Search, head: int, path: np.ndarray, tail: int) -> tuple[Quote, Part]:
     """The splice's route, and its head up to the end of the path. It leaves the path's legs in `s.legs`."""
@@ -73,9 +88,15 @@ def _quote(s: Search, head: int, path: np.ndarray, tail: int) -> tuple[Quote, Pa
 
 
 @inline
+def may_pay(s: Search, taxi: TaxiRecord) -> bool:
+    """Whether a route that only visits stations can cost less than none."""
+    return s.driving_pays or taxi.credit < 0
+
+
+@inline
 def _is_needless(s: Search, taxi: TaxiRecord, has_stops: bool) -> bool:
     """For a route that serves nobody. It then counts for nothing, and is closed when the move ends."""
-    return not (taxi.on_duty or (s.driving_pays and has_stops))
+    return not (taxi.on_duty or (has_stops and may_pay(s, taxi)))
 
 
 @inline

@@ -44,6 +44,8 @@ def nudge(s: Search, seed: int, allowed: float) -> None:
         other = _neighbour(s, last_end(s, seed) if is_first else seed)
     first, second = (seed, other) if is_first else (other, seed)
     a, b = route_of(s, first), route_of(s, second)
+    if s.is_blind:
+        allowed += uniform(s) ** 2 * (_unseen(s, a) + _unseen(s, b))
     # The first is to end a head, and the second to begin a tail. A station beside either may come with it.
     head = before(s, as_tail(s, after(s, first))) if a != NONE else NONE
     tail = after(s, as_head(s, before(s, second))) if b != NONE else NONE
@@ -64,6 +66,12 @@ def nudge(s: Search, seed: int, allowed: float) -> None:
         _swap_tails(s, head, tail, allowed)
     else:
         _swap_stretches(s, head, tail, allowed)
+
+
+@inline
+def _unseen(s: Search, r: int) -> float:
+    """A cost that a change may take away, though its price does not show it."""
+    return 0.0 if r == NONE else max(0.0, s.routes[r].correction)
 
 
 @inline

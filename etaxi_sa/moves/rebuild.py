@@ -10,7 +10,7 @@ from etaxi_sa.model.chance import below, chance, uniform
 from etaxi_sa.model.fleet import close_route, may_open_route, smaller_route
 from etaxi_sa.model.journal import has_room_to_note
 from etaxi_sa.model.neighbours import neighbours_of
-from etaxi_sa.model.routes import is_needless
+from etaxi_sa.model.routes import is_needless, judge_route
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import last_end, leaves_some_out, request_of, route_of
 from etaxi_sa.moves.recreate import recreate
@@ -54,6 +54,9 @@ def _refill(s: Search, allowed: float, is_careful: bool) -> bool:
     # Better stations or ends may still bring the value down, and where driving pays so may any insertion.
     margin = s.settings.placement_margin * STEP * s.run.scale * (len(s.stations) > 0 or s.has_ends_to_choose)
     margin = np.inf if margin and is_careful and chance(s, _BOLD_RATE) else margin
+    for index in range(s.tally.touched if s.is_blind else 0):
+        if s.routes[s.touched[index]].taxi != NONE:
+            judge_route(s, s.touched[index])
     if not recreate(s, np.inf if s.driving_pays else allowed + margin, _effort(s, is_careful)):
         return False
     if len(s.stations):
@@ -100,7 +103,7 @@ def close(s: Search, seed: int, allowed: float) -> bool:
     empty_route(s, smallest)
     if is_needless(s, smallest):
         close_route(s, smallest)
-    return _refill(s, allowed, False)
+    return _refill(s, allowed, s.is_blind)
 
 
 @inline
@@ -110,7 +113,7 @@ def found(s: Search, seed: int, allowed: float) -> bool:
     One request seldom pays for a taxi, or for a long drive. So each that joins the seed's route brings its refused
     neighbours.
     """
-    run, effort = s.run, _effort(s, False)
+    run, effort = s.run, _effort(s, s.is_blind)
     is_new = may_open_route(s) and (route_of(s, seed) != NONE or below(s, 2) == 0)
     if not is_new and route_of(s, seed) != NONE:
         return False
@@ -141,4 +144,4 @@ def found(s: Search, seed: int, allowed: float) -> bool:
                 for neighbour in neighbours_of(s, stop) if leaves_some_out(s) else s.waiting[:0]:
                     if route_of(s, neighbour) == NONE:
                         let_wait(s, request_of(s, neighbour))
-    return _refill(s, allowed, False)
+    return _refill(s, allowed, s.is_blind)

@@ -5,7 +5,7 @@ from etaxi_core.rules.records import NONE
 from etaxi_core.stations.shortlists import shortlist
 from etaxi_sa.model.chance import below, uniform
 from etaxi_sa.model.fleet import may_open_route, open_route
-from etaxi_sa.model.routes import has_room_for_visits, splice
+from etaxi_sa.model.routes import has_room_for_visits, may_pay, splice
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import after, as_head, before, first_of, route_of, taxi_of
 from etaxi_sa.moves.taxis import near_taxi
@@ -18,8 +18,8 @@ def recharge(s: Search, seed: int) -> None:
     path, r = s.paths[0], route_of(s, seed)
     if r == NONE or below(s, 8) == 0:
         # A route that serves nobody has no request to lead to it.
-        k = near_taxi(s, seed, NONE, True) if s.driving_pays and may_open_route(s) and below(s, 2) else NONE
-        r = below(s, s.run.slots) if k == NONE else open_route(s, k)
+        k = near_taxi(s, seed, NONE, True) if may_open_route(s) and below(s, 2) else NONE
+        r = open_route(s, k) if k != NONE and may_pay(s, s.taxis[k]) else below(s, s.run.slots)
         seed = first_of(s, r)
     if s.routes[r].taxi == NONE or not has_room_for_visits(s, 1):
         return

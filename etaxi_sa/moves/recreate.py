@@ -49,7 +49,7 @@ def _turn(s: Search, request: int, order: int) -> float:
     if order == _NEAR or order == _FAR:  # noqa: SIM109
         return road(s, s.taxis[0].start, request)[0] * (1 if order == _NEAR else -1)
     if order == _HEAVY:
-        return -(abs(node.load.kg) + 1e-9) * (1 + 1e-3 * noise)
+        return -(abs(node.load.kg + node.load.volume) + 1e-9) * (1 + 1e-3 * noise)
     if order == _DEAR:
         return -s.requests[request].price * (1 + noise)
     if order == _OPENS_FIRST:

@@ -59,8 +59,9 @@ def _usual_change(network: Network, tours: list[Tour]) -> float:
     for k, stops in tours:
         path = np.array([network.taxis["start"][k], *stops])
         arcs = network.driving_cost_between(k, path[:-1], path[1:])
+        arcs += max(0.0, network.taxis["per_battery_kwh"][k]) * network.between("energy", k, path[:-1], path[1:])
         costs.append(arcs[network.nodes["kind"][path[1:]] != DROPOFF])
-    sizes = np.minimum(np.abs(np.concatenate(costs)), _LONGEST_ARC * network.arc_cost)
+    sizes = np.minimum(np.abs(np.concatenate(costs)), _LONGEST_ARC * network.arc_cost or np.inf)
     spread = np.ptp(np.quantile(network.refusal_cost[network.optional], (0.25, 0.75))) if network.optional else 0.0
     choice = STEP * spread * len(network.refused(tours)) / max(1, len(network.customers))
     return float(max(sizes.mean() if sizes.any() else network.arc_cost, choice)) or network.cost_scale

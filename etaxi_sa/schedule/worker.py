@@ -32,7 +32,9 @@ class Worker:
 
     def do(self, task: int, count: int = 0) -> int:
         self.search.task = task
-        return kernel.anneal(self.search, count)
+        result = kernel.anneal(self.search, count)
+        self.network.referee.raise_any_error()
+        return result
 
     def note_pace(self, moves: int, work: int, seconds: float) -> None:
         self._moves, self._work, self._seconds = self._moves + moves, self._work + work, self._seconds + seconds
@@ -118,7 +120,9 @@ class Worker:
     def limit_routes(self) -> None:
         """Allow no more routes than could beat the best plan, even if they drove nowhere."""
         if not self.network.driving_pays:
-            most = int(np.interp(self.run.best_cost * (1 + 1e-9) + 1e-9, *self._least_fixed_costs))
+            most = int(
+                np.interp((self.run.best_cost - self.network.most_credit) * (1 + 1e-9) + 1e-9, *self._least_fixed_costs)
+            )
             self.most_routes = min(self.most_routes, most)
             self.run.most_routes = min(self.run.most_routes, most)
 

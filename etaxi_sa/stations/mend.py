@@ -1,15 +1,19 @@
 """Add, change or drop single stations near a stop, for as long as that lowers its route's value."""
 
+import numpy as np
+
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.arcs import arc
 from etaxi_core.rules.records import NONE
 from etaxi_core.stations.shortlists import shortlist
+from etaxi_sa.model.chance import chance
 from etaxi_sa.model.journal import has_room_to_note
-from etaxi_sa.model.routes import has_room_for_visits, rise_of, splice
+from etaxi_sa.model.routes import has_room_for_visits, judge_route, judged_rise, rise_of, splice
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import after, before, first_of, route_of, taxi_of
 
-_ROUNDING, _REACH = 1e-9, 12
+_ROUNDING, _REACH, _UNSEEN_RATE = 1e-9, 12, 0.2
+"""The last is how often a station is tried in the hope of a gain that only the exact look shows."""
 
 
 @kernel
@@ -17,6 +21,9 @@ def mend_stations(s: Search, stop: int, may_add: bool) -> None:
     """Without `may_add`, it only drops stations."""
     r, path = route_of(s, stop), s.paths[2]
     while has_room_to_note(s):
+        if s.is_blind:
+            judge_route(s, r)
+            stop = stop if route_of(s, stop) == r else first_of(s, r)
         _, head, station, tail = _best_change(s, r, stop, may_add and has_room_for_visits(s, 1))
         if head == NONE:
             return
@@ -32,7 +39,8 @@ def _best_change(s: Search, r: int, stop: int, may_add: bool) -> tuple[float, in
     best, head, steps, is_past_a_station = (-_ROUNDING * s.run.scale, NONE, NONE, NONE), stop, 0, False
     while steps < _REACH and head != first_of(s, r) and not is_past_a_station:
         is_past_a_station, head, steps = s.links[head].is_station, before(s, head), steps + 1
-    relief = route.value - route.quote.cost
+    unseen = max(0.0, route.correction) if s.is_blind and chance(s, _UNSEEN_RATE) else 0.0
+    relief = route.value - route.quote.cost + unseen
     for step in range(steps + _REACH):
         following = after(s, head)
         if following == NONE or (step > steps and s.links[head].is_station):
@@ -42,7 +50,7 @@ def _best_change(s: Search, r: int, stop: int, may_add: bool) -> tuple[float, in
             if replaces:
                 tail, old = after(s, following), int(s.links[following].node)
                 saved += s.stops[tail].leg.arc.cost + s.stops[following].leg.dues
-                rise = rise_of(s, head, path[:0], tail)
+                rise = _rise(s, head, path[:0], tail, unseen)
                 best = (rise, head, NONE, tail) if rise < best[0] or (rise <= 0 and best[1] == NONE) else best
             if not may_add or not (replaces or relief > 0 or s.driving_pays or not s.obeys_triangles):
                 continue
@@ -54,7 +62,18 @@ def _best_change(s: Search, r: int, stop: int, may_add: bool) -> tuple[float, in
                     break
                 if station != old and station != origin and station != destination and s.visits_left[station] > 0:
                     path[0] = station
-                    rise = rise_of(s, head, path[:1], tail)
+                    rise = _rise(s, head, path[:1], tail, best[0] + unseen)
                     best = (rise, head, int(station), tail) if rise < best[0] else best
         head, s.run.work = following, s.run.work + 1
     return best
+
+
+@inline
+def _rise(s: Search, head: int, path: np.ndarray, tail: int, ceiling: float) -> float:
+    """Where parts are blind, a change that seems to add no more than `ceiling` gets the exact look."""
+    rise = rise_of(s, head, path, tail)
+    if not s.is_blind:
+        return rise
+    route = s.routes[route_of(s, head)]
+    hidden = min(max(0.0, route.correction), route.value - route.quote.cost)
+    return judged_rise(s, head, path, tail) if rise <= ceiling + hidden else np.inf

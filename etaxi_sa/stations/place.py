@@ -22,7 +22,7 @@ def place_stations(s: Search, r: int, needed: float) -> None:
     size = write_route(s, path, r)
     visits = _free_visits(s, path[:size], 1)
     ceiling = route.value - s.run.prices.excess * route.quote.faults.excess - max(needed, _ROUNDING * s.run.scale)
-    is_hopeless = visits == 0 and route.value == route.quote.cost and s.obeys_triangles
+    is_hopeless = visits == 0 and route.value == route.quote.cost and s.obeys_triangles and not s.is_blind
     new_size = NONE if is_hopeless else best_stations(s, taxi_of(s, r), path[:size], ceiling)
     s.run.work += size if is_hopeless else s.placing.work + 10 * size
     _free_visits(s, path[:size], -1)
