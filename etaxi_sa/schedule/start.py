@@ -9,7 +9,7 @@ from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.worker import Worker
 from etaxi_sa.settings import STEP
 
-_DISPATCHED_AT_ONCE, _MOST_FLEET_SHARE, _HOTTEST = 200, 0.7, 5
+_DISPATCHED_AT_ONCE, _MOST_FLEET_SHARE, _HOTTEST, _WAVES = 200, 0.7, 5, 6
 _LONGEST_ARC = 10
 """In ordinary arcs. A closed road is often entered as a huge distance."""
 _SAMPLE_SHARE, _SAMPLE_MOVES = 0.01, 3
@@ -81,7 +81,10 @@ def _fixed_part(worker: Worker, tours: list[Tour]) -> float:
 
 
 def minimise_fleet(worker: Worker, budget: Budget) -> None:
-    """Close a route, and anneal until everyone is served without it. Then close the next. It heats up if stuck."""
+    """Close a route, and anneal until everyone is served without it. Then close the next.
+
+    While it is stuck it heats up, and lets its prices fall and rise again a few times.
+    """
     run, network = worker.run, worker.network
     patience, last = worker.settings.fleet_share * run.tightness, budget.after(worker, _MOST_FLEET_SHARE)
     since, best, least = budget.progress(worker), None, np.inf
@@ -96,8 +99,9 @@ def minimise_fleet(worker: Worker, budget: Budget) -> None:
         elif best and (found := worker.tours()) and len(network.refused(found)) <= len(network.refused(best)):
             break  # It can be done, and does not pay.
         waited = (now - since) / patience
-        worker.set_heat(worker.settings.start_temperature * _HOTTEST ** (waited**2), 0.0)
-        budget.step(worker, budget.moves_in(worker, patience / 8))
+        looseness = min(1.0, 2 * waited) * (1 - _WAVES * waited % 1)
+        worker.set_heat(worker.settings.start_temperature * _HOTTEST ** (waited**2), looseness)
+        budget.step(worker, budget.moves_in(worker, patience / _WAVES**2))
     run.most_routes = worker.most_routes
     if best is not None:
         worker.load((worker.tours() or best) if run.best_cost < least else best)

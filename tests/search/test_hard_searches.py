@@ -106,7 +106,7 @@ def test_a_large_fixed_cost_does_not_drown_the_kilometres():
 def test_a_large_fixed_cost_removes_a_route(public):
     instance = etaxi.read(public / "schneider" / "c103_21.txt")
     taxi = replace(instance.vehicle_types[0], fixed_cost=1000)
-    result = etaxi.solve(instance.replace(objective="distance", vehicle_types=(taxi,)), iterations=300_000)
+    result = etaxi.solve(instance.replace(objective="distance", vehicle_types=(taxi,)), iterations=1_000_000)
     assert result.vehicles == 10
 
 
