@@ -6,6 +6,8 @@ from dataclasses import replace
 from etaxi.options import Options
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
+from etaxi_core.instance.versions import FORMAT_3_KEYS
+from etaxi_core.kept import kept_keys
 from etaxi_core.network import Network
 from etaxi_milp.bp.solver import fewest_routes
 from etaxi_milp.build import build_model
@@ -29,7 +31,7 @@ def prepare_milp(control: Control, options: Options) -> Callable[[], Outcome]:
         Annealer(trial).solve(_TRIAL_MOVES)
         # The printed model gets no help: for it, the trial is only a check.
         if strengthened:
-            if trial.network.fleet_first:
+            if trial.network.fleet_first and not instance.uses(*set(FORMAT_3_KEYS).difference(kept_keys("bp"))):
                 trial.deadline += min(0.5, control.remaining / 10)
                 fewest = fewest_routes(trial, options.memory_mb)
             control.offer(trial.best)

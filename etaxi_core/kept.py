@@ -19,7 +19,7 @@ _KEPT = {
     # `bp` starts from a short run of `sa`.
     "bp": "",
     # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
-    "milp": "",
+    "milp": _ALL.removesuffix(OWN_RULES),
     # This is also `RouteCharger`.
     "charge": _ALL,
 }

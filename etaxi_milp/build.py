@@ -8,13 +8,17 @@ from etaxi_core.instance import validation as valid
 from etaxi_core.kept import refuse_unkept
 from etaxi_milp.model.changes import record
 from etaxi_milp.model.durations import limit_durations
+from etaxi_milp.model.fuel import add_tanks, use_battery_first
+from etaxi_milp.model.lateness import price_lateness
 from etaxi_milp.model.layout import Layout
 from etaxi_milp.model.minutes import price_minutes
 from etaxi_milp.model.paper import add_battery_and_time, paper_model
+from etaxi_milp.model.prices import price_charges
 from etaxi_milp.model.refusals import add_refusals
 from etaxi_milp.model.rides import add_rides
 from etaxi_milp.model.strengthened import strengthen
 from etaxi_milp.model.taxis import add_taxis, limit_ends
+from etaxi_milp.model.volumes import add_volumes
 
 
 def build_model(
@@ -32,6 +36,8 @@ def build_model(
     if not strengthened:
         _refuse_what_it_cannot_express(layout)
     model = paper_model(layout)
+    if layout.tanks:
+        add_tanks(model)
     (strengthen if strengthened else add_battery_and_time)(model)
     _extend(model, instance)
     record(model)
@@ -39,7 +45,7 @@ def build_model(
 
 
 def _extend(model: Any, instance: Instance) -> None:
-    """Add what the instance has of fleets and rides. Chargers are part of the strengthened rule of time."""
+    """Add the further rules that the instance has. Chargers and swaps are part of the strengthened model."""
     if instance.taxis is not None:
         add_taxis(model)
     if any(depot.max_visits is not None for depot in (instance.depot, *instance.depots)):
@@ -52,6 +58,14 @@ def _extend(model: Any, instance: Instance) -> None:
         limit_durations(model)
     if model.layout.network.is_timed:
         price_minutes(model)
+    if instance.uses("volume"):
+        add_volumes(model)
+    if model.layout.network.terms["late_cost"].any():
+        price_lateness(model)
+    if model.layout.network.terms["surcharge"].any():
+        price_charges(model)
+    if model.layout.tanks:
+        use_battery_first(model)
 
 
 def _refuse_what_it_cannot_express(layout: Layout) -> None:

@@ -16,10 +16,12 @@ from etaxi_core.instance.versions import FORMAT_3_KEYS
 from etaxi_core.kept import kept_keys
 from etaxi_core.network import Network
 from etaxi_core.results.certify import certify
+from etaxi_milp import build_model, export_model
 from etaxi_milp.bp.pricing import pricer as pricing
 from etaxi_milp.bp.solver import branch_and_price
 from etaxi_milp.bp.tree import relaxation
 from etaxi_milp.bp.tree import search as tree
+from etaxi_milp.solvers.highs import OPTIMAL, new_highs
 
 FAMILIES = {"fleet": oracle.random_fleet, "rides": oracle.random_rides, "chargers": oracle.random_chargers}
 FAMILIES["durations"] = oracle.random_durations
@@ -46,6 +48,17 @@ def assert_agrees(result, expected, proves=True):
     assert result.status == ("optimal" if proves else "feasible"), name
     if result.instance.objective == "vehicles-then-distance":
         assert result.vehicles == expected[1], name
+
+
+def assert_export_agrees(instance, expected, path):
+    """Here no checker cuts off what the model's rows let through."""
+    model = build_model(instance)
+    if instance.objective != "vehicles-then-distance" and model.x:
+        export_model(model, path)
+        (highs := new_highs(mip_rel_gap=1e-8)).readModel(str(path))
+        highs.run()
+        value = highs.getObjectiveValue() if highs.getModelStatus() == OPTIMAL else None
+        assert value == (expected and pytest.approx(expected[0], abs=1e-4)), instance.name
 
 
 def bare_bp(instance, control=None, **options):

@@ -3,13 +3,18 @@
 import numpy as np
 
 from etaxi_core.network import Network
-from etaxi_core.rules.records import STATION
+from etaxi_core.rules.records import SLACK, STATION
 from etaxi_milp.usable import usable_between
 
 
 def inner_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
     """For the type of taxi k, by origin and destination among `stops`, which are nodes and may repeat."""
     return usable_between(network, k, stops, network.nodes[stops]) & (stops[:, None] != stops)
+
+
+def may_serve(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
+    """The stops whose `types` allow that of taxi k. A ride is barred at its pickup."""
+    return ~network.is_barred[network.taxis["type"][k], stops]
 
 
 def first_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
@@ -19,26 +24,33 @@ def first_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
     kwh = network.between("energy", k, *arcs) + network.between("load", k, *arcs) * kg
     usable = taxi["leaves"] + network.between("time", k, *arcs) <= records["latest"]
     usable &= (taxi["start_used"] + kwh <= taxi["battery"]) & (kg <= taxi["capacity"]["kg"])
-    return usable if taxi["start_used"] else usable & ~_stations_at(network, taxi["start"], stops)
+    has_room = taxi["cells"]["at_start"] < taxi["cells"]["capacity"]
+    return usable if has_room else usable & ~_stations_at(network, taxi["start"], stops)
 
 
 def last_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
-    """The stops from which taxi k may go to its end. With no end charge it needs no station on that spot."""
+    """The stops from which taxi k may go to its end. A station on that spot serves an end charge, or is cheap."""
     taxi, records = network.taxis[k], network.nodes[stops]
     arcs, leaves = (stops, taxi["end"]), np.maximum(records["earliest"], taxi["leaves"]) + records["service"]
     usable = leaves + network.between("time", k, *arcs) <= taxi["latest"]
     usable &= (network.between("energy", k, *arcs) <= taxi["end_used"]) & (
         records["load"]["kg"] <= taxi["capacity"]["kg"]
     )
-    return usable if taxi["end_used"] < taxi["battery"] else usable & ~_stations_at(network, taxi["end"], stops)
+    is_of_use = (taxi["cells"]["at_end"] > taxi["cells"]["reserve"]) | (network.terms["surcharge"][stops] < 0)
+    return usable & (is_of_use | ~_stations_at(network, taxi["end"], stops))
 
 
 def may_drive_with_no_stops(network: Network, k: int) -> bool:
     """Whether taxi k is on duty, and can go straight to its end."""
     taxi = network.taxis[k]
     minutes, kwh = (network.between(name, k, taxi["start"], taxi["end"]) for name in ("time", "energy"))
-    arrives = taxi["leaves"] + minutes <= taxi["latest"] and taxi["start_used"] + kwh <= taxi["end_used"]
-    return bool(taxi["on_duty"] and arrives)
+    to_spare = taxi["cells"]["at_start"] - taxi["cells"]["at_end"] + SLACK
+    return bool(taxi["on_duty"] and taxi["leaves"] + minutes <= taxi["latest"] and from_battery(taxi, kwh) <= to_spare)
+
+
+def from_battery(taxi: np.void, kwh: float) -> float:
+    """The part of a route's first `kwh` that no fuel stands in for."""
+    return float(min(kwh, taxi["cells"]["at_start"] - taxi["cells"]["reserve"]) if taxi["has_tank"] else kwh)
 
 
 def _stations_at(network: Network, depot: int, stops: np.ndarray) -> np.ndarray:

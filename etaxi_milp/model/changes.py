@@ -78,7 +78,7 @@ def changes_to(model: Any) -> Changes:
 
 
 def _is_choice(variable: Any) -> bool:
-    return variable.parent_component().local_name in ("x", "refused", "no_stops_digit", "arrives_above")
+    return variable.parent_component().local_name in ("x", "refused", "no_stops_digit", "arrives_above", "on_tank")
 
 
 def _only_objective(model: Any) -> Any:

@@ -12,7 +12,7 @@ from etaxi_core.instance.rides import ENDS
 from etaxi_core.limits import MAX_MILP_ARCS
 from etaxi_core.network import Network
 from etaxi_core.rules.records import OWN_QUOTA, limit
-from etaxi_milp.model.arcs import first_arcs, inner_arcs, last_arcs, may_drive_with_no_stops
+from etaxi_milp.model.arcs import first_arcs, from_battery, inner_arcs, last_arcs, may_drive_with_no_stops, may_serve
 from etaxi_milp.model.rates import rates_at
 from etaxi_milp.model.ride_arcs import Allowed, ride_arcs, ride_windows
 
@@ -55,8 +55,9 @@ class Layout:
         counts = copies_of(instance, copies)
         network = self.network = Network(instance)
         self.has_every_visit = all(n == s.max_visits for n, s in zip(counts, instance.stations, strict=True))
-        self.prices_schedule = network.is_timed or bool(instance.rides and network.taxis["per_ride_minute"].any())
-        """Whether the cost depends on when things happen, and not only on the arcs and loads."""
+        prices_detours = bool(instance.rides and network.taxis["per_ride_minute"].any())
+        self.prices_schedule = network.is_timed or network.prices_schedules or prices_detours
+        """Whether the cost depends on times and amounts of charge, and not only on the arcs and loads."""
         self.node: dict[str, int] = {}
         self.data: dict[str, dict[str, float]] = {}
         if instance.taxis is None:
@@ -69,6 +70,8 @@ class Layout:
             for s, count in zip(network.stations, counts, strict=True)
         ]
         self.stations = [name for names in self.copies for name in names]
+        self.fills = {i for i in self.stations if instance.recharge == "full" or network.terms["is_swap"][self.node[i]]}
+        """The copies that a taxi leaves with a full battery."""
         self.inner = self.customers + self.stations
         self.ways = {way: k for k, way in enumerate(self._add_starts_and_ends())}
         """The row of `Network.taxis` that each (vehicle type, start, end) stands for."""
@@ -83,6 +86,10 @@ class Layout:
         }
         self.taxi = {kind.id: self._type_data(kind, rows[kind.id]) for kind in kinds}
         self.types = list(self.taxi)
+        self.tanks = {
+            k: own["per_fuel_kwh"] - own["per_battery_kwh"] for k, own in self.taxi.items() if own["has_tank"]
+        }
+        """For each type with a tank, what a kWh costs more if fuel stands in for it. That may be negative."""
 
         self.drives: dict[ArcKey, Drive] = {}
         self.direct: dict[ArcKey, Drive] = {}
@@ -147,6 +154,8 @@ class Layout:
         allowed = Allowed(everywhere, inner_arcs(network, k, stops) if prune else stops[:, None] != stops, everywhere)
         if network.instance.rides:
             allowed = ride_arcs(network, k, stops, allowed.inner)
+        serves = may_serve(network, k, stops)
+        allowed = Allowed(allowed.first & serves, allowed.inner & serves & serves[:, None], allowed.last & serves)
         for start, row in starts.items():
             first = allowed.first & (not prune or first_arcs(network, row, stops))
             self._connect(kind, k, [start], self.inner, [first])
@@ -154,7 +163,11 @@ class Layout:
         self._connect(kind, k, self.inner, [*self.inner, *ends], np.column_stack([allowed.inner, *home]))
         for way, row in ways.items():
             if may_drive_with_no_stops(network, row):
-                self.direct[way] = Drive(*self._figures(k, [way[1]], [way[2]])[0, 0].tolist())
+                drive = Drive(*self._figures(k, [way[1]], [way[2]])[0, 0].tolist())
+                kwh = from_battery(network.taxis[row], drive.kwh)
+                self.direct[way] = drive._replace(
+                    kwh=kwh, cost=drive.cost + self.tanks.get(kind, 0) * (drive.kwh - kwh)
+                )
 
     def _connect(self, kind: str, k: int, origins: list[str], destinations: list[str], allowed: Any) -> None:
         figures = self._figures(k, origins, destinations)
@@ -165,13 +178,14 @@ class Layout:
             self.entering[kind, j].append((kind, i, j))
 
     def _figures(self, k: int, origins: list[str], destinations: list[str]) -> np.ndarray:
-        """The fields of `Drive`, by origin and destination."""
+        """The fields of `Drive`, by origin and destination. Each kWh is priced as the battery's, with no surcharge."""
         network, taxi = self.network, self.network.taxis[k]
         arcs = np.ix_(*([self.node[name] for name in names] for names in (origins, destinations)))
         cost = network.empty_cost_between(k, *arcs) + network.least_visit_cost[arcs[1]]
         cost[[name in self.starts for name in origins]] += taxi["per_route"]
         matrices = [network.between(name, k, *arcs) for name in ("time", "energy", "load")]
-        return np.stack([*matrices, cost, taxi["per_kwh"] * matrices[2]], axis=-1)
+        cost += taxi["per_battery_kwh"] * matrices[1]
+        return np.stack([*matrices, cost, (taxi["per_kwh"] + taxi["per_battery_kwh"]) * matrices[2]], axis=-1)
 
     def _horizon(self, spare_minutes: float) -> float:
         """A finite time by which every route that waits needlessly for no more than `spare_minutes` has ended."""

@@ -7,15 +7,16 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from etaxi_milp.model.balance import charge_at_least
 from etaxi_milp.model.chargers import charging
 from etaxi_milp.model.layout import ArcKey, Layout
-from etaxi_milp.model.paper import SKIP, drain, total, window
+from etaxi_milp.model.paper import total, window
 
 
 def price_minutes(m: Any) -> None:
     layout: Layout = m.layout
     _waiting(m, layout)
-    _least_charging(m, layout)
+    charge_at_least(m)
     at_stations = (layout.data[i]["service"] * total(m.x, layout.out_of(i)) + charging(m, i) for i in m.S)
     per_minute = float(layout.network.taxis["per_minute"].max(initial=0))
     m.cost.expr += per_minute * (pyo.quicksum(at_stations) + pyo.quicksum(m.waited.values()))
@@ -56,16 +57,3 @@ def _waiting(m: Any, layout: Layout) -> None:
         if what == "opening":
             return served_at(j) >= (opens - origin) * visited
         return served_at(j) >= m.z[j] - origin - (closes - origin) * (1 - visited)
-
-
-def _least_charging(m: Any, layout: Layout) -> None:
-    @m.Constraint(m.K)
-    def charge_what_is_driven(m: Any, k: str) -> Any:
-        """A cut: the type's taxis take at stations all that they use and did not set out with."""
-        arcs = [arc for arc in layout.drives if arc[0] == k]
-        kwh: dict[str, Any] = {}
-        for way in (way for way in layout.ways if way[0] == k):
-            shift = layout.shift(way)
-            kwh |= {way[1]: -shift.start_charge - m.slack, way[2]: max(shift.end_charge, layout.taxi[k]["reserve"])}
-        needed = pyo.quicksum(drain(m, arc) + (kwh.get(arc[1], 0) + kwh.get(arc[2], 0)) * m.x[arc] for arc in arcs)
-        return pyo.quicksum(m.charged[k, i] for i in m.S) >= needed if arcs and layout.stations else SKIP

@@ -49,6 +49,8 @@ def within_needs(model: Any, compiled: Compiled, form: LinearForm) -> LinearForm
     ranges.keep_low(model.z.values(), busy + math.fsum(data["service"] for data in layout.data.values()))
     for name in ("waited", "clock", "ride_time"):
         ranges.keep_within(getattr(model, name, {}).values(), model.z.values())
+    for stop, late in getattr(model, "late", {}).items():
+        ranges.keep_low([late], max(0.0, ranges.of(model.z[stop])[1] - layout.network.terms["due"][layout.node[stop]]))
     return replace(form, lower=ranges.lower, upper=ranges.upper)
 
 

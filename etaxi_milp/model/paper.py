@@ -19,9 +19,10 @@ def total(variable: Any, arcs: list[ArcKey]) -> Any:
 
 
 def drain(m: Any, arc: ArcKey) -> Any:
-    """Equation (6). It is linear because w is 0 where x is."""
+    """Equation (6), less what a tank gives. It is linear because w is 0 where x is."""
     drive = m.layout.drives[arc]
-    return drive.kwh * m.x[arc] + drive.kwh_per_kg * m.w[arc]
+    kwh = drive.kwh * m.x[arc] + drive.kwh_per_kg * m.w[arc]
+    return kwh - m.fuel[arc] if arc[0] in m.layout.tanks else kwh
 
 
 def limit(m: Any, k: str, name: str) -> Any:
@@ -67,6 +68,14 @@ def _objective(m: Any, layout: Layout) -> None:
     m.route_weight = float(round(longest + first * len(layout.inner) + 2)) if network.fleet_first else 0.0
     sense = pyo.maximize if network.sign < 0 else pyo.minimize
     m.eq09_objective = pyo.Objective(expr=network.sign * m.cost + m.route_weight * m.routes, sense=sense)
+
+
+def outweigh(m: Any, most: float) -> None:
+    """Where routes count first, make one outweigh a further cost of at `most` this."""
+    if m.layout.network.fleet_first:
+        further = float(round(most + 1))
+        m.route_weight += further
+        m.eq09_objective.expr += further * m.routes
 
 
 def _routing(m: Any, layout: Layout) -> None:

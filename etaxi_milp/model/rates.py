@@ -18,7 +18,7 @@ class Rate(NamedTuple):
 
 def rates_at(instance: Instance, kind: VehicleType, station: Station) -> list[Rate]:
     """From an empty battery to a full one. Each piece is slower than the one before."""
-    if station.power is None and station.charger is None:
+    if station.power is None and station.charger is None and not station.swap:
         return [Rate(0.0, kind.charge_time)]
     rates: list[Rate] = []
     for (kwh, minutes), (more_kwh, more_minutes) in pairwise(instance.charging_curve(kind, station)):

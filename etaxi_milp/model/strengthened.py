@@ -37,13 +37,12 @@ def busy(m: Any, arcs: list[ArcKey]) -> Any:
 
 def _battery(m: Any, layout: Layout) -> None:
     m.charged = pyo.Var(m.K, m.S, domain=pyo.NonNegativeReals, doc="kWh taken at a station")
-    partial = layout.network.instance.recharge == "partial"
     for k, i in m.y:
         m.y[k, i].setlb(layout.taxi[k]["reserve"] or None)
 
     @m.Constraint(m.A)
     def eq14_battery(m: Any, k: str, i: str, j: str) -> Any:
-        if i in layout.starts or j in layout.ends or (i in m.S and not partial):
+        if i in layout.starts or j in layout.ends or i in layout.fills:
             return SKIP
         return m.y[k, j] <= on_leaving(m, k, i) - drain(m, (k, i, j)) + limit(m, k, "battery") * (1 - m.x[k, i, j])
 
@@ -61,7 +60,8 @@ def _battery(m: Any, layout: Layout) -> None:
     def recharge(m: Any, k: str, i: str, rule: str) -> Any:
         if rule == "capacity":
             return on_leaving(m, k, i) <= limit(m, k, "battery")
-        return SKIP if partial else on_leaving(m, k, i) >= limit(m, k, "battery") * total(m.x, layout.leaving[k, i])
+        visited = total(m.x, layout.leaving[k, i])
+        return on_leaving(m, k, i) >= limit(m, k, "battery") * visited if i in layout.fills else SKIP
 
 
 def _time(m: Any, layout: Layout) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from etaxi_milp.model.layout import ArcKey, Layout
-from etaxi_milp.model.paper import SKIP, drain, limit, total
+from etaxi_milp.model.paper import SKIP, drain, limit, outweigh, total
 from etaxi_milp.model.strengthened import on_leaving
 
 
@@ -53,10 +53,7 @@ def _routes_with_no_stops(m: Any, layout: Layout) -> None:
         m.no_stops[way] = pyo.quicksum(worth * m.no_stops_digit[(*way, worth)] for worth in digits[way])
         m.cost.expr += drive.cost * m.no_stops[way]
         m.routes.expr += m.no_stops[way]
-    if layout.network.fleet_first:
-        further = float(round(sum(drive.cost * counts[way] for way, drive in layout.direct.items()) + 1))
-        m.route_weight += further
-        m.eq09_objective.expr += further * m.routes
+    outweigh(m, sum(drive.cost * counts[way] for way, drive in layout.direct.items()))
 
 
 def _fleet(m: Any, layout: Layout) -> None:

@@ -1,7 +1,8 @@
 """Rows that hold each variable to its meaning, where a user's changes could pull it away.
 
 The model only limits some variables from one side: `y` may be below the true charge, and a copy that no taxi visits
-may have a `charged`. That never helps the instance's objective, but it would let a solution evade a user's constraint.
+may have a `charged`. That would let a solution evade a user's constraint. It helps the instance's own objective only
+with a tank or a cheap station.
 """
 
 from collections.abc import Iterator
@@ -22,9 +23,11 @@ def tied(m: Any, changes: Changes) -> Iterator[None]:
     """Add, for a while, those that the changes call for. Each makes the solve slower."""
     layout: Layout = m.layout
     starts_touched = any(m.z[start] in changes.touched for start in layout.starts)
+    charges_touched, are_loose = changes.touch(m, "y", "charged", "charged_above"), not hasattr(m, "true_charges")
     groups = [
-        (changes.touch(m, "w", "y", "charged", "charged_above"), _loads),
-        (changes.touch(m, "y", "charged", "charged_above"), _charges),
+        (are_loose and (charges_touched or changes.touch(m, "w", "fuel")), _loads),
+        (are_loose and charges_touched, _charges),
+        (charges_touched, _end_charges),
         (starts_touched, _starts),
         (changes.touch(m, "z"), _ends),
         (changes.touch(m, "ride_time"), _ride_times),
@@ -40,24 +43,40 @@ def tied(m: Any, changes: Changes) -> Iterator[None]:
         m.del_component(m.etaxi_ties)
 
 
+def tie_charges(m: Any) -> None:
+    """Make it part of the model that `y` is the true charge at each stop."""
+    if not hasattr(m, "true_charges"):
+        m.true_charges = pyo.ConstraintList()
+        for row in (*_loads(m, m.layout), *_charges(m, m.layout)):
+            m.true_charges.add(row)
+
+
 def _loads(m: Any, layout: Layout) -> Iterator[Any]:
     return (m.w[arc] <= 0 for arc in layout.drives if arc[2] in layout.ends)
 
 
 def _charges(m: Any, layout: Layout) -> Iterator[Any]:
-    """Several routes may share an end, so its `y` is at most the least of their charges."""
-    is_full = layout.network.instance.recharge == "full"
     sets_out_with = {way[:2]: layout.shift(way).start_charge for way in layout.ways}
     for (k, i), y in m.y.items():
         yield y == sets_out_with[k, i] if (k, i) in sets_out_with else y <= limit(m, k, "battery")
     for (k, i), charged in getattr(m, "charged", {}).items():
         yield charged <= limit(m, k, "battery") * total(m.x, layout.leaving[k, i])
-    for k, i, j in layout.drives:
-        leaves_with = layout.taxi[k]["battery"] if is_full and i in m.S else on_leaving(m, k, i)
-        left, unless_idle = leaves_with - drain(m, (k, i, j)), limit(m, k, "battery") * (1 - m.x[k, i, j])
-        yield m.y[k, j] <= left + unless_idle + m.slack if j in layout.ends else m.y[k, j] >= left - unless_idle
+    for k, i, j in (arc for arc in layout.drives if arc[2] not in layout.ends):
+        yield m.y[k, j] >= _left(m, k, i, j) - limit(m, k, "battery") * (1 - m.x[k, i, j])
+
+
+def _left(m: Any, k: str, i: str, j: str) -> Any:
+    """The charge at the end of an arc, if it is driven."""
+    leaves_with = m.layout.taxi[k]["battery"] if i in m.layout.fills else on_leaving(m, k, i)
+    return leaves_with - drain(m, (k, i, j))
+
+
+def _end_charges(m: Any, layout: Layout) -> Iterator[Any]:
+    """Several routes may share an end, so its `y` is at most the least of their charges."""
+    for k, i, j in (arc for arc in layout.drives if arc[2] in layout.ends):
+        yield m.y[k, j] <= _left(m, k, i, j) + limit(m, k, "battery") * (1 - m.x[k, i, j]) + m.slack
     for (k, start, end, _), driven in getattr(m, "no_stops_digit", {}).items():
-        left = sets_out_with[k, start] - layout.direct[k, start, end].kwh * driven
+        left = layout.shift((k, start, end)).start_charge - layout.direct[k, start, end].kwh * driven
         yield m.y[k, end] <= left + limit(m, k, "battery") * (1 - driven) + m.slack
 
 

@@ -36,6 +36,9 @@ _OF_THE_SCHEDULE = (
     "clock",
     "delay",
     "set_out",
+    "late",
+    "fuel",
+    "on_tank",
 )
 _NOISE = 1e-3
 """A solver's time that is off by no more than this is moved to where the checker wants it."""

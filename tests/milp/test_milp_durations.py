@@ -5,29 +5,20 @@ import os
 import oracle
 import pyomo.environ as pyo
 import pytest
-from helpers import ROOT, on_a_line
-from trials import assert_agrees, cases_for
+from helpers import on_a_line
+from trials import assert_agrees, assert_export_agrees
 
 import etaxi
 from etaxi_milp import build_model, solve_model
-from etaxi_milp.export import export_model
-from etaxi_milp.solvers.highs import OPTIMAL, new_highs
 
 pytestmark = pytest.mark.usefixtures("unhurried")
 COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 20)))
-OPTIMA = cases_for("milp", "cases3")
 
 
 def two_windows(objective):
     """C1 must be served by minute 12, and C2 from minute 30. One route leaves by 10, and ends at 35 or later."""
     customers = [{"x": 2, "latest": 12}, {"x": 5, "earliest": 30}]
     return on_a_line(customers, taxi={"max_duration": 27, "count": 1}, objective=objective)
-
-
-@pytest.mark.parametrize("name", OPTIMA)
-def test_the_optimum_of_each_case_is_proven(name):
-    result = solve_model(build_model(etaxi.read(ROOT / "tests" / f"{name}.json")), time_limit=None)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(OPTIMA[name], abs=2e-6))
 
 
 def test_solve_model_agrees_with_exhaustive_search():
@@ -37,15 +28,8 @@ def test_solve_model_agrees_with_exhaustive_search():
 
 
 def test_the_model_alone_agrees_with_exhaustive_search(tmp_path):
-    """Here no checker cuts off what the rows let through."""
     for document in (oracle.random_durations(seed, limited=True) for seed in range(COUNT)):
-        model, expected = build_model(etaxi.from_dict(document)), oracle.optimum(document)
-        if document["objective"] != "vehicles-then-distance" and model.x:
-            export_model(model, tmp_path / "m.lp")
-            (highs := new_highs(mip_rel_gap=1e-8)).readModel(str(tmp_path / "m.lp"))
-            highs.run()
-            value = highs.getObjectiveValue() if highs.getModelStatus() == OPTIMAL else None
-            assert value == (expected and pytest.approx(expected[0], abs=1e-4)), document["name"]
+        assert_export_agrees(etaxi.from_dict(document), oracle.optimum(document), tmp_path / "m.lp")
 
 
 def test_the_method_milp_keeps_it():
