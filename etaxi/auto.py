@@ -91,6 +91,7 @@ class Effort:
         """Branch and price, on a control that has no deadline to go by."""
         if not self.is_settled and is_in_reach(self.control, work):
             own = Control(self.network)
+            own.statistics = self.control.statistics
             own.offer(self.control.best)
             with own.watched(lambda: own.work > work or self.control.should_stop()):
                 self.note(branch_and_price(own, self.options.memory_mb, self._seeds()))

@@ -20,7 +20,7 @@ def side_by_side(control: Control, bound: Callable[[Control], Outcome], search: 
         own.interrupted = control.should_stop() or is_over.is_set()
 
     bounding, searching = (Control(control.network, control.deadline, exchange, control.started) for _ in range(2))
-    searching.iterations = control.iterations
+    searching.iterations, bounding.statistics = control.iterations, control.statistics
     exchange(bounding)
     exchange(searching)
     with ThreadPoolExecutor(2) as threads:

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
@@ -47,6 +48,8 @@ class Control:
         """While there is no plan, the customers that the best attempt did not serve."""
         self.history: list[Milestone] = []
         self.bound_history: list[BoundMilestone] = []
+        self.statistics: dict[str, float] = defaultdict(int)
+        """Those of `COUNTS` that a solver keeps, and `root_lp` as a cost."""
         self._on_progress = on_progress
         self._next_progress = 0.0
         self._watcher: Callable[[], bool] | None = None

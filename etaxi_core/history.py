@@ -1,6 +1,10 @@
-"""The moments at which a solve got further."""
+"""The moments at which a solve got further, and what it counted."""
 
 from typing import NamedTuple
+
+COUNTS = ("nodes", "cuts", "columns", "variables", "constraints")
+STATISTICS = ("root_lp", *COUNTS, "seconds_to_best", "seconds_to_proof")
+"""docs/output.md explains them."""
 
 
 class Milestone(NamedTuple):

@@ -17,6 +17,7 @@ from etaxi_milp.solvers.additions import without_piecewise_functions
 from etaxi_milp.solvers.backends import Caveats, run_solver
 from etaxi_milp.solvers.large_numbers import BLUR, settle
 from etaxi_milp.solvers.linear import WIDE
+from etaxi_milp.solvers.root import note_root
 from etaxi_milp.solvers.scratch import (
     MOST_NEAR_TIES,
     NEAR_TIES,
@@ -92,6 +93,7 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
         while scale > 10 * control.cost_scale:
             scale = control.cost_scale
             block.objective.set_value(model.cost / scale)
+            note_root(model, control, scale)
             outcome.bound = search.until_valid() * scale
         if scale > WIDE * max(abs(control.rank[1]), 1):
             # Huge gains and costs cancel, and the solver cannot see what is left of them.

@@ -122,7 +122,7 @@ def sensitivity(
     from etaxi import plots
     from etaxi.studies import sensitivity as study
     from etaxi.studies.folder import StudyFolder
-    from etaxi.studies.tables import to_text
+    from etaxi.studies.tables import in_brief, to_text
 
     names = [name.replace("-", "_") for name in parameter] if parameter else study.USUAL
     folder = StudyFolder(output, "sensitivity", ["sensitivity"], ["sensitivity", *names], [source])
@@ -139,7 +139,7 @@ def sensitivity(
         scheduler=scheduler,
         rules=shared.load_rules(rule),
     )
-    print(to_text(table.drop(columns="notes", errors="ignore")))
+    print(to_text(in_brief(table)))
     parts = [("sensitivity", table), *table.groupby("parameter")]
     folder.write({"sensitivity": table}, {name: (plots.plot_sensitivity, points) for name, points in parts})
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from etaxi_core.checker import Verdict
-from etaxi_core.history import BoundMilestone, Milestone
+from etaxi_core.history import COUNTS, STATISTICS, BoundMilestone, Milestone
 from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.overrides import other_rules, rules_of
@@ -49,6 +49,7 @@ class Claims:
         rows = [(label, self._qualified(label, text)) for label, text in summary.result_facts(self.result)[1:]]
         if not self.planless and "bound" not in dict(rows):
             rows.append(("bound", "none, so there is no certified gap"))
+        rows += [] if self.is_unverified else summary.search_facts(self.result)
         return sorted(rows, key=lambda row: row[0] not in ("method", "model", "status", "bound", "fleet"))
 
     def _qualified(self, label: str, text: str) -> str:
@@ -111,7 +112,13 @@ def _as_result(document: Mapping[str, Any], instance: Instance, verdict: Verdict
         notes=tuple(map(str, document.get("notes") or ())),
         own_model=own,
         rules=tuple(map(str, document.get("rules") or ())),
+        statistics=_statistics(dict(document.get("statistics") or {})),
     )
+
+
+def _statistics(stated: Mapping[str, Any]) -> dict[str, float | None]:
+    numbers = {key: _number(stated.get(key)) for key in STATISTICS}
+    return numbers | {key: round(count) for key in COUNTS if (count := numbers[key]) is not None}
 
 
 def _number(value: Any) -> float | None:

@@ -13,13 +13,14 @@ from etaxi.options import Options
 from etaxi.reading import EXAMPLE, load
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.outside import Budget, Command, Function, plan_record
-from etaxi.studies.references import Reference, best_known_values, strongest
+from etaxi.studies.references import NONE, Reference, best_known_values, strongest
 from etaxi.studies.runs import Method, Record, Run, Runner, failure
-from etaxi.studies.tables import with_notes
+from etaxi.studies.tables import with_notes, with_statistics
 from etaxi_core.checker import check
 from etaxi_core.errors import InputError, at, shown
 from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
+from etaxi_core.notes import warn
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.overrides import Overrides
 from etaxi_core.rule import Rules, as_rules
@@ -28,6 +29,7 @@ Source = str | Path | Instance
 COLUMNS = [
     *("instance", "method", "seed", "status", "objective", "vehicles", "seconds"),
     *("reference", "reference_value", "reference_vehicles", "extra_vehicles", "gap_pct", "hit", "reason", "sense"),
+    "bound",
 ]
 _HAS_PLAN = ("optimal", "optimal-within-copies", "feasible")
 _NO_PLAN = {"infeasible": "it proved that there is no plan", "unknown": "it found no plan"}
@@ -110,9 +112,11 @@ def gap(
         records[name].append((method, seed, record))
 
     rows: list[dict[str, Any]] = []
+    notes: list[tuple[str, ...]] = []
     for name, instance in named.items():
         proofs = (record for method, _, record in records[name] if not method or method in own)
         reference = table.get(name) or strongest(proofs, OBJECTIVES[instance.objective].maximise)
+        remarks = (*_notes(instance, table.get(name)), *_why_no_reference(name, reference, records[name]))
         for method, paths in files.items():
             found = [plan_record(path, instance, path.name) for path in paths[name]]
             missing = [failure("missing", f"no file is named after {name}")]
@@ -120,11 +124,21 @@ def gap(
         for method, seed, record in records[name]:
             if method or record["status"] == "crashed":
                 row = {"instance": name, "method": method or "bp (reference)", "seed": seed}
+                row |= {key: record.get(key) for key in ("bound", "statistics")}
                 rows.append(row | _judged(instance, record, reference, rules))
+                notes.append(remarks)
     kinds = dict.fromkeys(("vehicles", "reference_vehicles", "extra_vehicles"), "Int64") | {"hit": "boolean"}
-    kinds |= dict.fromkeys(("objective", "seconds", "reference_value", "gap_pct"), "float")
-    notes = [_notes(named[row["instance"]], table.get(row["instance"])) for row in rows]
-    return with_notes(pd.DataFrame(rows, columns=COLUMNS).astype(kinds), notes)
+    kinds |= dict.fromkeys(("objective", "seconds", "reference_value", "gap_pct", "bound"), "float")
+    return with_notes(with_statistics(pd.DataFrame(rows, columns=COLUMNS).astype(kinds), rows), notes)
+
+
+def _why_no_reference(name: str, reference: Reference, records: list[tuple[str, int, Record]]) -> list[str]:
+    """A note, which is also a warning, if the run for the reference was refused."""
+    reasons = [record["reason"] for method, _, record in records if not method and record["status"] == "refused"]
+    notes = [f"{name} has no reference, so no gaps: {reason}." for reason in reasons if reference.kind == NONE]
+    for note in notes:
+        warn(note)
+    return notes
 
 
 def _notes(instance: Instance, best_known: Reference | None) -> tuple[str, ...]:

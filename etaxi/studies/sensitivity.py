@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -10,9 +9,9 @@ from etaxi.options import Options
 from etaxi.reading import load
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.fleet_size import fleet_size
-from etaxi.studies.runs import Method, Record, Run
+from etaxi.studies.points import outcomes
+from etaxi.studies.runs import Method, Run
 from etaxi.studies.scaling import FLEET_SIZE, OF_REQUESTS, OF_STATIONS, OF_TAXIS, OF_TYPES, scaled
-from etaxi.studies.tables import with_notes
 from etaxi_core.errors import InputError, at
 from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
@@ -29,10 +28,7 @@ _ONLY_PRICED = (
     *("price", "fee", "fuel_per_kwh", "fuel_price", "co2_price", "co2_per_litre"),
 )
 """These change no rule, so they matter only where the objective uses them."""
-_TOTALS = {"minutes_late": ["due"], "litres": ["fuel_per_kwh"], "co2_kg": ["co2_price", "fuel_per_kwh"]}
-"""The totals that are columns, where the instance uses one of some keys."""
 _PARTNERS = {"volume": "max_volume", "max_volume": "volume", "late_cost": "due"}
-_MARKS = {"optimal": "proven", "feasible": "heuristic", "optimal-within-copies": "heuristic"}
 
 
 def _nothing_to_scale(instance: Instance, parameter: str) -> str | None:
@@ -114,21 +110,12 @@ def sensitivity(
 ) -> pd.DataFrame:
     """Scale one parameter at a time and solve again, with one row for each parameter and change.
 
-    The column `mark` says whether a point is proven, heuristic, infeasible or unknown. Where requests are optional,
-    `refused` counts those that the plan leaves out. Rides add their `mean_wait`, in minutes.
-    Due times add `minutes_late`, fuel adds `litres`, and fuel or a price on CO2 adds `co2_kg`.
-    Where "taxis" is scaled, `taxis` gives the size of each fleet.
-    `folder`, `jobs`, `scheduler`, `objective`, `recharge`, `rounding`, `refusal_cost` and `rules` are as in `gap`.
+    docs/studies.md explains the columns. The other arguments are as in `solve` and `gap`.
 
     Args:
         instance: An Instance, a path, or "example:NAME".
-        parameters: The keys to scale, such as "battery", or "taxis" for the size of the fleet. One that is absent or 0
-            throughout the instance is an InputError. In the default list, such a key is left out with a warning.
+        parameters: The keys to scale, such as "battery", or "taxis" for the size of the fleet.
         changes: The changes to try, in percent.
-        method: The method that solves each point, as in `solve`.
-        seed: The seed of every solve.
-        time_limit: Seconds for each solve, as in `solve`.
-        iterations: Annealing moves for each solve, as in `solve`.
     """
     problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
     runner = Method(Options(method, time_limit, iterations), as_rules(rules, problem))
@@ -143,24 +130,4 @@ def sensitivity(
     if not runs:
         raise InputError("there are no parameters or no changes to try")
     records = Campaign(folder, jobs, scheduler).run("sensitivity", runs)
-    table = pd.DataFrame([row | _outcome(record) for row, record in zip(rows, records, strict=True)])
-    table = table.astype(
-        {"objective": float, "bound": float, "vehicles": "Int64", "refused": "Int64", "mean_wait": float}
-        | dict.fromkeys(_TOTALS, float)
-    )
-    table = table.drop(columns=["refused"] * (not problem.allows_refusals) + ["mean_wait"] * (not problem.rides))
-    table = table.drop(columns=[total for total, keys in _TOTALS.items() if not problem.uses(*keys)])
-    return with_notes(table, [problem.notes] * len(table))
-
-
-def _outcome(record: Record) -> dict[str, Any]:
-    of_the_solve = (note for note in record.get("notes", []) if note not in record.get("notes_of_reading", ()))
-    return {
-        "mark": _MARKS.get(record["status"], record["status"]),
-        **{key: record.get(key) for key in ("objective", "vehicles")},
-        "refused": None if record.get("objective") is None else len(record.get("refused", ())),
-        "mean_wait": (record.get("fleet_figures") or {}).get("mean_wait"),
-        **{key: (record.get("totals") or {}).get(key) for key in _TOTALS},
-        **{key: record.get(key) for key in ("bound", "seconds")},
-        "reason": record.get("reason") or " ".join(of_the_solve),
-    }
+    return outcomes(problem, rows, records)

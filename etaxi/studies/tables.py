@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from etaxi_core.errors import InputError
 from etaxi_core.formats.disk.atomic import write_text
 from etaxi_core.formats.sheets.frame_sheets import frame_rows
+from etaxi_core.history import COUNTS, STATISTICS
 from etaxi_core.results.writer import write_rows
 
 _LATEX = {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
@@ -50,6 +51,17 @@ def write_as(table: pd.DataFrame, path: Path, kind: str) -> None:
         raise InputError("the name must end in .csv, .xlsx, .md or .tex", place=str(path))
 
 
+def with_statistics(table: pd.DataFrame, records: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """The table with a column for each of the solver's statistics, from the record of each row's run."""
+    columns = pd.DataFrame([record.get("statistics") or {} for record in records], columns=STATISTICS, dtype=float)
+    return table.join(columns.astype(dict.fromkeys(COUNTS, "Int64")))
+
+
+def in_brief(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the notes and the statistics, which would make it too wide to print."""
+    return table.drop(columns=["notes", *STATISTICS], errors="ignore")
+
+
 def with_notes(table: pd.DataFrame, notes: Sequence[Sequence[str]]) -> pd.DataFrame:
     """The table with a column `notes`, if any row has some, so that a saved study does not look clean."""
     return table.assign(notes=[" ".join(of_row) for of_row in notes]) if any(notes) else table
@@ -66,7 +78,7 @@ def _shown(value: Any, column: str) -> str:
         return f"{value:.2g}"
     if column in ("level", "change_pct"):
         return f"{value:g}"
-    digits = 3 if column.endswith(("seconds", " s")) else 2
+    digits = 3 if "seconds" in column or column.endswith(" s") else 2
     return f"{round(value, digits) + 0.0:.{digits}f}"
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from etaxi_core.checker import Verdict, check
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
-from etaxi_core.history import BoundMilestone
+from etaxi_core.history import STATISTICS, BoundMilestone
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.network import Network, Tour
 from etaxi_core.results.findings import OwnModel, Status
@@ -116,6 +116,7 @@ def _result(
         status = Status.INFEASIBLE if outcome.bound == math.inf and not within else Status.UNKNOWN
     if within:
         notes.append(_NO_PLAN_WITHIN_COPIES if outcome.bound == math.inf else _FEWER_COPIES)
+    seconds = control.elapsed
     return Result(
         instance=control.network.instance,
         method=method,
@@ -123,7 +124,7 @@ def _result(
         verdict=verdict,
         bound=None if within else bound,
         vehicles_bound=None if within else outcome.vehicles_bound,
-        seconds=control.elapsed,
+        seconds=seconds,
         iterations=control.iterations,
         interrupted=control.interrupted,
         history=tuple(control.history),
@@ -133,7 +134,19 @@ def _result(
         bound_within_copies=bound if within else None,
         own_model=own,
         rules=names_of(rules),
+        statistics=_statistics(control, sign, None if status in (Status.FEASIBLE, Status.UNKNOWN) else seconds),
     )
+
+
+def _statistics(control: Control, sign: float, seconds_to_proof: float | None) -> dict[str, float | None]:
+    best, root_lp = control.history[-1] if control.history else None, control.statistics.get("root_lp", math.nan)
+    # Once pricing has dropped the arcs that no better plan uses, its bound may pass the best plan.
+    root_lp = min(root_lp, sign * best.objective) if best and math.isfinite(root_lp) else root_lp
+    return {key: control.statistics.get(key) for key in STATISTICS} | {
+        "root_lp": sign * float(root_lp) + 0.0 if math.isfinite(root_lp) else None,
+        "seconds_to_best": best and round(best.seconds, 4),
+        "seconds_to_proof": seconds_to_proof and round(seconds_to_proof, 4),
+    }
 
 
 def _bound_history(control: Control, bound: float, sign: float) -> tuple[BoundMilestone, ...]:

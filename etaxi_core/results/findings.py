@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from etaxi_core.checker.schedule import FIGURES_OF_KEYS, Visit
 from etaxi_core.checker.service import ride_frame, station_frame
 from etaxi_core.checker.verdict import Verdict, stated_totals
-from etaxi_core.history import BoundMilestone, Milestone
+from etaxi_core.history import STATISTICS, BoundMilestone, Milestone
 from etaxi_core.instance import Instance
 from etaxi_core.overrides import recorded_rules
 from etaxi_core.plan import Plan, Route
@@ -66,6 +66,7 @@ class Findings:
     bound_within_copies: float | None = None
     own_model: OwnModel | None = None
     rules: tuple[str, ...] = ()
+    statistics: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(STATISTICS))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(dict.fromkeys((*self.notes, *self.instance.notes))))
@@ -152,6 +153,7 @@ class Findings:
             "totals": None if verdict is None else stated_totals(verdict),
             **({"fleet_figures": self.fleet_figures()} if self.instance.rides else {}),
             "iterations": self.iterations,
+            "statistics": dict(self.statistics),
             "interrupted": self.interrupted,
             "notes": list(self.notes),
             "settings": recorded_rules(self.instance) | self.settings,

@@ -14,17 +14,8 @@ from etaxi_core.results.writer import write_result
 class Result(Findings):
     """What a solve found, and what it proved.
 
-    `status` says what is proven. `verdict` is the checker's account of the plan, or None if there is no plan.
-    `bound` is a proven limit on the objective, and `vehicles_bound` a proven least number of routes; each may be None.
-    `seconds` and `iterations` say how long `method` ran, and `interrupted` whether Ctrl-C ended it.
-    `history` has a `Milestone` for each better plan, and `bound_history` a `BoundMilestone` for each better bound.
-    `settings` has the options of the run, and `notes` its remarks. `rules` names your own rules, if it had any.
-
-    A MILP with fewer station copies than the instance allows visits has no `bound`. Its `bound_within_copies` holds
-    for the plans that need no more copies.
-
-    `own_model` is None unless `solve_model` was given a changed model. Then its `changes` are "objective",
-    "constraints" or both, and `status`, `objective`, `gap` and the bounds are that model's, not the instance's.
+    `verdict` is the checker's account of the plan, or None if there is no plan. The other fields are as the keys of its
+    JSON, which docs/output.md explains. `own_model` and the points of the histories are named tuples.
     """
 
     def summary(self, routes: bool = False) -> str:

@@ -7,6 +7,7 @@ from rich.cells import cell_len
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.service_text import further_cells, is_swap
 from etaxi_core.checker.verdict import Verdict, figures, validity
+from etaxi_core.history import COUNTS
 from etaxi_core.plan import Route
 from etaxi_core.results.findings import Findings, gap_between
 from etaxi_core.results.screen import HEIGHT, WIDTH, Paragraph, fitted, height, shortened
@@ -38,7 +39,7 @@ def result_summary(result: Findings, routes: bool = False) -> str:
     """A result on one screen. With `routes`, nothing is left out, and each route has a table of its stops."""
     verdict, notes = result.verdict, [("note", note) for note in result.notes]
     if routes:
-        return "\n".join(_aligned(result_facts(result) + notes) + _stop_tables(verdict))
+        return "\n".join(_aligned(result_facts(result) + search_facts(result) + notes) + _stop_tables(verdict))
     facts = _paragraphs(result_facts(result, shortened(result.instance.name, _LONGEST_NAME)))
     lines = fitted(facts, _MOST_LINES_OF_FACTS, "figure")
     room, remarks = HEIGHT - 1 - len(lines), _paragraphs(notes)
@@ -87,6 +88,14 @@ def result_facts(result: Findings, name: str | None = None) -> list[tuple[str, s
     within = result.bound_within_copies
     rows += bound_within_copies(within, gap_between(result.objective, within, status))
     return rows + bounds(result.bound, result.gap, result.vehicles_bound)
+
+
+def search_facts(result: Findings) -> list[tuple[str, str]]:
+    """The row of the solver's statistics, if there are any."""
+    texts = {"root_lp": "root LP {:.6f}"} | {count: f"{count} {{:,}}" for count in COUNTS}
+    texts |= {"seconds_to_best": "best plan at {:.2f} s", "seconds_to_proof": "proof at {:.2f} s"}
+    words = [text.format(value) for key, text in texts.items() if (value := result.statistics.get(key)) is not None]
+    return [("search", ", ".join(words))] if words else []
 
 
 def meaning(status: str, has_own_model: bool) -> str:

@@ -69,6 +69,8 @@ class Costing(NetworkArrays):
     pool_starts = array(int)
     pool_stops = array(np.int32)
     pool_costs = array(float)
+    minds_loads = False
+    """Whether customers must fit their taxi. Rides always must."""
 
 
 @entry
@@ -76,5 +78,6 @@ def cost_routes(s: Costing, count: int) -> int:
     for index in range(count):
         path = s.pool_stops[s.pool_starts[index] : s.pool_starts[index + 1]]
         cost, faults = judge(s, s.taxis[s.pool_taxis[index]], path)
-        s.pool_costs[index] = np.inf if faults.late + faults.short + faults.breaches > 0 else cost
+        is_broken = faults.late + faults.short + faults.breaches > 0 or (s.minds_loads and faults.excess > 0)
+        s.pool_costs[index] = np.inf if is_broken else cost
     return count

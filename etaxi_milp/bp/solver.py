@@ -52,7 +52,7 @@ def branch_and_price(
     while (most := _most_routes(control)) and (cost is None or (cost.is_outdated and not control.should_stop())):
         cost = Tree(control, label_bytes, seeds, False, most, finisher)
         cost.search()
-        outcome.bound = max(outcome.bound, cost.bound)
+        outcome.bound, control.statistics["root_lp"] = max(outcome.bound, cost.bound), cost.root_lp
         if fleet:
             fleet.search()
     outcome.tours = control.best

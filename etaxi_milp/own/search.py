@@ -23,6 +23,7 @@ from etaxi_milp.solvers import GAP, Job
 from etaxi_milp.solvers.additions import sets_as_rows
 from etaxi_milp.solvers.backends import Caveats, run_solver
 from etaxi_milp.solvers.large_numbers import ordinary_cost
+from etaxi_milp.solvers.root import note_root
 from etaxi_milp.solvers.scratch import (
     MOST_NEAR_TIES,
     NEAR_TIES,
@@ -109,6 +110,7 @@ class _Search:
 
     def _bound(self) -> float:
         self.block.objective.set_value((self.changes.cost - self.constant) / self.scale)
+        note_root(self.model, self.job.control, self.scale, self.constant)
         return self._until_checked() * self.scale + self.constant
 
     def _past_near_ties(self, bound: float) -> float:

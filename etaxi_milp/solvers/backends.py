@@ -70,6 +70,8 @@ def run_solver(model: Any, control: Control, solver: str, threads: int, seed: in
 
     try:
         compiled = compile_model(model)
+        control.statistics.setdefault("variables", len(compiled.variables))
+        control.statistics.setdefault("constraints", len(set(map(id, compiled.constraints))))
         values, bound = minimise(model, compiled, solve, control)
     except NoSolution:
         return Answer(False, math.inf)

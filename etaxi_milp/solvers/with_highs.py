@@ -24,6 +24,8 @@ def solve_with_highs(form: LinearForm, job: Job) -> Solution:
     obey(highs, job.control)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
+    if form.integer.any():
+        job.control.statistics["nodes"] += max(0, info.mip_node_count)
     if status == _Status.kInfeasible:
         return Solution(None, math.inf)
     falls_for_ever = np.isinf(np.where(form.cost > 0, form.lower, form.upper)[form.cost != 0]).any()

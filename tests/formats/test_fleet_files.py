@@ -143,7 +143,7 @@ def test_the_papers_problem_ignores_a_fleets_keys_and_its_result_has_none():
         assert verdict.valid
         assert verdict.plan.to_dict() == {"format": 1, "routes": [route]}
     document, released = result_of(verdict).to_dict(), json.loads((ROOT / "tests/stored/result.json").read_text())
-    added = {"digest", "bound_history", "bound_within_copies", "instance_objective", "own_model"}
+    added = {"digest", "bound_history", "bound_within_copies", "instance_objective", "own_model", "statistics"}
     assert document.keys() - released.keys() == added
     assert list(document["totals"]) == list(released["totals"])
     assert (document["format"], list(document["settings"])) == (1, ["objective", "recharge"])

@@ -152,6 +152,7 @@ class Master:
             binding = self.duals().cuts
             self.drop_rows([cut for cut in self.cuts if cut not in binding])
             self.add_cuts(new)
+        self._control.statistics["cuts"] += len(new)
         return bool(new)
 
     def keep_cuts(self, cuts: list[Cut]) -> None:

@@ -56,6 +56,10 @@ class BestFirst:
         return self._in_real_units(self.least_bound)
 
     @property
+    def root_lp(self) -> float:
+        return -math.inf if self._generation.root_lp is None else self._in_real_units(self._generation.root_lp)
+
+    @property
     def least_bound(self) -> float:
         """Of all nodes but the one under work."""
         return min(self._closed, self._open[0].bound if self._open else math.inf)
@@ -141,6 +145,7 @@ class BestFirst:
         solution = master.routes()
         is_true = all(column.is_true for column, _ in master.in_use())
         children = self._generation.branch(ranges)
+        self.control.statistics["nodes"] += len(children)
         if not children and is_true and all(abs(value - round(value)) < 1e-3 for _, value in solution):
             self.control.offer([tour for tour, value in solution for _ in range(round(value))])
         return children

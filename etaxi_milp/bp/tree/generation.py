@@ -34,7 +34,9 @@ class Generation:
     def __init__(self, control: Control, goal: Goal) -> None:
         self.control, self.network = control, control.network
         self.master = Master(control, goal)
-        self.bound = -math.inf
+        self.bound = self._best_lagrangian = -math.inf
+        self.root_lp: float | None = None
+        """The bound from pricing alone, when the first generation ended."""
         self.ceiling = math.inf
         """Plans that cost this much are not looked for, even if the best plan costs more."""
         self._withheld_cuts = False
@@ -66,6 +68,7 @@ class Generation:
         columns = self._columns([tour for tour in dict.fromkeys(tours) if tour not in self.master])
         if columns:
             self.master.add_routes(columns)
+            self.control.statistics["columns"] += len(columns)
         return len(columns)
 
     def _columns(self, tours: list[Tour]) -> list[Column]:
@@ -92,6 +95,7 @@ class Generation:
         self.pricing.restrict(ranges)
         before, stalls = -math.inf, 0
         while self._generate(is_enough, shortcut):
+            self.root_lp = self._best_lagrangian if self.root_lp is None else self.root_lp
             # Cuts and memory are slow to make up for a part of a taxi, and a branch does it at once.
             wants_branch = self.gap > _GAP_FOR_FLEET_FIRST and has_fractional_fleet(self.master)
             if is_enough(self.bound) or (wants_branch and not self.master.falls_short):
@@ -140,7 +144,8 @@ class Generation:
 
     def _raise_bound(self, duals: Duals, least: float, is_enough: Callable[[float], bool], shortcut: Shortcut) -> bool:
         """Given that no route's reduced cost is below `least`. Returns whether the bound is now enough."""
-        self.bound = max(self.bound, self._lagrangian(duals.value, least))
+        lagrangian = self._lagrangian(duals.value, least)
+        self.bound, self._best_lagrangian = max(self.bound, lagrangian), max(self._best_lagrangian, lagrangian)
         if not is_enough(self.bound):
             self.bound = max(self.bound, shortcut(duals, least))
         return is_enough(self.bound)

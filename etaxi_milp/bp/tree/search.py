@@ -52,6 +52,8 @@ class Tree(InRounds):
         self._unlisted_gap, self._next_listing = 0.0, _WORK_BEFORE_LISTING
         self._finisher, self._pseudo_costs = finisher, PseudoCosts()
         self._listing_share = _LISTING_SHARE
+        control.statistics["nodes"] += 1
+        control.statistics.setdefault("cuts", 0)
 
     @property
     def is_outdated(self) -> bool:
