@@ -1,9 +1,11 @@
-"""Charge given routes: keep the order of their customers or rides, and find the best stations."""
+"""Given routes: judge them as they stand, or keep the order of their requests and find the best stations."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from etaxi.evaluating import Evaluator
 from etaxi_core.checker import Verdict
 from etaxi_core.checker.violations import fleet_violations
 from etaxi_core.control import Control, Outcome
@@ -24,8 +26,8 @@ class ChargedRoute(NamedTuple):
 
     Attributes:
         stops: The ids of its customers or rides and of its stations, in order.
-        value: Its share of the objective, without any refusals. Under `time` it can be a few millionths of a
-            minute below the checker's, since it leans on the tolerance of each limit.
+        value: Its share of the objective, without any refusals. Where the schedule has a price, it can be a few
+            millionths better than the checker's, since it leans on the tolerance of each limit.
     """
 
     stops: tuple[str, ...]
@@ -33,14 +35,9 @@ class ChargedRoute(NamedTuple):
 
 
 class RouteCharger:
-    """Finds the best stations for many routes of one instance, with little work for each call.
+    """Evaluates routes of one instance, or finds their best stations, with little work for each call.
 
-    It keeps working space, so give each thread its own.
-
-    Args:
-        instance: The problem. Its objective says which stations are best.
-        on_message: As for `solve`.
-        rules: Your own rules, each a `Rule`.
+    It takes `instance`, `on_message` and `rules` as `solve` does. It keeps working space, so give each thread its own.
     """
 
     def __init__(self, instance: Instance, on_message: Callable[[str], None] | None = None, rules: Rules = ()) -> None:
@@ -55,7 +52,54 @@ class RouteCharger:
         self._requests = {self._ids[node]: node for node in self._network.customers}
         self._stations = {station.id for station in instance.stations}
         self._fares = self._network.least_visit_cost.tolist()
-        self._rows: dict[tuple[str | None, ...], int] = {}
+        self._rows: dict[tuple[str | None, ...], int | None] = {}
+
+    def evaluate(
+        self, vehicle_type: str | None, stops: Sequence[str], taxi: str | None = None, end: str | None = None
+    ) -> float | None:
+        """The value of one route as it stands, as in `ChargedRoute`. It is None if no plan may have this route."""
+        row, path = self._as_it_stands(vehicle_type, stops, taxi, end)
+        return None if path is None else self._evaluator.value(row, path)
+
+    def evaluate_all(self, routes: Any) -> list[float | None]:
+        """`evaluate` for each of many routes, which are in any form that `check` takes, but not timed."""
+        # A pair is left as it is, since making a Route takes longer than evaluating it.
+        if not isinstance(routes, list | tuple) or not all(map(_is_pair_or_route, routes)):
+            routes = as_plan(routes, self.instance).routes
+        laid_out = []
+        try:
+            for route in routes:
+                if not isinstance(route, Route):
+                    laid_out.append(self._as_it_stands(route[0], route[1], None, None))
+                elif route.departures is None:
+                    laid_out.append(self._as_it_stands(route.vehicle_type, route.stops, route.taxi, route.end))
+                else:
+                    raise InputError("is timed, and only `check` verifies a given schedule")
+        except InputError as error:
+            raise InputError(error.cause, ("routes", len(laid_out), *error.path)) from None
+        rows, paths = [row for row, path in laid_out if path is not None], [p for _, p in laid_out if p is not None]
+        values = iter(self._evaluator.values(rows, paths))
+        return [None if path is None else next(values) for _, path in laid_out]
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        """Made on first use, since it compiles the user's rules."""
+        return Evaluator(self._network)
+
+    def _as_it_stands(self, vehicle_type: Any, stops: Any, taxi: Any, end: Any) -> tuple[int, Any]:
+        """Its row and its path. The path is None if its names alone rule the route out."""
+        try:
+            row = self._rows[vehicle_type, taxi, end]
+            if row is not None and type(stops) in (list, tuple):
+                return row, self._evaluator.path(row, stops)
+        except (KeyError, TypeError):
+            pass
+        # A new taxi or an odd stop. Whatever `check` would refuse is refused here.
+        stops = Route(vehicle_type, stops, taxi, end).completed(self.instance).stops
+        row = self._row_if_allowed(vehicle_type, taxi, end)
+        if row is None or not self._evaluator.may_stop_at(stops):
+            return 0, None
+        return row, self._evaluator.path(row, stops)
 
     def route(
         self, vehicle_type: str | None, stops: Sequence[str], taxi: str | None = None, end: str | None = None
@@ -78,14 +122,18 @@ class RouteCharger:
         return as_result(self, routes).verdict
 
     def _row(self, vehicle_type: str | None, taxi: str | None, end: str | None) -> int:
-        """The row of the network's taxis that these names stand for."""
+        if (row := self._row_if_allowed(vehicle_type, taxi, end)) is None:
+            raise InputError(f"{shown(taxi or vehicle_type)} may not end at {shown(end)}", ("end",))
+        return row
+
+    def _row_if_allowed(self, vehicle_type: str | None, taxi: str | None, end: str | None) -> int | None:
+        """The row of the network's taxis that these names stand for, or None if the taxi may not end there."""
         names: Any = vehicle_type, taxi, end
         if names not in self._rows:
             route = Route(names[0], (), taxi, end).completed(self.instance)
             ends = route.shift(self.instance).ends
-            if route.end is not None and self.instance.node_index[route.end] not in ends:
-                raise InputError(f"{shown(taxi or vehicle_type)} may not end at {shown(end)}", ("end",))
-            self._rows[names] = self._network.tours(Plan((route,)))[0].taxi
+            is_allowed = route.end is None or self.instance.node_index[route.end] in ends
+            self._rows[names] = self._network.tours(Plan((route,)))[0].taxi if is_allowed else None
         return self._rows[names]
 
     def _numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
@@ -102,6 +150,10 @@ class RouteCharger:
             if count != times:
                 raise InputError(f"{rule} in its route, but {shown(self._ids[node])} does not", ("stops",))
         return self._network.numbered([self._ids[node] for node in numbers])
+
+
+def _is_pair_or_route(route: Any) -> bool:
+    return isinstance(route, Route) or (isinstance(route, (tuple, list)) and len(route) == 2)
 
 
 def as_result(charger: RouteCharger, routes: Any) -> Result:
@@ -133,14 +185,7 @@ def as_result(charger: RouteCharger, routes: Any) -> Result:
 def charge(instance: Instance, routes: Any, rules: Rules = ()) -> Verdict | None:
     """Give a plan's routes the best stations and amounts, exactly, under the instance's objective.
 
-    Returns the checker's valid verdict, whose `plan` has the stations and whose `schedules` have the amounts.
-    Returns None if no stations make the routes feasible.
-
-    Args:
-        instance: The problem, as from `read`.
-        routes: A whole plan, in any form that `check` takes. Its stations are ignored. It is an InputError if it
-            leaves out someone who must be served, or uses taxis that the fleet lacks. For single routes, use
-            `RouteCharger`.
-        rules: Your own rules, each a `Rule`.
+    `routes` are a whole plan, in any form that `check` takes. Returns the checker's valid verdict, whose `plan` has
+    the stations and whose `schedules` have the amounts, or None if no stations make the routes feasible.
     """
     return RouteCharger(instance, rules=rules).plan(routes)
