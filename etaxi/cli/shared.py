@@ -1,10 +1,14 @@
 """Arguments that several commands share."""
 
+import json
+import sys
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
+from contextvars import ContextVar
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 from typer import Argument, Option
 
@@ -35,6 +39,7 @@ Iterations = Annotated[int | None, Option(help="Annealing moves. Given alone, th
 Seed = Annotated[int, Option(help="The random seed.")]
 Copies = Annotated[int | None, Option(help="Visits a station in the MILP and sa-paper: max_visits, or 2.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+_STANDARD_OUTPUT: ContextVar[TextIO] = ContextVar("standard output")
 
 
 def with_overrides(command: Callable[..., None]) -> Callable[..., None]:
@@ -51,6 +56,22 @@ def with_overrides(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = Signature(own)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
     return run
+
+
+def with_prints_aside(command: Callable[..., None]) -> Callable[..., None]:
+    """Only the command's `answer` reaches standard output. What a user's rule prints goes to standard error."""
+
+    @wraps(command)
+    def run(**options: Any) -> None:
+        _STANDARD_OUTPUT.set(sys.stdout)
+        with redirect_stdout(sys.stderr):
+            command(**options)
+
+    return run
+
+
+def answer(content: str | dict[str, Any]) -> None:
+    print(content if isinstance(content, str) else json.dumps(content), file=_STANDARD_OUTPUT.get(), flush=True)
 
 
 def load_instance(source: str, encoding: str | None, overrides: Overrides) -> "Instance":

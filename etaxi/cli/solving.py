@@ -1,6 +1,5 @@
 """The commands `solve`, `check` and `charge`."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,6 +30,7 @@ Outputs = Annotated[
 
 
 @shared.with_overrides
+@shared.with_prints_aside
 def solve(
     overrides: Overrides,
     source: shared.InstanceArgument,
@@ -83,6 +83,7 @@ def solve(
 
 
 @shared.with_overrides
+@shared.with_prints_aside
 def check(
     overrides: Overrides,
     source: shared.InstanceArgument,
@@ -99,11 +100,12 @@ def check(
     instance = shared.load_instance(source, encoding, overrides)
     rules = shared.load_rules(rule)
     verdict = checker.check(instance, _read_plan(plan, instance, encoding, rules), rules)
-    print(json.dumps(verdict.to_dict()) if as_json else verdict_summary(verdict, routes))
+    shared.answer(verdict.to_dict() if as_json else verdict_summary(verdict, routes))
     raise typer.Exit(0 if verdict.valid else 1)
 
 
 @shared.with_overrides
+@shared.with_prints_aside
 def charge(
     overrides: Overrides,
     source: shared.InstanceArgument,
@@ -133,7 +135,7 @@ def _finish(result: "Result", outputs: list[Path], as_json: bool, routes: bool, 
     try:
         write_outputs(result, outputs, rules)
     finally:
-        print(json.dumps(result.to_dict()) if as_json else result.summary(routes), flush=True)
+        shared.answer(result.to_dict() if as_json else result.summary(routes))
     raise typer.Exit(0 if result.plan is not None else 1)
 
 
