@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from etaxi.studies.sensitivity import sensitivity
     from etaxi.studies.statistics import compare, summarise
     from etaxi.studies.tables import write_table
+    from etaxi.studies.tradeoff import tradeoff
     from etaxi.studies.tune import main_effects, tune
     from etaxi_core.checker import Verdict, Violation, check, route_is_feasible
     from etaxi_core.clock import Clock
@@ -44,6 +45,7 @@ _HOMES = {
     "etaxi.studies.sensitivity": "sensitivity",
     "etaxi.studies.statistics": "compare summarise",
     "etaxi.studies.tables": "write_table",
+    "etaxi.studies.tradeoff": "tradeoff",
     "etaxi.studies.tune": "main_effects tune",
     "etaxi_core.checker": "Verdict Violation check route_is_feasible",
     "etaxi_core.clock": "Clock",
@@ -68,7 +70,8 @@ __all__ = [
     "RideEnd", "Route", "RouteCharger", "RouteView", "Rule", "SolverError", "Station", "Status", "Taxi", "VehicleType",
     "Verdict", "Violation", "__version__", "charge", "check", "compare", "example", "from_city", "from_dict",
     "from_frames", "gap", "generate", "main_effects", "read", "read_plan", "read_roads", "route_is_feasible",
-    "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tune", "write", "write_report", "write_table",
+    "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tradeoff", "tune", "write", "write_report",
+    "write_table",
 ]  # fmt: skip
 
 

@@ -50,6 +50,7 @@ _COMMANDS: list[tuple[Any, str]] = [
         "example:paper-6 example:city-12 --method sa-paper --method sa --seeds 3 --time-limit 1 -o gaps",
     ),
     (studies.sensitivity, "example:paper-6 --parameter battery --range -50,50,25 -o battery"),
+    (studies.tradeoff, "example:fuels --co2-prices 0,0.2,0.5,1 -o co2"),
     (studies.tune, "example:paper-6 --replications 5 -o tuning"),
 ]
 for _command, _example in _COMMANDS:

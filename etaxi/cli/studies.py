@@ -1,4 +1,4 @@
-"""The commands `gap`, `sensitivity` and `tune`."""
+"""The commands `gap`, `sensitivity`, `tradeoff` and `tune`."""
 
 import os
 from collections.abc import Callable
@@ -153,6 +153,63 @@ def _steps(span: str) -> list[float]:
     if not 1 <= count <= _MOST_STEPS:
         raise InputError(f"expected FROM,TO,STEP with 1 to {_MOST_STEPS} points, found {shown(span)}", place="--range")
     return [round(first + n * step, 9) for n in range(count)]
+
+
+@shared.with_overrides
+def tradeoff(
+    overrides: Overrides,
+    source: shared.InstanceArgument,
+    output: Folder = Path("etaxi-tradeoff"),
+    co2_prices: Annotated[
+        str | None, Option(help="Prices of a kg, as A,B,C. Default: 0 to 5, or with --mix the instance's own.")
+    ] = None,
+    mix: Annotated[list[str] | None, Option(help="A fleet to try, as TYPE=COUNT,TYPE=COUNT. Repeatable.")] = None,
+    method: Annotated[str, Option(help="The method for each point.")] = "auto",
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: shared.Seed = 0,
+    encoding: shared.Encoding = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    rule: shared.RuleOption = None,
+) -> None:
+    """Plot cost against CO2, over prices of CO2 or mixes of the fleet."""
+    from etaxi import plots
+    from etaxi.studies import tradeoff as study
+    from etaxi.studies.folder import StudyFolder
+    from etaxi.studies.tables import in_brief, to_text
+
+    folder = StudyFolder(output, "tradeoff", ["tradeoff"], ["tradeoff"], [source])
+    table = study.tradeoff(
+        shared.load_instance(source, encoding, overrides),
+        [] if co2_prices is None else _prices(co2_prices),
+        [_mix(spec) for spec in mix or []],
+        method=method,
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        folder=output,
+        jobs=jobs,
+        scheduler=scheduler,
+        rules=shared.load_rules(rule),
+    )
+    print(to_text(in_brief(table)))
+    folder.write({"tradeoff": table}, {"tradeoff": (plots.plot_tradeoff, table)})
+
+
+def _prices(spec: str) -> list[float]:
+    try:
+        return [float(price) for price in spec.split(",")]
+    except ValueError:
+        raise InputError(f"expected numbers, as in 0,0.5,1, found {shown(spec)}", place="--co2-prices") from None
+
+
+def _mix(spec: str) -> dict[str, int]:
+    parts = [part.rpartition("=") for part in spec.split(",")]
+    counts = {name.strip(): int(count) for name, _, count in parts if name and count.strip().isdecimal()}
+    if len(counts) < len(parts):
+        raise InputError(f"expected TYPE=COUNT,TYPE=COUNT with each type once, found {shown(spec)}", place="--mix")
+    return counts
 
 
 @shared.with_overrides

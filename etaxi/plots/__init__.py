@@ -8,6 +8,7 @@ from etaxi.plots.profile import plot_profile
 from etaxi.plots.routes import plot_places, plot_routes
 from etaxi.plots.sensitivity import plot_sensitivity
 from etaxi.plots.timeline import plot_timeline
+from etaxi.plots.tradeoff import plot_tradeoff
 
 __all__ = [
     "plot_charge_and_load",
@@ -18,6 +19,7 @@ __all__ = [
     "plot_routes",
     "plot_sensitivity",
     "plot_timeline",
+    "plot_tradeoff",
     "save",
     "save_all_forms",
 ]

@@ -32,12 +32,12 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         if not points["mark"].isin(_WITH_A_PLAN).all():
             rows += 1
         for mark, some in points.groupby("mark"):
-            look = _look(mark, colour(number))
+            look = look_of(mark, colour(number))
             if mark in _WITH_A_PLAN:
                 ax.plot(some["change_pct"], some["objective"], **look)
             else:
                 _mark_below_the_scale(ax, some["change_pct"], rows, look)
-    entries += [(Line2D([], [], **_look(mark, "#555555")), mark) for mark in _MARKERS if (marks == mark).any()]
+    entries += [(Line2D([], [], **look_of(mark, "#555555")), mark) for mark in _MARKERS if (marks == mark).any()]
     ax.set(xlabel="change (%)", ylabel="objective")
     scale_objectives(ax)
     if rows:
@@ -48,7 +48,7 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _look(mark: str, shade: str) -> dict[str, Any]:
+def look_of(mark: str, shade: str) -> dict[str, Any]:
     return {"marker": _MARKERS[mark][0], "fillstyle": _MARKERS[mark][1], "color": shade, "linestyle": ""}
 
 

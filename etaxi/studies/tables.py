@@ -76,7 +76,7 @@ def _shown(value: Any, column: str) -> str:
         return " ".join(str(value).split())
     if column.startswith("p_"):
         return f"{value:.2g}"
-    if column in ("level", "change_pct"):
+    if column in ("level", "change_pct", "co2_price"):
         return f"{value:g}"
     digits = 3 if "seconds" in column or column.endswith(" s") else 2
     return f"{round(value, digits) + 0.0:.{digits}f}"

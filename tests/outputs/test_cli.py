@@ -96,6 +96,7 @@ def test_version_and_an_example_in_every_help(cli):
         "report",
         "gap",
         "sensitivity",
+        "tradeoff",
         "tune",
     ):
         assert f"Example:\n    etaxi {command} " in cli(command, "--help")[1]
