@@ -104,8 +104,11 @@ bench-evsp bench-evsp-large: bench-%: .venv/installed
 bench-mixed bench-depots bench-types: bench-%: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks.variants $* $(OPTIONS)
 
-bench-variations: .venv/installed
-	$(BIN)/python -m benchmarks.variations variations $(OPTIONS)
+bench-variations bench-idle-keys: bench-%: .venv/with-numba
+	$(BIN)/python -m benchmarks.variations $* $(OPTIONS)
+
+bench-own-rules bench-evaluator: bench-%: .venv/with-numba
+	$(BIN)/python -m benchmarks.own_rules $* $(OPTIONS)
 
 $(CLASSICS_BESIDE_PYVRP:%=bench-%): bench-%: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks.classics $* $(OPTIONS)

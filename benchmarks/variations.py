@@ -33,6 +33,7 @@ _FILES = {
 _CALLS_A_TAXI = 70
 _CAB = {"id": "cab", "seats": 4, "payload": 400, "battery": 50, "reserve": 5, "consumption": 0.16, "charge_time": 1.2}
 _NOISE = "another seed"
+_FAR, _DEAR = 1e6, 1000.0
 
 
 class Variation(NamedTuple):
@@ -73,18 +74,26 @@ def _each(instance: etaxi.Instance, part: str, named: str | None = None, **chang
     return instance.replace(**{part: items})
 
 
+def _halved(large: etaxi.Instance) -> etaxi.Instance:
+    return large.replace(taxis=(large.taxis or ())[: len(large.shifts) // 2])
+
+
+def _witnessed(name: str, instance: etaxi.Instance, witness: etaxi.Result, **options: Any) -> Variation:
+    verdict = etaxi.check(instance, witness.routes)
+    if not verdict.valid:
+        sys.exit(f"error: the witness of {name!r} is not valid: {verdict.violations[0]}")
+    return Variation(name, instance, verdict.objective, options)
+
+
 def of_rides(large: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
-    taxis = (large.taxis or ())[: len(large.shifts) // 2]
-    usual = solve(plain := large.replace(taxis=taxis))
+    usual = solve(plain := _halved(large))
+    taxis = plain.taxis or ()
     refused = set(usual.refused)
     served = [ride for ride in plain.rides if ride.id not in refused]
     dear = _each(large, "vehicle_types", fixed_cost=0.25 * (usual.objective or 0) / len(taxis))
 
     def varied(name: str, instance: etaxi.Instance, witness: etaxi.Result = usual, **options: Any) -> Variation:
-        verdict = etaxi.check(instance, witness.routes)
-        if not verdict.valid:
-            sys.exit(f"error: the witness of {name!r} is not valid: {verdict.violations[0]}")
-        return Variation(name, instance, verdict.objective, options)
+        return _witnessed(name, instance, witness, **options)
 
     yield varied(_NOISE, plain, seed=1)
     yield varied("one ride compulsory", _each(plain, "rides", served[0].id, optional=False))
@@ -115,23 +124,57 @@ def of_customers(plain: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
     yield Variation("one customer optional", optional, witness)
 
 
-def _losses(bench: Bench, name: str, solve: Solve) -> Iterator[dict[str, Any]]:
+def of_either(instance: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
+    return (of_rides if instance.rides else of_customers)(instance, solve)
+
+
+def with_idle_keys(given: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
+    """Each key is there, but no good plan feels it. A km costs 1 under `cost`, since prices need money."""
+    plain = _halved(given) if given.rides else _each(given.with_rules("cost"), "vehicle_types", cost_per_km=1)
+    requests, (kind,) = f"{plain.request_kind}s", plain.vehicle_types
+    varied = partial(_witnessed, witness=solve(plain))
+
+    def due_at_the_end(stop: Any) -> Any:
+        return replace(stop, due=min(stop.latest, _FAR), late_cost=1)
+
+    due = [replace(ride, dropoff=due_at_the_end(ride.dropoff)) for ride in plain.rides]
+    yield varied(_NOISE, plain, seed=1)
+    yield varied("types", _each(plain, requests, types=[kind.id]))
+    yield varied("volume", _each(_each(plain, requests, volume=1), "vehicle_types", max_volume=_FAR))
+    yield varied("late_cost", plain.replace(**{requests: due or list(map(due_at_the_end, plain.customers))}))
+    yield varied("max_duration", _each(plain, "vehicle_types", max_duration=_FAR))
+    yield varied("fuel_per_kwh", _each(plain.replace(fuel_price=_DEAR), "vehicle_types", fuel_per_kwh=0.38))
+    yield varied("co2_price", plain.replace(co2_price=1, physics=replace(plain.physics, co2_per_kwh=0)))
+    worse: dict[str, dict[str, Any]] = {
+        "price": {"price": _DEAR},
+        "fee": {"fee": _DEAR},
+        "swap": {"swap": True, "service": _FAR},
+    }
+    for key, changes in worse.items() if plain.stations else ():
+        twin = replace(plain.stations[0], id="twin", **changes)
+        yield varied(key, plain.replace(stations=[*plain.stations, twin]))
+
+
+Variations = Callable[[etaxi.Instance, Solve], Iterator[Variation]]
+
+
+def _losses(bench: Bench, name: str, vary: Variations, solve: Solve) -> Iterator[dict[str, Any]]:
     """No plan is a loss of 100%."""
     if name in _CALLS:
-        found = of_rides(manhattan(bench.public("manhattan"), _CALLS[name]), solve)
+        given = manhattan(bench.public("manhattan"), _CALLS[name])
     else:
         folder, file = _FILES[name]
-        found = of_customers(etaxi.read(bench.public(folder) / file).with_rules("distance"), solve)
-    for variation, instance, witness, options in found:
+        given = etaxi.read(bench.public(folder) / file).with_rules("distance")
+    for variation, instance, witness, options in vary(given, solve):
         own, sign = solve(instance, **options).objective, 1 if OBJECTIVES[instance.objective].maximise else -1
         loss = 100.0 if own is None else 100 * sign * (witness - own) / abs(witness)
         print(f"{name:12} {variation:32} {loss:z7.2f}", file=sys.stderr, flush=True)
         yield {"requests": f"{instance.request_kind}s", "instance": name, "variation": variation, "loss_pct": loss}
 
 
-def variations(bench: Bench) -> None:
+def losses(vary: Variations, bench: Bench) -> None:
     solve = partial(etaxi.solve, time_limit=bench.seconds(10))
-    table = pd.DataFrame(row for name in only(bench, [*_CALLS, *_FILES]) for row in _losses(bench, name, solve))
+    table = pd.DataFrame(row for name in only(bench, [*_CALLS, *_FILES]) for row in _losses(bench, name, vary, solve))
     bench.details(table)
     rows = []
     for requests, runs in table.groupby("requests", sort=False):
@@ -143,4 +186,4 @@ def variations(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main({"variations": variations})
+    main({"variations": partial(losses, of_either), "idle-keys": partial(losses, with_idle_keys)})
