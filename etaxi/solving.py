@@ -46,24 +46,11 @@ def solve(
     """Solve an instance. The result's plan has passed the checker, and its `status` says what is proven.
 
     Ctrl-C stops the search and returns the best plan so far, with `interrupted` set.
+    The other arguments are the options of `etaxi solve`, which docs/commands.md explains.
 
     Args:
-        instance: The problem, as from `read`.
-        method: "auto", "sa", "bp", "milp", "milp-paper" or "sa-paper".
-        time_limit: Seconds. The default is 10, or 60 for `bp` and the MILPs. With `iterations` alone there is no limit.
-        seed: The seed of the random choices.
-        iterations: Annealing moves for each thread. For `sa-paper` it is the number of outer iterations.
-        threads: How many cores to use.
-        objective: Replaces the instance's objective.
-        recharge: Replaces the instance's recharge rule, with "full" or "partial".
-        rounding: Replaces the instance's rounding of distances, with "none", "nearest" or "tenth-down".
-        refusal_cost: Makes every customer optional, at this cost in the objective's own unit.
         rules: Your own rules, each a `Rule`.
-        copies: How often the fleet may visit each station in the MILPs and `sa-paper`. The default is the station's
-            `max_visits`, or 2 if it has none.
-        solver: The MILP's solver: "highs", "scip" or another that Pyomo knows.
         start: A valid plan for `sa`, `bp` or `auto` to begin from, in any form that `check` takes.
-        memory_mb: The most memory that `bp` may use for its labels.
         params: Settings of the annealer, by name.
         on_progress: Called now and then with the state of the search.
         on_message: Called with the notice that an edited kernel is being built, in place of printing it.

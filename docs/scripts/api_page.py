@@ -26,6 +26,8 @@ _WIDTH = 116
 _KEYS = dict.fromkeys(("Node", "Depot", "Customer", "Station"), "nodes") | dict.fromkeys(("Ride", "RideEnd"), "rides")
 _KEYS |= {"VehicleType": "vehicle-types", "Taxi": "taxis", "Physics": "physics"}
 """The classes whose arguments are the keys of a section of formats.md, and so are not listed twice."""
+_STATED_KEY = re.compile(r"^ {4}(?!clock|notes|source)\w+: .*\n(?: {8}.*\n)*", re.MULTILINE)
+"""An attribute of `Instance` that formats.md explains."""
 
 
 def public_names() -> Iterator[tuple[str, Any]]:
@@ -85,6 +87,9 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
         yield textwrap.fill(call, _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False)
     if section := _KEYS.get(thing.__name__):
         yield f"{_SECTION.sub('', docstring(thing)).strip()} See [its keys](formats.md#{section})."
+    elif name == "etaxi.Instance":
+        yield _as_markdown(_STATED_KEY.sub("", docstring(thing)))
+        yield "The other arguments are [its settings](formats.md#settings) and [its JSON keys](formats.md#json)."
     else:
         yield _as_markdown(docstring(thing))
     if isinstance(thing, enum.EnumType):

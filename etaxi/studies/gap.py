@@ -62,24 +62,20 @@ def gap(
     """Run methods on instances, check every plan, and measure its gap to an optimum, a bound or a best known value.
 
     The table has one row for each run, failures included. docs/studies.md explains its columns.
-    `objective`, `recharge`, `rounding`, `refusal_cost` and `rules` are as in `solve`.
+    The other arguments are as in `solve` and `read`.
 
     Args:
         instances: One or several. Each is an Instance, a path, or "example:NAME".
         methods: Which of etaxi's own methods to run.
         heuristics: Your functions, by a name of your choice. Each is a callable or "FILE.py:FUNCTION".
-        commands: Your programs, by name. Each is a command line with `{instance}`, and maybe `{plan}`, `{seed}`,
-            `{time_limit}` and `{iterations}`.
-        plans: Your folders of plan files, by name. A file's name starts with its instance's.
+        commands: Your programs, by name. Each is a command line with `{instance}`.
+        plans: Your folders of plan files, by name.
         seeds: How many seeds to run, counting from 0, or a list of seeds.
         time_limit: Seconds for each run. Your own heuristics are told 10 if it is not given.
         iterations: Annealing moves for each run of etaxi's methods. Your own heuristics are told the same number.
         timeout: Seconds after which your heuristic is killed. The default is 1.1 time limits plus 5 s.
-        best_known: A CSV file or a table, with the columns `instance`, `objective` and maybe `vehicles`. A row names
-            an instance by its name or by its file's name.
+        best_known: A CSV file or a table of the values to compare with.
         reference_time: Seconds that `bp` gets to prove an optimum or a bound, for an instance with no such row.
-        copies: The visits to each station in the MILPs and `sa-paper`, as in `solve`.
-        encoding: The code page of files that are not Unicode.
         folder: Where runs are saved. A later call with the same folder repeats none of them.
         jobs: How many runs go side by side on this machine.
         scheduler: The address of a Dask scheduler to send the runs to.

@@ -23,13 +23,8 @@ _ACROSS_INSTANCES, _ACROSS_SEEDS = "signed-rank across instances", "rank-sum acr
 def summarise(runs: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
     """Summarise the runs of `gap`: the mean, best and worst gap, the hit rate and the mean time.
 
-    Each kind of reference gets its own row, so that gaps to optima and gaps to bounds never mix. Gaps are averaged
-    over seeds and then over instances. A run with no valid plan counts under `failed`, and as a miss. The 95%
-    interval is Student's. It is over instances, or over seeds if there is only one instance.
-
-    Args:
-        runs: The table that `gap` returns.
-        by: The columns to group by, such as `("instance", "method")`.
+    Gaps are averaged over seeds and then over instances. A run with no valid plan counts under `failed`, and as a miss.
+    The interval is over instances, or over seeds if there is only one. `by` names the columns to group by.
     """
     rows = []
     for keys, group in runs.groupby([*by, "reference"], sort=False):
@@ -64,15 +59,7 @@ def as_costs(runs: pd.DataFrame) -> pd.DataFrame:
 def compare(runs: pd.DataFrame) -> pd.DataFrame:
     """Test whether one method is better than another, with one row for each pair of methods.
 
-    The test is Wilcoxon's signed-rank test across instances, on each instance's mean over its seeds. Two methods that
-    share only one instance get Mann and Whitney's rank-sum test across seeds, which speaks of that instance alone.
-    The column `test` says which was used. Both are two-sided, and exact under ties unless the sample is very large.
-
-    A difference in failures outranks one in vehicles, and that outranks any in the objective. `first_better`, `tied`
-    and `second_better` count instances. `p_holm` is `p_value` after Holm's correction for testing several pairs.
-
-    Args:
-        runs: The table that `gap` returns.
+    `runs` are those of `gap`. `first_better`, `tied` and `second_better` count instances. See docs/studies.md.
     """
     costs = as_costs(runs)
     means = costs.groupby(["method", "instance"], sort=False)[_COSTS].mean()

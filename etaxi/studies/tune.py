@@ -60,16 +60,13 @@ def tune(
 
     The table has one row for each run; pass it to `main_effects`. Its column `rpd_pct` is the run's deviation from the
     best run, in percent. That is 100 for a run with no plan and, where vehicles come first, for one with more of them.
-    `folder`, `jobs`, `scheduler`, `objective`, `recharge`, `rounding` and `refusal_cost` are as in `gap`.
+    The other arguments are as in `sensitivity`.
 
     Args:
-        instance: An Instance, a path, or "example:NAME".
-        method: "sa-paper" or "sa". The default is "sa-paper", or "sa" for fleets, rides or chargers.
         levels: Three values for each setting, by its name. For `sa-paper` the default is the paper's Table 3.
         replications: The runs in each trial.
         seed: The first run's seed. Each later run takes the next one.
         time_limit: Seconds for each run. Without it, `sa-paper` runs to its end.
-        iterations: Annealing moves for each run, as in `solve`.
     """
     problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
     if method is None:
@@ -110,11 +107,7 @@ def signal_to_noise(runs: pd.DataFrame) -> pd.Series:
 def main_effects(runs: pd.DataFrame) -> pd.DataFrame:
     """Say which level of each setting is best, and whether the setting matters, with one row for each level.
 
-    A larger `sn_ratio_db`, Taguchi's signal-to-noise ratio, is better. `exceeds_noise` says whether the levels differ
-    by more than seeds do. That test is ANOVA at the 5% level, with Holm's correction.
-
-    Args:
-        runs: The table that `tune` returns.
+    `runs` are those of `tune`. docs/studies.md explains the columns.
     """
     factors = list(runs.columns[1 : runs.columns.get_loc("seed")])
     ratios, trials = signal_to_noise(runs), runs.groupby("trial").first()

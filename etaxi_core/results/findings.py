@@ -109,10 +109,7 @@ class Findings:
     def schedule(self) -> pd.DataFrame:
         """One row a stop, with the depots at its ends. Then each refused request has a row, of the kind "refused".
 
-        Times are minutes. Where the instance has a clock, columns such as `arrival_time` repeat them as clock times.
-        Rides add `passengers`, and each drop-off's `ride_time` and `detour`. Chargers add `charge_minutes`.
-        The keys `volume`, `due` and `fuel_per_kwh` add `volume`, `minutes_late`, and `fuel_kwh` with `litres`.
-        A timed plan adds `finish`, when service and charging are over; the taxi may wait from then to its `departure`.
+        docs/output.md explains the columns.
         """
         return _schedule_table(self.instance, self.verdict)
 

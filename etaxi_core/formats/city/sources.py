@@ -22,14 +22,8 @@ def read_roads(
 ) -> Roads:
     """Read a city's roads for `from_city`. Nothing is downloaded.
 
-    A graph's nodes have a longitude `x` and a latitude `y`. Its edges have a `length` in metres and a `travel_time`
-    in seconds. The edges of a directed graph are one-way.
-
     Args:
-        source: An OSMnx or NetworkX graph, or the path of one that was saved as GraphML or as node-link JSON.
-            Or the path of a saved reply of OSRM's `table` service. Either JSON may also be given as a dict.
-            A file may be compressed, as in streets.graphml.gz.
-            Only GraphML needs NetworkX, which the extra `graphs` installs.
+        source: A graph or a reply of OSRM, in a form that docs/city-tutorial.md lists. A file may be compressed.
         speed: The km/h on the edges of a graph that have no `travel_time`.
         longitude_scale: The length of a degree of longitude, as a share of a degree of latitude. It decides which
             junction is nearest. The default is the cosine of the junctions' mean latitude.

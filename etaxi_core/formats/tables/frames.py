@@ -33,13 +33,9 @@ def from_frames(
 ) -> Instance:
     """Build an instance from tables with the columns of the workbook.
 
-    `nodes` and `vehicle_types` have one node or type a row. `settings` has the columns key and value, or is a dict.
-    `distances` has node ids as its index and columns. `speeds` holds such a matrix for each vehicle type that has one.
-    `help` is there so that all the sheets of a workbook can be passed by name.
-
-    `durations` is a matrix of minutes. `taxis` has one taxi a row, whose `ends` may be a Python list.
-    `rides` has one ride a row, with columns such as pickup_lat. `curves` has one point of a charging curve a row.
-    Where nodes give a `location`, the index and columns of every matrix are the locations.
+    docs/formats.md explains the tables. `settings` may be a dict, and a taxi's `ends` a list. A matrix has its labels
+    as its index and columns, and `speeds` holds one for each vehicle type that has one. `help` is there so that all the
+    sheets of a workbook can be passed by name.
 
     A missing value (NaN, None or NA) is an empty cell, as pandas has no other way to say so.
     In a matrix it is an error, and no road is `math.inf`.
