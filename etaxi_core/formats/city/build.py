@@ -56,28 +56,20 @@ def from_city(
 ) -> Instance:
     """Build an instance with rides from a city's own tables and roads.
 
-    Each table is a DataFrame, or the path of a CSV or Parquet file. Each point goes to its nearest junction, and the
-    minutes and km between junctions are those of the quickest way. Calls that cannot be used are left out, and one
-    warning counts them by cause. A taxi or a charger that cannot be used is an error.
+    docs/city-tutorial.md has the tables' columns, and says which calls are left out.
 
     Args:
-        calls: One call a row, with `time`, `pickup_lat`, `pickup_lon`, `dropoff_lat` and `dropoff_lon`.
-        taxis: One taxi a row, with the `lat` and `lon` of its start.
-        chargers: One charging site a row, with `lat` and `lon`. With None there are no stations.
+        calls: Like `taxis`, `chargers` and `places`, a DataFrame or the path of a CSV or Parquet file.
         roads: What `read_roads` gives, or anything that it takes.
         vehicle_types: One vehicle type or a list of them. A type with no `speed` drives at the roads' times.
-        places: One place a row, with `id`, `lat` and `lon`, for tables that give places by id, such as zone numbers.
         columns: What your own headers stand for, in all the tables, as in `{"o_lat": "pickup_lat"}`.
             A header that stands for None is passed over.
         every_call: Values for the columns that `calls` lacks and for its empty cells, as in `{"max_wait": 5}`.
-        every_taxi: The same for `taxis`.
-        every_charger: The same for `chargers`.
+            `every_taxi` and `every_charger` are alike.
         fare: A function of a ride's direct km and minutes. It gives the fare of each call that has none.
         month_first: Whether 03/05/2024 is in March. It is needed only if no date shows the order.
         timezone: The city's zone, such as "America/Chicago". Times with no offset from UTC are read in it, and all
             are shown in it. It is needed if only some times have an offset or are Unix times.
-        far_km: A point that is more km than this from its junction cannot be used.
-        leave_out: By default up to half of the calls may be left out. True allows any number, and False none.
         settings: Other fields of `Instance`, such as `name`, `objective`, `recharge` and `energy_price`.
     """
     check_renames(columns or {})
