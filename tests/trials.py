@@ -69,6 +69,8 @@ def bare_bp(instance, control=None, **options):
 
 @cache
 def solved_fleet(family, seed):
+    if family == "rules":
+        return solved_rules(seed, "bp")
     document = FAMILIES[family](seed)
     return etaxi.from_dict(document), oracle.optimum(document)
 

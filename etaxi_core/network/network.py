@@ -81,7 +81,7 @@ class Network:
             self.customers = range(len(records) - 2 * len(instance.rides), len(records), 2)
         self.rides = ride_records(instance, self.nodes, self.customers)
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
-        self._roster = Roster(instance, merges_twins and instance.taxis is not None)
+        self._roster = Roster(instance, merges_twins and instance.taxis is not None, bool(rules))
         self.taxis, self.quotas = fleet_records(instance, layers, self._roster)
         self.terms = terms_of(instance, self.size, self.stations)
         self.is_barred = barred_of(instance, self.size, self.customers)
@@ -312,9 +312,13 @@ class Network:
         """No plan has fewer routes, by duties and payload alone."""
         if not self.required:
             return self.duties
-        loads, capacity = self.nodes["load"][self.required], self.taxis["capacity"]
-        full_loads = max(loads[part].sum() / capacity[part].max() for part in ("kg", "volume"))
+        full_loads = self.load_shares[:, self.required].sum(axis=1).max()
         return max(1, self.duties, int(np.ceil(full_loads - ROUNDING)))
+
+    @cached_property
+    def load_shares(self) -> np.ndarray:
+        """By node, its share of the largest payload, and in a second row of the largest `max_volume`."""
+        return np.array([self.nodes["load"][part] / self.taxis["capacity"][part].max() for part in ("kg", "volume")])
 
     @property
     def is_metric(self) -> bool:

@@ -21,8 +21,8 @@ class Names(NamedTuple):
 
 
 class Roster:
-    def __init__(self, instance: Instance, merges_twins: bool) -> None:
-        self._instance, self._merges = instance, merges_twins
+    def __init__(self, instance: Instance, merges_twins: bool, has_own_rules: bool) -> None:
+        self._instance, self._merges, self._has_own_rules = instance, merges_twins, has_own_rules
         self._ends = self._group_ends()
         """The depots that each end stands for."""
         self._end_of = {twin: end for end, twins in self._ends.items() for twin in twins}
@@ -40,7 +40,9 @@ class Roster:
         """For each row, one of `shifts` and its end. None is an open end."""
 
     def _spot(self, depot: int) -> object:
-        """Equal for two depots only if every road treats them alike."""
+        """Equal for two depots only if every road treats them alike. A user's rule can tell any two apart."""
+        if self._has_own_rules:
+            return depot
         instance, node = self._instance, self._instance.nodes[depot]
         matrices = instance.distances, instance.durations, *(kind.speed for kind in instance.vehicle_types)
         by_matrix = any(isinstance(matrix, np.ndarray) for matrix in matrices)

@@ -29,7 +29,7 @@ _NO_PLAN_WITHIN_COPIES = "There is no plan with this many station copies; more c
 def allowed_gap(network: Network, cost: float) -> float:
     """How far below a plan's cost a bound may lie and still prove it. Only rounding adds to the relative gap."""
     if cost == 0 and network.offset == 0:
-        return 1e-7 * network.cost_scale if network.driving_pays else 0.0
+        return 1e-7 * network.cost_scale if network.driving_pays or network.most_credit else 0.0
     # Fares that cancel the costs leave rounding behind, but however large they are, that must not hide a real gap.
     rounding = min(1e-9 * abs(network.offset), OPTIMALITY_GAP * (network.arc_cost or 1.0))
     return max(OPTIMALITY_GAP * abs(cost), rounding)

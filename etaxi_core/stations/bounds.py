@@ -89,6 +89,24 @@ def _through_stations(s: Stationing, taxi: TaxiRecord, gap: Gap, destination: in
 
 
 @inline
+def lateness_cost(s: Stationing, number: int, leaves: float) -> float:
+    """At a stop that is left then."""
+    return s.terms[number].late_cost * max(0.0, leaves - s.nodes[number].service - s.terms[number].due)
+
+
+@kernel
+def later_lateness_cost(s: Stationing, position: int, leaves: float) -> float:
+    """At the stops after this gap, if the first of them is left no sooner than that."""
+    cost = 0.0
+    for later in range(position + 1, s.placing.size + 1):
+        gap = s.sequence[later]
+        leaves = max(leaves, s.nodes[gap.node].earliest + s.nodes[gap.node].service)
+        cost += lateness_cost(s, gap.node, leaves)
+        leaves += gap.rest.minutes - s.sequence[later + 1].rest.minutes
+    return cost
+
+
+@inline
 def _later_detours(s: Stationing, taxi: TaxiRecord, position: int) -> float:
     """For a taxi that is full on reaching the stop after this gap."""
     gaps, least = s.sequence, np.inf

@@ -11,7 +11,15 @@ from etaxi_core.rules import duration
 from etaxi_core.rules.duration import NO_SPAN, Span
 from etaxi_core.rules.records import NONE, UNLIMITED, Arc, TaxiRecord
 from etaxi_core.rules.route import judge
-from etaxi_core.stations.bounds import is_direct, plus, read_sequence, untimed_arc, with_service
+from etaxi_core.stations.bounds import (
+    is_direct,
+    lateness_cost,
+    later_lateness_cost,
+    plus,
+    read_sequence,
+    untimed_arc,
+    with_service,
+)
 from etaxi_core.stations.shortlists import stations_to_try
 from etaxi_core.stations.state import Lead, Stationing
 from etaxi_core.stations.ways import add_way, ending_of, has_room_for_a_way, origin_of, set_out, visits
@@ -68,6 +76,9 @@ def _push(s: Stationing, taxi: TaxiRecord, index: int, span: Span, cost: float, 
     ends = max(way.clock, way.emptied + taxi.charge_time * (span.kwh + rest.kwh)) + span.minutes + rest.minutes
     # Where driving pays, the rest may earn any amount.
     bound = -np.inf if taxi.per_km < 0 else placing.fixed + cost + rest.cost + taxi.per_minute * ends
+    if s.keeps_every_way:
+        onward = rest.minutes - s.sequence[gap + 1].rest.minutes
+        bound += later_lateness_cost(s, gap, max(way.travel.time, span.opens) + span.minutes + onward)
     if ends - _ROUNDING * abs(ends) > min(taxi.latest, taxi.leaves + taxi.max_duration) or bound >= placing.cost:
         return
     if placing.leads == len(s.leads):
@@ -100,6 +111,8 @@ def _lead_on(s: Stationing, taxi: TaxiRecord, index: int) -> None:
         leaves, s.placing.work = max(way.travel.time, span.opens) + span.minutes, s.placing.work + 2
         if leaves - _ROUNDING * abs(leaves) > after.latest or way.travel.used + span.kwh > taxi.battery:
             break
+        if s.keeps_every_way:
+            cost += lateness_cost(s, after.node, leaves)
 
 
 @inline
@@ -108,7 +121,7 @@ def _lead_to_stations(s: Stationing, taxi: TaxiRecord, lead: Lead) -> None:
     reach = taxi.battery - s.ways[lead.way].travel.used - lead.span.kwh
     for station in stations_to_try(s, taxi, origin, after.node):
         leg, left = untimed_arc(s, taxi, origin, station, gap.kg), s.visits_left[station]
-        if station != origin and leg.kwh <= reach and (left > UNLIMITED // 2 or visits(s, lead.way, station, 0) < left):
+        if station != origin and leg.kwh <= reach and (left > UNLIMITED // 2 or visits(s, lead.way, station) < left):
             rest = plus(with_service(s, with_service(s, leg, station), after.node), after.rest)
             if is_direct(s):
                 rest = plus(rest, untimed_arc(s, taxi, station, after.node, gap.kg))

@@ -11,6 +11,7 @@ import numpy as np
 from etaxi_core.errors import InputError
 from etaxi_core.network import Network, Tour
 from etaxi_core.rules.records import NONE, UNLIMITED
+from etaxi_core.stations.loops import stays_of
 from etaxi_core.stations.search import Charging, charge_path
 from etaxi_core.stations.state import stationing_space
 
@@ -32,9 +33,13 @@ class StationFinder:
         charge_path.load()
 
     def _make_room(self, stops: int, ways: int) -> None:
-        space = self._network.arrays(stops) | stationing_space(self._network, stops, ways)
+        network = self._network
+        space = network.arrays(stops) | stationing_space(network, stops, ways)
         self._s = s = Charging(**space, path=np.zeros(stops, np.int32), tries_every_station=True)
-        s.visits_left[:], s.keeps_every_way = UNLIMITED, bool(self._network.has_whole_route_rules.any())
+        s.visits_left[:], s.stays = UNLIMITED, stays_of(network)
+        s.keeps_every_way = bool(network.has_whole_route_rules.any())
+        weighs_waits = len(network.rides) and network.terms["late_cost"].any()
+        s.has_one_schedule = network.instance.recharge == "full" and not (network.rules or weighs_waits)
 
     def _route(self, tour: Tour, caps: Caps = ()) -> tuple[float, Tour] | None:
         """The least cost of a route, and its stops. Only `caps` limit its visits."""
@@ -82,8 +87,9 @@ class StationFinder:
             alone = [found for tour in tours if (found := self._route(tour))]
             return alone if len(alone) == len(tours) else None
         best = cache(self._route)
-        # Where driving pays, a route with no limits would never end.
-        first = (tuple(self._most.items()) if self._network.driving_pays else (),) * len(tours)
+        # Where driving pays, a route with no limits would never end. Where no way dominates, limits only save work.
+        is_capped = self._network.driving_pays or (self._s.keeps_every_way and not self._s.has_one_schedule)
+        first = (tuple(self._most.items()) if is_capped else (),) * len(tours)
         queue: list[tuple[float, tuple[Caps, ...]]] = [(-math.inf, first)]
         seen = {first}
         while queue:

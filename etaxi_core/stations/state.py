@@ -10,6 +10,7 @@ from etaxi_core.rules.arcs import NetworkArrays
 from etaxi_core.rules.duration import Span
 from etaxi_core.rules.records import Arc
 from etaxi_core.rules.travel import Travel
+from etaxi_core.stations.loops import Stay
 
 LISTED_STATIONS = 10
 _LEADS_OF_A_WAY, _POINTS_OF_A_WAY = 16, 6
@@ -98,6 +99,10 @@ class Stationing(NetworkArrays):
     """Whether a way that has used more of the limited visits never dominates."""
     keeps_every_way = False
     """Whether no way dominates at all. Only that is exact under rules that look at the whole route."""
+    stays = array(Stay, 2)
+    """Only such a search needs them."""
+    has_one_schedule = False
+    """Whether a way that leaves at once has no times or amounts to choose. It can then dominate after all."""
     obeys_triangles = False
     visits_left = array(int)
     """By node, how often the route may stop at a station."""

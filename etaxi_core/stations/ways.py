@@ -4,10 +4,13 @@ import numpy as np
 
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules import duration, profiles
+from etaxi_core.rules.arcs import minutes
+from etaxi_core.rules.energy import curve_at, level_of
 from etaxi_core.rules.idle import ending_after, step_over
 from etaxi_core.rules.records import NONE, UNLIMITED, Arc, TaxiRecord
 from etaxi_core.rules.travel import Travel, earliest_ending, emptied_at, is_no_worse, meet, travel_at, travel_on
 from etaxi_core.stations.bounds import untimed_arc
+from etaxi_core.stations.loops import NO_LOOP, is_in_vain, loop_on
 from etaxi_core.stations.state import Lead, Stationing, Way
 
 _ROUNDING = 1e-11
@@ -58,6 +61,8 @@ def add_way(s: Stationing, taxi: TaxiRecord, lead: Lead) -> bool:
     way.cost = lead.cost + leg.cost + s.visit_cost[taxi.type, lead.node]
     way.node, way.gap, way.parent, way.older = lead.node, lead.gap, lead.way, gap.last_way
     way.first = way.end = s.placing.points
+    if _is_made_exact(s, taxi):
+        _fill_up(s, taxi, way, lead, leg)
     if s.has_curves:
         out = s.way_points[way.first :]
         way.end += step_over(s, taxi, out, _profile(s, parent), lead.span, leg, lead.node, station)
@@ -66,6 +71,25 @@ def add_way(s: Stationing, taxi: TaxiRecord, lead: Lead) -> bool:
     gap.last_way = s.placing.ways
     _keep(s, taxi, way)
     return True
+
+
+@inline
+def _is_made_exact(s: Stationing, taxi: TaxiRecord) -> bool:
+    return s.has_one_schedule and taxi.has_whole_route_rules and not duration.may_leave_late(taxi)
+
+
+@kernel
+def _fill_up(s: Stationing, taxi: TaxiRecord, way: Way, lead: Lead, leg: Arc) -> None:
+    """Give a new way its true time and cost, in place of the optimistic ones."""
+    cells, station, kwh = taxi.cells, s.nodes[way.node], lead.span.kwh + leg.kwh
+    charge, credit = (cells.capacity - kwh, 0.0) if lead.way else (cells.at_start - kwh, taxi.credit)
+    fuel = max(0.0, cells.reserve - charge) if taxi.has_tank else 0.0
+    charge, curve = charge + fuel, curve_at(s, taxi, way.node)
+    way.cost += taxi.per_battery_kwh * (kwh - fuel) + taxi.per_fuel_kwh * fuel - credit
+    way.cost += s.terms[way.node].surcharge * (cells.capacity - charge)
+    arrival = max(s.ways[lead.way].travel.time, lead.span.opens) + lead.span.minutes + leg.minutes
+    leaves = max(arrival, station.earliest) + station.service - profiles.minutes_at(curve, level_of(taxi, charge))
+    way.travel = travel_at(leaves + profiles.minutes_at(curve, level_of(taxi, cells.capacity)), 0.0, taxi)
 
 
 @inline
@@ -95,17 +119,16 @@ def ending_of(s: Stationing, taxi: TaxiRecord, lead: Lead, leg: Arc) -> float:
 
 @inline
 def _is_dominated(s: Stationing, taxi: TaxiRecord, index: int) -> bool:
-    way = s.ways[index]
-    if s.keeps_every_way and taxi.has_whole_route_rules:
-        # Curves that cross can make a station the best for each piece of its curve.
-        return visits(s, index, way.node, way.gap) >= s.curves.shape[1]
+    way, is_exact = s.ways[index], _is_made_exact(s, taxi)
+    if s.keeps_every_way and taxi.has_whole_route_rules and not is_exact:
+        return _loops_in_vain(s, taxi, index)
     older = way.older
     while older != NONE:
         other = s.ways[older]
         covers = other.node == way.node and other.cost <= way.cost
         if duration.may_leave_late(taxi):
             covers = covers and duration.is_no_longer(other.span, way.span, taxi)
-        if covers and s.has_curves:
+        if covers and s.has_curves and not is_exact:
             covers = profiles.lead(_profile(s, other), _profile(s, way)) >= 0
         elif covers:
             covers = is_no_worse(other.travel, way.travel)
@@ -116,9 +139,22 @@ def _is_dominated(s: Stationing, taxi: TaxiRecord, index: int) -> bool:
 
 
 @kernel
-def visits(s: Stationing, index: int, station: int, from_gap: int) -> int:
+def _loops_in_vain(s: Stationing, taxi: TaxiRecord, index: int) -> bool:
+    way, stays = s.ways[index], s.stays[taxi.type]
+    loop, later, earlier = NO_LOOP, way.node, way.parent
+    while earlier > 0 and s.ways[earlier].gap == way.gap:
+        node, s.placing.work = s.ways[earlier].node, s.placing.work + 1
+        loop = loop_on(loop, minutes(s, taxi, node, later) + s.nodes[node].service, stays[node], node == way.node)
+        if node == way.node and is_in_vain(loop, stays[node]):
+            return True
+        later, earlier = node, s.ways[earlier].parent
+    return False
+
+
+@kernel
+def visits(s: Stationing, index: int, station: int) -> int:
     count = 0
-    while index != NONE and s.ways[index].gap >= from_gap:
+    while index != NONE:
         count, index = count + int(s.ways[index].node == station), s.ways[index].parent
     return count
 
@@ -126,6 +162,6 @@ def visits(s: Stationing, index: int, station: int, from_gap: int) -> int:
 @inline
 def _visits_no_more(s: Stationing, first: int, second: int) -> bool:
     for station in s.stations:
-        if s.visits_left[station] < UNLIMITED // 2 and visits(s, first, station, 0) > visits(s, second, station, 0):
+        if s.visits_left[station] < UNLIMITED // 2 and visits(s, first, station) > visits(s, second, station):
             return False
     return True

@@ -21,7 +21,8 @@ CAR = {"id": "car", "payload": 9, "battery": 1000, "speed": 60, "consumption": 1
 
 
 def unshared(seed):
-    document = {1: oracle.random_chargers, 3: oracle.random_durations}.get(seed % 8, oracle.random_rides)(seed)
+    families = {1: oracle.random_chargers, 3: oracle.random_durations, 5: oracle.random_rules}
+    document = families.get(seed % 8, oracle.random_rides)(seed)
     for ride in document["rides"]:
         ride.pop("shared", None)
     return document

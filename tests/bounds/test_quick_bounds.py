@@ -21,7 +21,7 @@ def linked(instance, most_routes=None, **options):
     return link_bound(Control(network, 600), most_routes or network.most_routes)
 
 
-@pytest.mark.parametrize("family", ["paper", *FAMILIES])
+@pytest.mark.parametrize("family", ["paper", *FAMILIES, "rules"])
 def test_no_quick_bound_passes_the_optimum(family):
     reached = 0
     for seed in range(COUNT):

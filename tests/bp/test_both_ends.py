@@ -54,7 +54,7 @@ def test_narrowing_keeps_a_route_that_leaves_a_station_after_it_closes(monkeypat
     assert bare_bp(instance, control).objective == pytest.approx(52)
 
 
-@pytest.mark.parametrize(("demand", "weighs"), [(3, False), (4, True)])
+@pytest.mark.parametrize(("demand", "weighs"), [(3, set()), (4, {"kg"})])
 def test_pricing_counts_the_load_at_once_if_a_route_has_no_room_for_another_customer(demand, weighs):
     network = Network(on_a_line([{"x": 1, "demand": demand}] * 2, [{"x": 1}], taxi={"payload": 10}))
     assert Memory(network, [Tour(0, (3, 1, 3, 2, 3))]).weighs == {0: weighs}

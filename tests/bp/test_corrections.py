@@ -1,9 +1,10 @@
-"""Routes that labels misjudge: here they assume the fastest charger, since the taxi has a `max_duration`."""
+"""Routes that labels misjudge, by their time of charging, their lateness or the price of their charge."""
 
 import pytest
 from helpers import on_a_line
 from trials import assert_proven, bare_bp
 
+import etaxi
 from etaxi_core.network import Network, Tour
 
 FAST = {"x": -4, "power": 60}
@@ -45,3 +46,26 @@ def test_a_duration_that_is_the_same_for_many_times_of_leaving():
     tours = [Tour(0, network.numbered(["S1", "C1", "S2", "C2", "S3"]))]
     assert network.tour_costs(tours) == pytest.approx([25 + 3 + 20 + 3], abs=1e-4)
     assert network.tour_costs(tours, errs_low=True) == network.tour_costs(tours)
+
+
+def buying(customers, **taxi):
+    """A kWh costs 1, and nothing at the station. Two taxis lack 10 kWh each."""
+    taxis = [{"id": "cab", "type": "ev", "start_charge": 10, "count": 2}]
+    rates = {"objective": "cost", "energy_price": 1, "physics": {"charge_factor": 1}}
+    return on_a_line(customers, [{"x": 2, "price": 0}], taxi, taxis=taxis, **rates)
+
+
+@pytest.mark.parametrize("customers", [[], [{"x": 1}]])
+def test_a_route_may_serve_nobody_and_buy_cheap_charge(customers):
+    """Each taxi drives 4 km, and is paid back for 12 kWh."""
+    for result in (bare_bp(buying(customers)), etaxi.solve(buying(customers), time_limit=600)):
+        assert_proven(result, (2 * (4 - 12), 2), customers)
+        assert result.vehicles == 2
+
+
+@pytest.mark.parametrize("recharge", ["full", "partial"])
+def test_loops_among_stations_that_cost_nothing_are_not_all_tried(recharge):
+    """Driving is free, and nothing ever closes. The customer is 5 minutes away."""
+    stations = [{"x": 1}, {"x": 2}, {"x": 3}]
+    instance = on_a_line([{"x": 5, "due": 1, "late_cost": 2}], stations, objective="cost", recharge=recharge)
+    assert_proven(bare_bp(instance), (2 * 4, 1), recharge)

@@ -17,7 +17,6 @@ from trials import (
     cases_for,
     set_mode,
     solved_fleet,
-    solved_rules,
 )
 
 import etaxi
@@ -29,7 +28,7 @@ PROVABLE = cases_for("auto", "cases2", "cases3")
 OPTIMA = cases_for("sa", "cases2", "cases3")
 
 
-@pytest.mark.parametrize(("family", "first"), list(product(FAMILIES, range(0, COUNT, BATCH))))
+@pytest.mark.parametrize(("family", "first"), list(product([*FAMILIES, "rules"], range(0, COUNT, BATCH))))
 def test_bp_and_auto(family, first):
     for seed in range(first, min(COUNT, first + BATCH)):
         instance, expected = solved_fleet(family, seed)
@@ -46,14 +45,7 @@ def test_bp_and_auto(family, first):
                     assert_proven(etaxi.solve(instance, "bp", 600, iterations=1), expected, (seed, "from a poor plan"))
 
 
-@pytest.mark.parametrize("method", ["auto", "bp"])
-def test_the_newer_rules_mixed(method):
-    for seed in range(COUNT):
-        instance, expected = solved_rules(seed, method)
-        assert_proven(etaxi.solve(instance, method, 600), expected, seed)
-
-
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [*FAMILIES, "rules"])
 def test_bp_stopped_anywhere_never_passes_the_optimum(family, monkeypatch):
     set_mode("large-instance-paths", monkeypatch)
     unproven_bounds = 0

@@ -44,7 +44,7 @@ def with_stations(stops, stations, most):
     return ways
 
 
-@pytest.mark.parametrize("family", ["fleet", "rides", "chargers", "durations"])
+@pytest.mark.parametrize("family", ["fleet", "rides", "chargers", "durations", "rules"])
 def test_no_other_stations_are_better(family):
     seen = Counter()
     for seed in range(COUNT):
@@ -77,7 +77,7 @@ def test_no_other_stations_are_better(family):
     assert len(seen) == 3
 
 
-@pytest.mark.parametrize("family", ["fleet", "chargers", "durations"])
+@pytest.mark.parametrize("family", ["fleet", "chargers", "durations", "rules"])
 def test_the_routes_of_a_best_plan_get_its_value_back(family):
     for seed in range(COUNT // 2):
         document = getattr(oracle, f"random_{family}")(seed)
@@ -164,3 +164,15 @@ def test_crossing_curves_at_one_site_are_taken_in_turns_under_max_duration():
         taxis=[{"id": "cab", "type": "ev", "start_charge": 0}],
     )
     assert etaxi.RouteCharger(instance).route(None, ["C1"], "cab").value == pytest.approx(200, abs=1e-3)
+
+
+def test_many_stations_with_their_own_prices_under_full_recharge():
+    """Energy is free at the last station alone, and costs 1 elsewhere. The 78 km need more than one battery.
+
+    The taxi fills up there after 39 km, and pays for the 39 km home.
+    """
+    stations = [{"x": x, "price": int(x < 39)} for x in range(1, 40, 2)]
+    customers = [{"x": x, "due": 0, "late_cost": int(x == 2)} for x in range(2, 40, 4)]
+    rates = {"objective": "cost", "energy_price": 1, "physics": {"charge_factor": 1}}
+    charger = etaxi.RouteCharger(on_a_line(customers, stations, {"battery": 40, "cost_per_km": 1}, **rates))
+    assert charger.route("ev", [f"C{n}" for n in range(1, 11)]).value == pytest.approx(78 + 39 + 2)

@@ -26,7 +26,8 @@ def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher |
         finisher(_routes(network, flow.chains))
     if network.rides["is_shared"].any():
         return -math.inf
-    bound = network.offset + max(busy_bound(control, seconds), -math.inf if flow is None else flow.cost)
+    bound = max(busy_bound(control, seconds), -math.inf if flow is None else flow.cost)
+    bound += network.offset + network.most_credit
     control.raise_bound(bound)
     return bound
 

@@ -41,6 +41,7 @@ def carried(network: Network, k: int) -> Carried:
     aboard = np.maximum(direct, second["earliest"] - closes - first["service"])
     fits = (direct < NEVER) & (first["earliest"] <= closes) & (direct <= loosened(rides["most_minutes"]))
     fits &= (second["load"]["seats"] <= taxi["capacity"]["seats"]) & (kg <= loosened(taxi["capacity"]["kg"]))
+    fits &= (second["load"]["volume"] <= taxi["capacity"]["volume"]) & ~network.is_barred[taxi["type"], pickups]
     cost = _driving_cost(network, k, *arc) + taxi["per_kwh"] * network.between("load", k, *arc) * kg
     cost += (taxi["per_minute"] + taxi["per_ride_minute"]) * aboard + network.visit_cost[taxi["type"], pickups]
     free = np.maximum(first["earliest"] + first["service"] + direct, second["earliest"]) + second["service"]

@@ -30,7 +30,7 @@ def link_bound(control: Control, most_routes: int) -> float:
     network, scale, pairs = control.network, control.cost_scale, len(stops_of(control.network)) ** 2
     if network.driving_pays or not 0 < pairs <= _MOST_PAIRS or _SECONDS_A_PAIR * pairs > control.remaining:
         return -math.inf
-    links = links_of(network)
+    links, constant = links_of(network), network.offset + network.most_credit
     cost, refusals = (np.where(c < np.inf, np.minimum(c / scale, _DEAREST), c) for c in (links.cost, links.refusals))
     links, arc = links._replace(cost=cost, refusals=refusals), (network.arc_cost or scale) / scale
     programme = _first_programme(control, links, most_routes, arc)
@@ -40,13 +40,13 @@ def link_bound(control: Control, most_routes: int) -> float:
         proven, added = programme.price()
         idle_rounds = 0 if proven - bound > _LEAST_RISE * abs(proven) else idle_rounds + 1
         bound = max(bound, proven)
-        control.raise_bound(network.offset + scale * bound)
+        control.raise_bound(constant + scale * bound)
         primal = added > 0 and programme.objective - proven > _NEARLY_PRICED * abs(proven)
         if not primal:
             programme.tidy(_DEAR_ARCS * arc)
             if not _tighten(programme, drives, flows, random) and not added:
                 break
-    return network.offset + scale * bound
+    return constant + scale * bound
 
 
 def _first_programme(control: Control, links: Links, most_routes: int, arc: float) -> Programme:

@@ -16,7 +16,7 @@ def plain_bound(network: Network, seconds: float) -> float:
     bound = _by_neighbours(network)
     if _payload_matters(network) and _SECONDS_A_PAIR * len(network.km) ** 2 <= seconds:
         bound = max(bound, _by_payload(network))
-    return network.offset + bound - ROUNDING_SHARE * abs(bound)
+    return network.offset + network.most_credit + bound - ROUNDING_SHARE * abs(bound)
 
 
 def _arc_costs(network: Network, k: int, origins: slice | int, destinations: slice | int) -> np.ndarray:

@@ -22,7 +22,7 @@ class Links(NamedTuple):
     opens: np.ndarray
     closes: np.ndarray
     loads: np.ndarray
-    """The share of the largest payload that each stop takes."""
+    """The share of the largest payload that each stop takes, or of the largest `max_volume` if that is tighter."""
     refusals: np.ndarray
 
 
@@ -41,7 +41,7 @@ def refusal_shares(network: Network) -> np.ndarray:
 def visit_costs(network: Network, k: int) -> np.ndarray:
     """By stop, the least that taxi k pays beyond the arcs. Each end of a ride takes half."""
     taxi, requests = network.taxis[k], np.array(network.customers, int)
-    costs = network.visit_cost[taxi["type"], requests]
+    costs = np.where(network.is_barred[taxi["type"]], np.inf, network.visit_cost[taxi["type"]])[requests]
     if not len(network.rides):
         return costs
     rides = network.rides[requests]
@@ -64,7 +64,7 @@ def links_of(network: Network) -> Links:
     np.fill_diagonal(cost, np.inf)
     if network.obeys_triangles:
         opens[:count] = np.maximum(opens, np.minimum(minutes[count], closes))[:count]
-    loads = np.minimum(1.0, nodes["load"]["kg"] / loosened(network.taxis["capacity"]["kg"].max()))
+    loads = np.minimum(1.0, max(network.load_shares[:, stops], key=np.sum) * (1 - ROUNDING_SHARE))
     if len(network.rides):
         _keep_rides_in_order(network, cost, stops)
         loads[:] = 0

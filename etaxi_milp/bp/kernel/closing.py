@@ -6,6 +6,7 @@ from etaxi_core.jit import inline
 from etaxi_core.rules.records import NONE
 from etaxi_milp.bp.kernel.dominance import is_dominated, settle
 from etaxi_milp.bp.kernel.state import NO_CUSTOMER_YET, SAME_STOPS, Labelling
+from etaxi_milp.bp.kernel.whole_routes import least_surcharge
 
 
 @inline
@@ -67,6 +68,8 @@ def _list_route(s: Labelling, index: int, start: int, cost: float) -> None:
         s.via[new] = NONE
     for word in range(len(s.live)):
         s.masks[new, word] = s.masks[index, word]
+    if s.task.keeps_twins and cost + least_surcharge(s, new) >= s.task.ceiling:
+        return
     if not misses(s, index, True) and not is_dominated(s, new):
         settle(s, new)
         run.labels += 1

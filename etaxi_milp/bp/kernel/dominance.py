@@ -48,7 +48,9 @@ def _risks_at_most(s: Labelling, first: np.ndarray, second: np.ndarray, lead: fl
 
 @inline
 def _forbids_no_more(s: Labelling, first: int, second: int) -> bool:
-    """The memory test on the words past the two that fronts hold."""
+    """The tests that fronts have no room for: the volume, and the memory past its first two words."""
+    if s.task.counts_volume and s.labels[first].volume > s.labels[second].volume:
+        return False
     for word in range(2, len(s.live)):
         if s.masks[first, word] & s.live[word] & ~s.masks[second, word]:
             return False
@@ -72,7 +74,7 @@ def _time_risk(s: Labelling, first: int, second: int) -> float:
 def is_dominated(s: Labelling, index: int) -> bool:
     label, rule = s.labels[index], s.task.rule
     if rule == SAME_STOPS:
-        return _has_better_twin(s, index)
+        return not s.task.keeps_twins and _has_better_twin(s, index)
     front, size = s.fronts[label.vertex], s.vertices[label.vertex].front
     cost, limits, load = label.cost, limits_of(label), label.load
     free_low, free_high = s.live[0] & ~s.masks[index, 0], s.live[1] & ~s.masks[index, 1]

@@ -21,10 +21,10 @@ def cannot_complete(s: Labelling, vertex: int, time: float, cost: float) -> bool
 
 
 @kernel
-def can_complete(s: Labelling, index: int) -> bool:
+def can_complete(s: Labelling, index: int, surcharge: float) -> bool:
     """Whether some prefix fits the label's limits, shares no remembered customer, and is cheap enough."""
     task, label = s.task, s.labels[index]
-    members, cost = s.vertices[label.vertex].cuts, label.cost
+    members, cost = s.vertices[label.vertex].cuts, label.cost + surcharge
     # Both halves hold the visit to the vertex, so the label gives back what that visit cost it.
     for word in range(task.cut_words):
         cost -= penalty(s, word, members[word] & ~label.cuts[word])
@@ -41,7 +41,7 @@ def can_complete(s: Labelling, index: int) -> bool:
             whole = prefix.cost + cost
             for word in range(task.cut_words):
                 whole += penalty(s, word, prefix.cuts[word] & (label.cuts[word] ^ members[word]))
-            if whole < task.ceiling:
+            if whole < task.ceiling and prefix.volume + label.volume <= s.taxi[0].capacity.volume:
                 return True
     return False
 
@@ -54,7 +54,7 @@ def screen_with(s: Labelling, index: int) -> None:
     """
     label = s.labels[index]
     node, least = s.vertices[label.vertex], s.least_prefix[label.vertex]
-    if label.load > node.demand:
+    if label.load > node.demand or label.volume > node.volume:
         return
     for word in range(len(s.live)):
         own = np.uint64(node.bits > 0 and node.first_bit >> 6 == word) << np.uint64(node.first_bit & 63)

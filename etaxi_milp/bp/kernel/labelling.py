@@ -33,6 +33,7 @@ from etaxi_milp.bp.kernel.state import (
     SAME_STOPS,
     Labelling,
 )
+from etaxi_milp.bp.kernel.whole_routes import least_surcharge, loops_in_vain
 
 _WORK_OF_AN_EXTENSION = 10
 
@@ -63,7 +64,7 @@ def label_routes(s: Labelling, work: int) -> int:
         _expire(s, label.time_limit)
         if task.rule == SAME_STOPS and misses(s, index, False):
             continue
-        if (task.completes and label.parent != NONE and not can_complete(s, index)) or is_dominated(s, index):
+        if (task.completes and label.parent != NONE and not can_complete(s, index, 0.0)) or is_dominated(s, index):
             continue
         if label.length > task.longest:
             run.culprit = index
@@ -107,7 +108,7 @@ def _add_root(s: Labelling, vertex: int, load: float) -> None:
     end, index = s.vertices[vertex], s.run.labels
     root = s.labels[index]
     keep_limits(root, end_limits(end.latest, end.used, s.taxi[0]))
-    root.cost, root.paid, root.load = 0.0, 0.0, load
+    root.cost, root.paid, root.load, root.volume = 0.0, 0.0, load, 0.0
     root.key, root.vertex, root.parent, root.length = end.key, vertex, NONE, 0
     for word in range(len(root.cuts)):
         root.cuts[word] = 0
@@ -153,8 +154,8 @@ def _extend_by_arcs(s: Labelling, index: int) -> None:
 def _extend(s: Labelling, index: int, vertex: int) -> None:
     task, taxi, label, node = s.task, s.taxi[0], s.labels[index], s.vertices[vertex]
     way = s.arcs[label.vertex, vertex]
-    load = label.load + node.demand
-    if load > taxi.capacity.kg or (s.has_curves and load < -LOAD_ROUNDING):
+    load, volume = label.load + node.demand, label.volume + node.volume
+    if load > taxi.capacity.kg or volume > taxi.capacity.volume or (s.has_curves and load < -LOAD_ROUNDING):
         return
     carrying = label.load * way.lift
     leg = Arc(way.minutes, way.kwh + carrying, way.price + task.load_price * carrying)
@@ -174,14 +175,14 @@ def _extend(s: Labelling, index: int, vertex: int) -> None:
         return
     if _step(s, index, leg, node, vertex):
         new = s.labels[s.run.labels]
-        new.load, new.ending = load, longer_ending(s, label.ending, node.name)
+        new.load, new.volume, new.ending = load, volume, longer_ending(s, label.ending, node.name)
         if s.has_rides:
             s.via[s.run.labels] = NONE
         if (new.ending != NONE and s.endings[new.ending].surcharge == np.inf) or not _visit(s, index, vertex):
             return
         if task.marks and not s.usable[label.vertex, vertex]:
-            s.usable[label.vertex, vertex] = can_complete(s, s.run.labels)
-        if not is_dominated(s, s.run.labels):
+            s.usable[label.vertex, vertex] = can_complete(s, s.run.labels, 0.0)
+        if _is_wanted(s, s.run.labels):
             if task.screens:
                 screen_with(s, s.run.labels)
             _queue(s)
@@ -195,12 +196,19 @@ def _extend_by_trip(s: Labelling, index: int, trip: TripArc) -> None:
     ending, stop = s.labels[index].ending, 2 * (trip.first_ride + trip.rides) - 1
     while ending != NONE and stop > 2 * trip.first_ride:
         ending, stop = longer_ending(s, ending, s.trip_stops[stop - 1]), stop - 1
-    s.labels[new].load, s.labels[new].ending, s.via[new] = 0.0, ending, trip.number
+    s.labels[new].load, s.labels[new].volume, s.labels[new].ending, s.via[new] = 0.0, 0.0, ending, trip.number
     for member in range(trip.rides):
         if not _visit(s, new if member else index, s.trip_rides[trip.first_ride + member]):
             return
-    if not is_dominated(s, new):
+    if _is_wanted(s, new):
         _queue(s)
+
+
+@inline
+def _is_wanted(s: Labelling, index: int) -> bool:
+    if s.task.keeps_twins:
+        return not loops_in_vain(s, index) and can_complete(s, index, least_surcharge(s, index))
+    return not is_dominated(s, index)
 
 
 @inline

@@ -26,6 +26,7 @@ class Vertex(Fields):
     latest: float
     service: float
     demand: float
+    volume: float
     used: float
     """The kWh missing on leaving a start, or the most that may be missing at an end."""
     key: Bits
@@ -81,6 +82,7 @@ class Label(HasLimits):
     paid: float
     """The part of `cost` that is penalties of cuts."""
     load: float
+    volume: float
     cuts: CutSet
     """The cuts that it has served an odd number of members of."""
     key: Bits
@@ -128,6 +130,7 @@ class Prefix(HasLimits):
     low: Bits
     high: Bits
     cuts: CutSet
+    volume: float
 
 
 class Found(Fields):
@@ -165,6 +168,9 @@ class Task(Fields):
     """Of any one label."""
     cut_words: int
     """How many words of a CutSet are in use."""
+    counts_volume: bool
+    keeps_twins: bool
+    """Whether a listing keeps every route, and not only the cheapest for each set of stops."""
     by_profiles: bool
     by_finishes: bool
     is_forward: bool

@@ -5,7 +5,8 @@ import numpy as np
 from etaxi_core.heap import Queued
 from etaxi_core.jit import Bundle, array, record, switch
 from etaxi_core.rules.finish import Finish
-from etaxi_core.rules.records import TaxiRecord
+from etaxi_core.rules.records import TaxiRecord, Terms
+from etaxi_core.stations.loops import Stay
 from etaxi_milp.bp.kernel import records
 
 MOST_CUTS = 64 * records.CUT_WORDS
@@ -43,6 +44,9 @@ class Labelling(Bundle):
     """Where time has a price or a limit, when each label's route ends."""
     endings = array(records.Ending)
     """A tree of the misjudged routes, from their ends. Its root is the first."""
+    terms = array(Terms)
+    stays = array(Stay)
+    """These two are by vertex, for a listing that keeps twins."""
     via = array(np.int32)
     """With rides, the number of the trip that each label begins with, or NONE."""
     spans = array(records.Span)

@@ -6,6 +6,7 @@ from etaxi_core.jit import Bits, Fields, Int32, array, entry, inline, record
 from etaxi_core.rules.arcs import NetworkArrays, arc
 from etaxi_core.rules.duration import Span, as_block, is_late, span_on
 from etaxi_core.rules.load import excess, minus
+from etaxi_core.rules.parts import may_serve
 from etaxi_core.rules.records import NONE, PICKUP, Load
 from etaxi_core.rules.trips import boarding, trip_cost
 
@@ -96,7 +97,7 @@ def _go_to(s: TripSearch, number: int) -> bool:
     if s.step_of[number] or _leaving(before) > node.latest or (node.kind != PICKUP and not s.step_of[ride.partner]):
         return False
     step.aboard = minus(before.aboard, node.load)
-    if excess(step.aboard, taxi.capacity) > 0:
+    if excess(step.aboard, taxi.capacity) > 0 or not may_serve(s, taxi, number):
         return False
     leg = arc(s, taxi, s.path[depth - 1] if depth else number, number, before.aboard.kg)
     step.span, step.rides, step.tried = span_on(before.span, leg, node), before.rides + boarding(node.kind), 0
@@ -139,7 +140,7 @@ def _record(s: TripSearch) -> None:
     new.kwh, new.price = step.span.kwh, step.cost + riding + taxi.per_minute * (new.service - step.span.minutes)
     new.key = step.key + np.uint64(3) * s.keys[s.path[0]] + np.uint64(7) * s.keys[s.path[size - 1]]
     chain = new.key % np.uint64(len(s.chains))
-    index = s.chains[chain]
+    index = s.chains[chain] if _is_one_stop(s) else NONE
     while index != NONE:
         other = s.found[index]
         if other.key == new.key and not other.is_beaten and _is_like_the_path(s, other):
@@ -152,6 +153,15 @@ def _record(s: TripSearch) -> None:
         s.found_stops[progress.stops + position] = s.path[position]
     progress.found, progress.stops = progress.found + 1, progress.stops + size
     progress.is_full = progress.found == len(s.found) or progress.stops + len(s.path) > len(s.found_stops)
+
+
+@inline
+def _is_one_stop(s: TripSearch) -> bool:
+    """Whether no rule looks inside the finished path. Otherwise it beats no trip, and none beats it."""
+    for node in s.path[: s.progress.depth]:
+        if s.terms[node].late_cost > 0:
+            return False
+    return not s.has_own_rules
 
 
 @inline

@@ -250,6 +250,10 @@ class Master:
         """Those in use, with their values."""
         return [(column.tour, value) for column, value in self.in_use() if column.tour]
 
+    def plan(self) -> list[Tour]:
+        """The routes of a whole solution."""
+        return [tour for tour, value in self.routes() for _ in range(round(value))]
+
     def trim(self, most: int) -> None:
         """Once there are more than `most` columns, drop the dearer half. Call it just after a solve."""
         if len(self.columns) > most and len(reduced := np.array(self._solution.col_dual)) == len(self.columns):

@@ -53,7 +53,7 @@ class BothEnds:
 
         Loads in prefixes triple the work where windows end the routes, and save nearly all of it where payloads do.
         """
-        if problem.vertices["demand"].any():
+        if problem.vertices["demand"].any() or problem.vertices["volume"].any():
             to_beat = (self._steps - self._steps_before) * (_WORTH_DROPPING_LOADS if self._loads_bind else 1)
             self._loads_bind = not self._loads_bind
             outcome, _ = self.label(problem, ceiling, labels)
@@ -77,9 +77,7 @@ class BothEnds:
     def _begin_opposite(self, problem: Problem) -> int:
         labeller, other = self._labeller, self._labeller.opposite
         other.arrays.cut_penalties = labeller.arrays.cut_penalties
-        opposite = opposite_of(problem)
-        opposite.vertices["demand"] *= self._loads_bind
-        return other.begin(opposite, labeller.task["ceiling"], EXACT, True)
+        return other.begin(opposite_of(problem, weighs=self._loads_bind), labeller.task["ceiling"], EXACT, True)
 
     def _meet(self, problem: Problem, most_labels: int) -> int:
         """Carry on the labeller's run until it has prefixes for all that is left. PAUSED means that it can go on."""

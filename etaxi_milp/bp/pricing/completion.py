@@ -14,7 +14,7 @@ class CoarseBounds:
     """Prefixes with no battery and no cuts. Stations are then mere waypoints, folded into the arcs unless loops pay."""
 
     def __init__(self, problem: Problem, customers: int, weighs: bool) -> None:
-        """Unless it `weighs`, the payload is ignored too."""
+        """Unless it `weighs`, the loads are ignored too."""
         price, minutes = problem.arcs["price"].copy(), problem.arcs["minutes"].copy()
         folded = np.flatnonzero(problem.vertices["kind"] == STATION)
         among = price[np.ix_(folded, folded)]
@@ -31,9 +31,8 @@ class CoarseBounds:
         arcs["price"], arcs["minutes"] = price + problem.repeats, minutes
         arcs["price"][folded] = arcs["price"][:, folded] = np.inf
         np.fill_diagonal(arcs["price"], np.inf)
-        self._ahead = opposite_of(problem._replace(arcs=arcs), has_battery=False)
+        self._ahead = opposite_of(problem._replace(arcs=arcs), has_battery=False, weighs=weighs)
         self._ahead.vertices["cuts"] = 0
-        self._ahead.vertices["demand"] *= weighs
         self._price, self._folded, self._customers = price, folded, customers
 
     def give(self, labeller: Labeller, most_labels: int) -> int:

@@ -4,12 +4,12 @@ import numpy as np
 
 from etaxi_core.network import Network, Tour
 from etaxi_core.rules.limits import without_charging
-from etaxi_core.rules.records import NONE, PICKUP
+from etaxi_core.rules.records import DROPOFF, NONE, PICKUP, STATION
 from etaxi_milp.bp.kernel.dominance import GOLDEN
 from etaxi_milp.bp.kernel.records import PricedArc, Vertex
 from etaxi_milp.bp.master import features as kinds
 from etaxi_milp.bp.master.features import TERMINUS, Feature, Region
-from etaxi_milp.bp.pricing.corrections import names_of
+from etaxi_milp.bp.pricing.corrections import most_stops, names_of
 from etaxi_milp.bp.pricing.labeller import Problem
 from etaxi_milp.bp.pricing.memory import Memory, expiries
 from etaxi_milp.usable import usable_between
@@ -62,9 +62,13 @@ class Graph:
         self._quota_arcs = self._arcs_of_quotas()
 
         drives = self.node[None, :], self.node[:, None]
-        self._barred = np.where(self._allowed(endings), 0.0, np.inf)
+        self._barred = np.where(self._allowed(endings, starts), 0.0, np.inf)
         self._cost = self._arc_costs()
-        self._by_profiles = network.has_curves and not network.has_whole_route_rules[k]
+        self._cost[:, self._starts] += starts["per_route"] + starts["credit"]
+        self.is_optimistic = bool(network.has_whole_route_rules[k])
+        # Corrections are read backward, and a backward profile does not tell how long its route takes.
+        needs_finishes = self.is_optimistic and (network.is_timed or network.may_leave_late[k])
+        self._by_profiles = network.has_curves and not (needs_finishes or network.taxis["has_tank"][k])
         if self._by_profiles:
             self._taxi = without_charging(self._taxi)  # The profiles take the time.
         self.arcs = PricedArc.zeros(*self._cost.shape)
@@ -93,7 +97,8 @@ class Graph:
             vertices[name] = network.nodes[name][self.node]
         vertices["curve"] = network.curves.of[self._taxi["type"], self.node]
         first, last = vertices[self._starts], vertices[self._ends]
-        first["is_start"], first["needs_customer"], first["used"] = True, ~starts["on_duty"], starts["start_used"]
+        first["is_start"], first["used"] = True, starts["start_used"]
+        first["needs_customer"] = ~starts["on_duty"] & (starts["credit"] == 0)
         first["earliest"] = first["latest"] = starts["leaves"]
         last["is_end"], last["latest"], last["used"] = True, ends["latest"], ends["end_used"]
         vertices["name"] = self.node
@@ -102,10 +107,10 @@ class Graph:
         vertices["key"] = [pow(GOLDEN, node, _LARGEST_PRIME) if node in counted else 0 for node in self.node.tolist()]
         return vertices
 
-    def _allowed(self, endings: list[tuple[int, ...]]) -> np.ndarray:
+    def _allowed(self, endings: list[tuple[int, ...]], starts: np.ndarray) -> np.ndarray:
         """By destination and origin."""
         distinct = self._anchor[:, None] != self._anchor
-        distinct[self._ends, self._starts] = ~self.vertices["needs_customer"][self._starts]
+        distinct[self._ends, self._starts] = starts["on_duty"]
         allowed = usable_between(self.network, self.k, self.node, self.vertices).T & distinct
         allowed[self._starts] = allowed[:, self._ends.start - len(endings) :] = False
         stations = slice(self._first_station, self._ends.start)
@@ -118,9 +123,7 @@ class Graph:
         return allowed
 
     def _arc_costs(self) -> np.ndarray:
-        costs = self.network.empty_cost_between(self.k, self.node[None, :], self.node[:, None])
-        costs[:, self._starts] += self._taxi["per_route"]
-        return costs
+        return self.network.empty_cost_between(self.k, self.node[None, :], self.node[:, None])
 
     def _arcs_of_quotas(self) -> dict[int, tuple[slice | int, slice | int]]:
         """The arcs that carry each quota's dual. A route that counts against it drives exactly one of them."""
@@ -171,8 +174,19 @@ class Graph:
         arrays = self._taxi, self.arcs, self.vertices, self._memory, self._expiries
         problem = Problem(*arrays, load_price, self._longest, minute_price)
         if self._by_profiles:
-            return problem._replace(curves=self.network.curves.points)
-        return problem._replace(endings=memory.corrections.endings, surcharge_price=weight)
+            problem = problem._replace(curves=self.network.curves.points)
+        if self.is_optimistic:
+            problem = problem._replace(endings=memory.corrections.endings, surcharge_price=weight)
+        return problem
+
+    def with_twins(self, problem: Problem, stays: np.ndarray) -> Problem:
+        """The problem of listing every route. Where loops among stations have no end, a label runs away."""
+        vertices, terms = problem.vertices.copy(), self.network.terms[self.node]
+        vertices["is_counted"] |= vertices["kind"] == STATION
+        # The time at a drop-off's vertex is the end of its service.
+        terms["due"] += self.network.nodes["service"][self.node] * (vertices["kind"] == DROPOFF)
+        problem = problem._replace(vertices=vertices, terms=terms, stays=stays[self.type, self.node])
+        return problem._replace(endings=problem.endings[:0], longest=most_stops(self.network))
 
     def force(self, tail: int, head: int) -> None:
         """Bar the last problem's other ways out of `tail` and into `head`, where those are customers."""
@@ -187,4 +201,5 @@ class Graph:
         nodes = self.node.tolist()
         self.vertices["first_bit"] = [memory.first_bit.get(node, 0) for node in nodes]
         self.vertices["bits"] = [memory.bits(node) for node in nodes]
-        self.vertices["demand"] = self.network.nodes["load"]["kg"][self.node] * memory.weighs[self.type]
+        for field, part in (("demand", "kg"), ("volume", "volume")):
+            self.vertices[field] = self.network.nodes["load"][part][self.node] * (part in memory.weighs[self.type])

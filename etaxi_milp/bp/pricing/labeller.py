@@ -2,12 +2,14 @@
 
 import math
 import weakref
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from etaxi_core.control import Control
-from etaxi_core.rules.records import NEVER, NONE
+from etaxi_core.rules.records import NEVER, NONE, Terms
+from etaxi_core.stations.loops import Stay
 from etaxi_milp.bp.kernel import state
 from etaxi_milp.bp.kernel.labelling import label_routes
 from etaxi_milp.bp.kernel.records import Ending, Found, TripArc
@@ -40,6 +42,9 @@ class Problem(NamedTuple):
     trip_stops: np.ndarray = np.zeros(0, np.int32)
     endings: np.ndarray = Ending.zeros(0)
     surcharge_price: float = 0.0
+    terms: np.ndarray = Terms.zeros(0)
+    stays: np.ndarray = Stay.zeros(0)
+    """With these two, a listing keeps twins."""
     curves: np.ndarray = np.zeros((0, 0, 2))
     """With any, labels carry profiles."""
     is_mirrored: bool = False
@@ -107,18 +112,23 @@ class Labeller:
 
     def list_routes(
         self, problem: Problem, ceiling: float, required: int, most: int, most_labels: int
-    ) -> list[list[int]] | None:
-        """The cheapest route under `ceiling` for each set of stops, or None if there are too many."""
+    ) -> Iterator[list[int]] | None:
+        """The cheapest route under `ceiling` for each set of stops, or None if there are too many.
+
+        If the problem keeps twins, these are all such routes, cheapest first. Read them before the next run.
+        """
         s, words = self.arrays, problem.memory.shape[1]
         s.chains = np.full(1 << (most_labels // 2).bit_length(), -1, np.int32)
         s.required = np.frombuffer(required.to_bytes(8 * words, "little"), "<u8").astype(np.uint64)
         if self.solve(problem, ceiling, state.SAME_STOPS, True, 3 * most, most_labels) != state.FINISHED:
             return None
-        # A route was only kept if it beat those before it with the same stops.
         vertex = s.labels["vertex"][: self.run["labels"]]
-        whole = np.flatnonzero(problem.vertices["is_start"][vertex]).tolist()
-        cheapest = {(vertex.item(label), s.masks[label].tobytes()): label for label in whole}
-        return [self.path(label) for label in cheapest.values()] if len(cheapest) <= most else None
+        whole = np.flatnonzero(problem.vertices["is_start"][vertex])
+        if self.task["keeps_twins"]:
+            return map(self.path, whole[np.argsort(s.labels["cost"][whole], kind="stable")].tolist())
+        # A route was only kept if it beat those before it with the same stops.
+        cheapest = {(vertex.item(label), s.masks[label].tobytes()): label for label in whole.tolist()}
+        return map(self.path, cheapest.values()) if len(cheapest) <= most else None
 
     def solve(
         self,
@@ -148,6 +158,7 @@ class Labeller:
         task["most_extensions"] = len(s.vertices) + (s.vertices["trips"].max() if s.has_rides else 0)
         self._is_mirrored, run["points"], task["by_profiles"] = problem.is_mirrored, 0, len(problem.curves) > 0
         task["is_forward"], task["guesses_load"] = problem.is_mirrored, len(problem.loads) > 1
+        task["counts_volume"], task["keeps_twins"] = problem.vertices["volume"].any(), len(problem.stays) > 0
         is_timed = problem.minute_price > 0 or problem.taxi["max_duration"].item() < NEVER
         task["by_finishes"], task["surcharge_price"] = is_timed and not len(problem.curves), problem.surcharge_price
         if len(problem.curves):

@@ -2,7 +2,7 @@
 
 These are the ng-routes of Baldacci, Mingozzi and Roberti (Operations Research, 2011), with two
 additions: a station with `max_visits` is remembered like a customer that may be visited that often,
-and the payload is ignored until it is broken. Forgetting only adds routes, so bounds stay valid.
+and each limit on load is ignored until it is broken. Forgetting only adds routes, so bounds stay valid.
 """
 
 from collections.abc import Sequence
@@ -27,8 +27,11 @@ class Memory:
         self.network, self.version = network, object()
         self.corrections = Corrections(network)
         self._limits: list[int] = network.nodes["max_visits"].tolist()
-        self._demands: list[float] = network.nodes["load"]["kg"].tolist()
-        self._payloads: list[float] = network.taxis["capacity"]["kg"].tolist()
+        loads, capacity = network.nodes["load"], network.taxis["capacity"]
+        parts = [] if len(network.rides) else [part for part in ("kg", "volume") if loads[part].any()]
+        self._loads: dict[str, list[float]] = {part: loads[part].tolist() for part in parts}
+        """With rides there are none: their trips are listed within the limits."""
+        self._capacity: dict[str, list[float]] = {part: capacity[part].tolist() for part in parts}
         self._dropoffs = dropoffs_of(network)
         self._types: list[int] = network.taxis["type"].tolist()
         self.first_bit = {customer: bit for bit, customer in enumerate(network.customers, start=1)}
@@ -38,11 +41,12 @@ class Memory:
         self._nearest = customers[nearest[:, :_NEIGHBOURS]]
         self.remembered: list[set[int]] = []
         self._remember_the_nearest()
-        nearly_full = any(self._is_nearly_full(tour) for tour in plan or [])
-        self.weighs = {
-            kind: nearly_full or factor > 0 for kind, factor in network.taxis[["type", "load_factor"]].tolist()
+        tight = {part for part in parts if any(self._is_nearly_full(tour, part) for tour in plan or [])}
+        self.weighs: dict[int, set[str]] = {
+            kind: tight | ({"kg"} if factor else set())
+            for kind, factor in network.taxis[["type", "load_factor"]].tolist()
         }
-        """For each vehicle type, whether pricing counts the load."""
+        """For each vehicle type, the parts of the load that pricing counts."""
 
     @classmethod
     def of_everything(cls, network: Network) -> "Memory":
@@ -50,7 +54,7 @@ class Memory:
         memory = cls(network, None)
         for node in (*network.customers, *network.limited_stations):
             memory._remember(node, range(network.size))
-        memory.weighs = dict.fromkeys(memory.weighs, True)
+        memory.weighs = {kind: set(memory._loads) for kind in memory.weighs}
         return memory
 
     def _remember_the_nearest(self) -> None:
@@ -69,18 +73,18 @@ class Memory:
         self._remember_the_nearest()
         return kept > 0
 
-    def is_overloaded(self, tour: Tour) -> bool:
-        return self._load(tour) > self._payloads[tour.taxi]
+    def overloads(self, tour: Tour) -> set[str]:
+        """The parts of its load that do not fit."""
+        return {part for part, limits in self._capacity.items() if self._load(tour, part) > limits[tour.taxi]}
 
-    def _is_nearly_full(self, tour: Tour) -> bool:
+    def _is_nearly_full(self, tour: Tour, part: str) -> bool:
         """Where customers are heavy, a taxi that is far from full may still have no room for another."""
-        load, payload = self._load(tour), self._payloads[tour.taxi]
+        load, payload = self._load(tour, part), self._capacity[part][tour.taxi]
         served = sum(stop in self.network.customers for stop in tour.stops)
         return load > _NEARLY_FULL * payload or load + load / max(1, served) > payload
 
-    def _load(self, tour: Tour) -> float:
-        """At the start. With rides that is nothing: their trips are listed within the payload."""
-        return 0.0 if self._dropoffs else sum(self._demands[stop] for stop in reversed(tour.stops))
+    def _load(self, tour: Tour, part: str) -> float:
+        return sum(map(self._loads[part].__getitem__, reversed(tour.stops)))
 
     def bits(self, node: int) -> int:
         return self._limits[node] if node in self.first_bit else 0
@@ -89,10 +93,10 @@ class Memory:
         """Whether a route that pricing found is a route of the instance."""
         stops = tour.stops
         repeats = len(set(stops)) < len(stops) and any(stops.count(s) > self._limits[s] for s in stops)
-        return not repeats and not self.is_overloaded(tour)
+        return not repeats and not self.overloads(tour)
 
     def allows(self, tour: Tour) -> bool:
-        if self.weighs[self._types[tour.taxi]] and self.is_overloaded(tour):
+        if self.weighs[self._types[tour.taxi]] & self.overloads(tour):
             return False
         return not any(all(node in self.remembered[stop] for stop in cycle) for node, cycle in self._cycles(tour.stops))
 
@@ -105,8 +109,7 @@ class Memory:
                 shortest[node] = cycle
             for node, cycle in sorted(shortest.items(), key=lambda pair: len(pair[1]))[:_CYCLES_FORBIDDEN_AT_ONCE]:
                 self._remember(node, cycle)
-        if self.is_overloaded(tour):
-            self.weighs[self._types[tour.taxi]] = True
+        self.weighs[self._types[tour.taxi]] |= self.overloads(tour)
 
     def _remember(self, node: int, where: Sequence[int]) -> None:
         if node not in self.first_bit:

@@ -38,14 +38,14 @@ def mirrored(problem: Problem, arcs: np.ndarray) -> Problem:
     )
 
 
-def opposite_of(problem: Problem, has_battery: bool = True) -> Problem:
+def opposite_of(problem: Problem, has_battery: bool = True, weighs: bool = True) -> Problem:
     """A relaxation that runs the other way. Loads drain nothing, and waiting, curves and duration are free."""
     arcs, plain = problem.arcs.T.copy(), Problem._field_defaults
     opposite = mirrored(problem, arcs)._replace(**{n: plain[n] for n in ("minute_price", "curves", "loads", "endings")})
     arcs["lift"] = 0
     _mirror_charge(opposite)
-    if len(problem.loads) > 1:
-        opposite.vertices["demand"] = 0
+    opposite.vertices["demand"] *= weighs and len(problem.loads) == 1
+    opposite.vertices["volume"] *= weighs
     taxi = problem.taxi.copy()
     taxi["max_duration"] = NEVER
     if not has_battery or taxi["battery"] * max(1.0, taxi["charge_time"].item()) > _LARGEST_BATTERY:

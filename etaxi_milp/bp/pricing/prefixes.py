@@ -66,6 +66,8 @@ def _prefixes(source: Labeller, chosen: np.ndarray, customers: int) -> np.ndarra
     prefixes["combined_limit"] = filling - labels["combined_limit"] - vertices["service"][vertex] - _ROUNDING
     # The vertex itself belongs to both halves of a route, so it is taken out of the prefix.
     prefixes["load"] = labels["load"] - np.maximum(vertices["demand"][vertex], 0) - _ROUNDING
+    if source.task["counts_volume"]:
+        prefixes["volume"] = labels["volume"] - vertices["volume"][vertex] - _ROUNDING
     if source.task["guesses_load"]:
         prefixes["load"] = 0
     every_customer, bit = (1 << (customers + 1)) - 2, vertices["first_bit"]

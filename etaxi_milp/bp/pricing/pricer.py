@@ -62,7 +62,7 @@ class Pricing:
         self._forbidden: dict[Feature, float] = {}
         self._forced: list[tuple[int, ...]] = []
         self.can_list = True
-        """Whether the rules and the branches taken treat all routes with the same stops alike."""
+        """Whether the branches taken treat all routes with the same stops alike."""
         self.gave_up = False
         """Whether the last pricing ran out of labels or of memory."""
 
@@ -83,7 +83,7 @@ class Pricing:
         banned = (f for f, (_, upper) in ranges.items() if upper == 0 and f[0] in (SERVES, ARC, SEGMENT))
         self._forbidden = dict.fromkeys(banned, -math.inf)
         self._forced = [f[1:] for f, (lower, _) in ranges.items() if f[0] == ARC and lower > 0]
-        tells_apart = any(f[0] in (SEGMENT, ENTRY) for f in ranges) or self.network.has_whole_route_rules.any()
+        tells_apart = any(f[0] in (SEGMENT, ENTRY) for f in ranges)
         self.can_list = not tells_apart and not (self._forced and len(self.network.rides))
 
     def problem(self, graph: Graph, goal: Goal, duals: Duals, memory: Memory | None = None) -> Problem:

@@ -49,15 +49,15 @@ class RideGraph(Graph):
         self._is_request, self._is_waypoint = vertices["kind"] == CUSTOMER, np.isin(vertices["kind"], (PICKUP, DROPOFF))
         return vertices
 
-    def _allowed(self, endings: list[tuple[int, ...]]) -> np.ndarray:
-        allowed, kind = super()._allowed(endings), self.vertices["kind"]
+    def _allowed(self, endings: list[tuple[int, ...]], starts: np.ndarray) -> np.ndarray:
+        allowed, kind = super()._allowed(endings, starts), self.vertices["kind"]
         allowed[self._is_request | (kind == DROPOFF)] = allowed[:, self._is_request | (kind == PICKUP)] = False
         return allowed
 
     def _arc_costs(self) -> np.ndarray:
-        """The trips pay for the visits."""
-        costs = super()._arc_costs()
-        return costs - self.network.visit_cost[self._taxi["type"], self.node][:, None]
+        """The trips pay for their own visits."""
+        costs = self.network.driving_cost_between(self.k, self.node[None, :], self.node[:, None])
+        return costs + np.where(self._is_waypoint, 0.0, self.network.visit_cost[self.type, self.node])[:, None]
 
     def stops(self, path: list[int]) -> tuple[int, ...]:
         stops: list[int] = []
@@ -97,4 +97,4 @@ class RideGraph(Graph):
     def _follow(self, memory: Memory) -> None:
         super()._follow(memory)
         self._memory[self._is_waypoint] = ~np.uint64(0)
-        self.vertices["bits"][self._is_waypoint] = self.vertices["demand"][:] = 0
+        self.vertices["bits"][self._is_waypoint] = self.vertices["demand"][:] = self.vertices["volume"][:] = 0

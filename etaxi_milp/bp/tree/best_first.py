@@ -18,6 +18,8 @@ _ROOT_CUT_ROUNDS, _CUT_ROUNDS = 100, 10
 _LEAD = 0.1
 """A node makes way once it is ahead of the next by this share of the gap."""
 _NEARLY_PRICED = 1.05
+_NEARLY_A_ROUTE = 0.999
+"""A bound that is less than this below a number of routes is rounded up to it."""
 
 
 class Node(NamedTuple):
@@ -107,9 +109,14 @@ class BestFirst:
         raise NotImplementedError
 
     def _after_pricing(self, duals: Duals, least: float) -> float:
-        if self.counts_routes or self.control.best is None or least == -math.inf:
+        best, network = self.control.best, self.network
+        # Corrections are slow to forbid many routes, so there a list is worth trying even with no cost to beat.
+        is_worthwhile = network.rules if self.counts_routes else best is not None or network.has_whole_route_rules.any()
+        if not is_worthwhile or least == -math.inf:
             return -math.inf
         known = self._generation.to_beat
+        if self.counts_routes and best is not None:
+            known = len(best) - _NEARLY_A_ROUTE
         # A plan costs at least the duals' value, plus the reduced costs of its routes.
         gap = known - duals.value - (self._generation.master.most_routes - 1) * least
         if gap > _NEARLY_PRICED * (known - duals.value):
@@ -147,5 +154,5 @@ class BestFirst:
         children = self._generation.branch(ranges)
         self.control.statistics["nodes"] += len(children)
         if not children and is_true and all(abs(value - round(value)) < 1e-3 for _, value in solution):
-            self.control.offer([tour for tour, value in solution for _ in range(round(value))])
+            self.control.offer(master.plan())
         return children

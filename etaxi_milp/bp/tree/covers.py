@@ -29,7 +29,7 @@ class Covers:
         self._control, self._one_route, self._customers = control, one_route, network.customers
         self._eligible = np.zeros(network.size, bool)
         self._eligible[list(network.required)] = not len(network.rides)
-        self._loads = network.nodes["load"]["kg"] / network.taxis["capacity"]["kg"].max()
+        self._loads = network.load_shares
 
     def separate(self, solution: list[tuple[Tour, float]], most: int) -> list[Cut]:
         """The most violated covers that were found, and that differ enough."""
@@ -71,7 +71,7 @@ class Covers:
 
     def _violated(self, members: list[int], routes: list[float]) -> Iterator[tuple[int, int]]:
         """The sizes at which a growing set needs more routes than it has, and how many it then needs."""
-        by_load = [math.ceil(load - _ROUNDING) for load in np.cumsum(self._loads[members]).tolist()]
+        by_load = [math.ceil(load - _ROUNDING) for load in self._loads[:, members].cumsum(axis=1).max(axis=0).tolist()]
         for count, (needs, has) in enumerate(zip(by_load, routes, strict=True), start=1):
             if has + _LEAST_VIOLATION < needs <= count:
                 yield count, needs

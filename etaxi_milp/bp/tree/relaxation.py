@@ -177,7 +177,7 @@ class Relaxation(Generation):
         return self.pricing.memory.shrink()
 
     def _costs(self, tours: list[Tour]) -> list[float]:
-        return self.pricing.memory.corrections.costs(tours)
+        return self.pricing.memory.corrections.costs(tours, self.pricing.memory.is_true)
 
     def _is_true(self, tour: Tour) -> bool:
         return self.pricing.memory.is_true(tour) and tour not in self.pricing.memory.corrections.owed
@@ -186,13 +186,15 @@ class Relaxation(Generation):
         memory, master = self.pricing.memory, self.master
         false = [(value, tour) for tour, value in master.routes() if not memory.is_true(tour)]
         if not false and any(tour in memory.corrections.owed for tour, _ in master.routes()):
+            if not (master.is_fractional or master.falls_short):
+                self.control.offer(master.plan())
             corrected = memory.corrections.make()
             master.drop_routes([n for n, column in enumerate(master.columns) if column.tour in corrected])
             self.add(sorted(corrected))
             return bool(corrected)
         if not self._grows_memory:
             # A route that repeats a stop cannot be used whole, so branching will bar it.
-            false = [(value, tour) for value, tour in false if memory.is_overloaded(tour)]
+            false = [(value, tour) for value, tour in false if memory.overloads(tour)]
         for _, tour in sorted(false, reverse=True)[:_FORBIDDEN_AT_ONCE]:
             if memory.allows(tour):
                 memory.forbid(tour)

@@ -21,8 +21,9 @@ _WIDEST_NARROWED_GAP, _WIDEST_LISTED_GAP = 0.35, 0.3
 _NARROW_AGAIN, _LIST_AGAIN = 0.7, 0.7
 """Each is tried again once the gap has shrunk to this share."""
 _NARROWING_EFFORT = 8
-_LISTING_SHARE, _RELISTING_SHARE, _ONE_ROUTE_LISTING_SHARE = 0.15, 0.6, 4
-"""The labels that a list may take, for each one so far. It gets the second share if the last list was finished."""
+_LISTING_SHARE, _RELISTING_SHARE, _LARGE_LISTING_SHARE = 0.15, 0.6, 4
+"""The labels that a list may take, for each one so far. It gets the second share if the last list was finished,
+and the third if little else makes progress: with one route, or with rules of a whole route."""
 _MOST_LISTED_LABELS = 10_000_000
 _WORK_BEFORE_LISTING = _LEAST_LISTED_LABELS = 30_000
 _SETTLED_SHARE = 0.1
@@ -46,7 +47,8 @@ class Tree(InRounds):
         goal = Goal(0.0, 1.0, 100.0) if counts_routes else Goal(1 / scale, 0.0, 100.0 + 10 * least_fixed)
         self.relaxation, self.most_routes = Relaxation(control, goal, memory_bytes), most_routes
         self.relaxation.add([*(control.best or []), *seeds])
-        floor = -math.inf if network.driving_pays else float(network.fewest_routes if counts_routes else 0)
+        credit = network.most_credit / scale
+        floor = -math.inf if network.driving_pays else network.fewest_routes if counts_routes else credit
         super().__init__(self.relaxation, Node(floor, 0, {(FLEET,): (-math.inf, most_routes)}))
         self._next_recombining = self._next_finishing = _SECONDS_BEFORE_HEURISTICS
         self._unlisted_gap, self._next_listing = 0.0, _WORK_BEFORE_LISTING
@@ -100,7 +102,7 @@ class Tree(InRounds):
     def _list(self, duals: Duals, gap: float) -> TourPool | None:
         pricing, master = self.relaxation.pricing, self.relaxation.master
         routes = int(master.most_routes)
-        share = _ONE_ROUTE_LISTING_SHARE if routes == 1 else self._listing_share
+        share = _LARGE_LISTING_SHARE if routes == 1 or self.network.has_whole_route_rules.any() else self._listing_share
         most_labels = min(max(int(share * pricing.work), _LEAST_LISTED_LABELS), _MOST_LISTED_LABELS)
         pool = list_routes(pricing, master.goal, duals, gap, routes, most_labels)
         if pool is None:
