@@ -53,7 +53,7 @@ test-exhaustive: test-kernels
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/exact/test_against_exhaustive.py -k "bp or huge or test_sa"
 	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/milp -k exhaustive
 	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/exact/test_fleets_against_oracle.py tests/bounds
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/bp
+	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/bp tests/stations
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)

@@ -78,7 +78,7 @@ def test_an_arbitrary_rule_against_exhaustive_search(first):
 
         with pytest.MonkeyPatch.context() as monkeypatch:
             set_mode(MODES[seed % 4], monkeypatch)
-            assert_proven(with_rule(instance, lambda route: by_nodes(route)), oracle.optimum(document, by_ids), seed)  # noqa: B023
+            assert_proven(with_rule(instance, lambda route: by_nodes(route)), oracle.optimum(document, by_ids), seed)
 
 
 @pytest.mark.parametrize("method", ["bp", "auto"])

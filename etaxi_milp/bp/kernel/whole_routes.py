@@ -32,7 +32,9 @@ def least_surcharge(s: Labelling, index: int) -> float:
         label = s.labels[index]
         node, terms = s.vertices[label.vertex], s.terms[label.vertex]
         if taxi.has_tank and (node.kind == STATION or node.is_end):
-            cost += taxi.per_fuel_kwh * max(0.0, travel.used + leg.kwh - taxi.cells.capacity + taxi.cells.reserve - SLACK)
+            cost += taxi.per_fuel_kwh * max(
+                0.0, travel.used + leg.kwh - taxi.cells.capacity + taxi.cells.reserve - SLACK
+            )
         if node.is_end:
             return s.task.surcharge_price * cost
         travel = travel_on(travel, leg, node, taxi)

@@ -94,15 +94,19 @@ class Tree(InRounds):
             pricing.narrow(master.goal, duals, gap + SLACK, _NARROWING_EFFORT * pricing.effort)
         is_due = gap < _LIST_AGAIN * self._unlisted_gap or pricing.work >= self._next_listing
         is_settled = master.objective - duals.value <= _SETTLED_SHARE * gap
-        could_list_all = 2 ** len(self.network.customers) <= max(pricing.work, _MOST_LISTED_LABELS)
-        is_hopeful = gap < _WIDEST_LISTED_GAP or master.most_routes == 1 or could_list_all
+        is_hopeful = gap < _WIDEST_LISTED_GAP or master.most_routes == 1 or self._could_list_all
         pool = self._list(duals, gap) if pricing.can_list and is_due and is_settled and is_hopeful else None
         return -math.inf if pool is None else self._finish_over(pool, duals)
+
+    @property
+    def _could_list_all(self) -> bool:
+        return 2 ** len(self.network.customers) <= max(self.relaxation.pricing.work, _MOST_LISTED_LABELS)
 
     def _list(self, duals: Duals, gap: float) -> TourPool | None:
         pricing, master = self.relaxation.pricing, self.relaxation.master
         routes = int(master.most_routes)
-        share = _LARGE_LISTING_SHARE if routes == 1 or self.network.has_whole_route_rules.any() else self._listing_share
+        is_the_way = routes == 1 or (self._could_list_all and self.network.has_whole_route_rules.any())
+        share = _LARGE_LISTING_SHARE if is_the_way else self._listing_share
         most_labels = min(max(int(share * pricing.work), _LEAST_LISTED_LABELS), _MOST_LISTED_LABELS)
         pool = list_routes(pricing, master.goal, duals, gap, routes, most_labels)
         if pool is None:
