@@ -27,7 +27,7 @@ def test_a_slow_station_takes_its_true_time(objective, powers, most):
 def test_without_room_for_corrections_the_bound_is_the_optimistic_one(monkeypatch):
     monkeypatch.setattr("etaxi_milp.bp.pricing.corrections._MOST_ENDINGS", 0)
     result = bare_bp(out_and_back([{"x": 8, "power": 30}], 33))
-    assert (result.status, result.bound) == ("unknown", pytest.approx(24 + 4))
+    assert (result.status, result.bound) == ("feasible", pytest.approx(24 + 4))
 
 
 def test_a_duration_that_is_the_same_for_many_times_of_leaving():
