@@ -7,6 +7,7 @@ import pandas as pd
 
 import etaxi
 from benchmarks.common import ROOT, Bench, main, published, schneider_names
+from benchmarks.table8 import SIZES, instance_of_size
 from etaxi.studies.runs import Record
 
 _COLUMNS = ["instance", "status", "objective", "vehicles", "bound", "gap", "seconds"]
@@ -58,6 +59,28 @@ def milp(bench: Bench) -> None:
         f"that timed out at its limit. On single instances it is {ratios.min():.1f} to {ratios.max():.0f} times as "
         f"fast, with a geometric mean of {ratios.prod() ** (1 / len(ratios)):.1f}.",
     )
+
+
+def milp_table8(bench: Bench) -> None:
+    instances, table = [instance_of_size(nodes) for nodes in SIZES], pd.DataFrame({"N": SIZES})
+    for method in ("milp-paper", "milp"):
+        # So that no timed solve pays for a library's first call.
+        etaxi.solve(etaxi.generate("paper", 2, 1), method)
+        runs = _table(bench.solve_all(instances, method, bench.seconds(60)))
+        table[method], table[f"{method} s"] = runs["status"], runs["seconds"]
+    bench.show(table, f"In total `milp` is {table['milp-paper s'].sum() / table['milp s'].sum():.1f} times as fast.")
+
+
+def milp_larger(bench: Bench) -> None:
+    names = [name for name in schneider_names(large=False) if not name.endswith("C5")]
+    table = _table(bench.solve_all([bench.schneider(name) for name in names], "milp", bench.seconds(60)))
+    bench.details(table)
+    table["proven"] = (table["status"] == "optimal") & _at_published_values(table)
+    rows = [
+        {"customers": size, "instances": len(runs), "proven": runs["proven"].sum(), "seconds": runs["seconds"].sum()}
+        for size, runs in table.groupby(table["instance"].str[-2:])
+    ]
+    bench.show(f"Each run has {bench.seconds(60):g} s.", pd.DataFrame(rows))
 
 
 def proofs(bench: Bench) -> None:
@@ -147,6 +170,8 @@ if __name__ == "__main__":
             "auto": auto,
             "cases": cases,
             "milp": milp,
+            "milp-table8": milp_table8,
+            "milp-larger": milp_larger,
             "proofs": proofs,
             "bounds": bounds,
             "quick-bounds": quick_bounds,

@@ -11,24 +11,29 @@ from etaxi_core.kept import kept_keys
 from etaxi_core.network import Network
 from etaxi_milp.bp.solver import fewest_routes
 from etaxi_milp.build import build_model
+from etaxi_milp.model.paths.model import path_model
 from etaxi_milp.solve import run_model
 from etaxi_milp.solvers.backends import check_available
 from etaxi_sa.search import Annealer
 
-_TRIAL_MOVES = 2000
+_TRIAL_MOVES = 50
+"""For each pair of requests."""
 _TRIAL_SECONDS = 0.25
 
 
 def prepare_milp(control: Control, options: Options) -> Callable[[], Outcome]:
     instance, strengthened = control.network.instance, options.method == "milp"
     check_available(options.solver)
-    model = build_model(instance, options.copies, strengthened, spare_minutes=0)
+    model = path_model(instance) if strengthened and options.copies is None else None
+    if model is None:
+        model = build_model(instance, options.copies, strengthened, spare_minutes=0)
 
     def run() -> Outcome:
         copies = zip(instance.stations, model.layout.copies, strict=True)
-        as_modelled = instance.replace(stations=tuple(replace(s, max_visits=len(names)) for s, names in copies))
-        trial, fewest = Control(Network(as_modelled), _TRIAL_SECONDS), 0
-        Annealer(trial).solve(_TRIAL_MOVES)
+        stations = tuple(replace(s, max_visits=len(names)) for s, names in copies)
+        network = model.layout.network if model.layout.has_every_visit else Network(instance.replace(stations=stations))
+        trial, fewest = Control(network, _TRIAL_SECONDS), 0
+        Annealer(trial).solve(_TRIAL_MOVES * max(len(instance.requests), 4) ** 2)
         # The printed model gets no help: for it, the trial is only a check.
         if strengthened:
             if trial.network.fleet_first and not instance.uses(*set(FORMAT_3_KEYS).difference(kept_keys("bp"))):

@@ -5,35 +5,26 @@ from typing import Any
 
 from etaxi_core.control import Control, Outcome, interruptible
 from etaxi_core.limits import TOLERANCE
-from etaxi_core.network import Tour
 from etaxi_core.results.certify import allowed_gap, certify
 from etaxi_core.results.result import Result
 from etaxi_milp.model.changes import changes_to
+from etaxi_milp.model.connection import connect
 from etaxi_milp.model.layout import ArcKey, Layout
-from etaxi_milp.model.routes import chains, is_valid, tours
+from etaxi_milp.model.routes import is_valid, tours
 from etaxi_milp.own.search import solve_own_model
+from etaxi_milp.search import TOO_WIDE, Search
 from etaxi_milp.solvers import Job
 from etaxi_milp.solvers.additions import without_piecewise_functions
-from etaxi_milp.solvers.backends import Caveats, run_solver
 from etaxi_milp.solvers.large_numbers import BLUR, settle
 from etaxi_milp.solvers.linear import WIDE
 from etaxi_milp.solvers.root import note_root
-from etaxi_milp.solvers.scratch import (
-    MOST_NEAR_TIES,
-    NEAR_TIES,
-    TOO_WIDE,
-    cut_off,
-    cut_off_arcs,
-    load,
-    scratch_block,
-    values_of,
-    widened,
-)
+from etaxi_milp.solvers.scratch import load, scratch_block, values_of, widened
 
 _SLACK = 1e-4
 """Wider than the checker's tolerance, so no valid plan is lost; invalid ones are cut off. At 1e-6, which
 is HiGHS's own tolerance too, its presolve returned wrong optima where limits are met exactly.
 """
+_HEADROOM = 1e-4
 
 
 def solve_model(
@@ -57,7 +48,10 @@ def solve_model(
 
 
 def run_model(model: Any, control: Control, solver: str, threads: int, seed: int, fewest_routes: int = 0) -> Outcome:
-    """For a model as built. Where routes count first, minimise them and then the distance. `fewest_routes` is known."""
+    """For a model as built. Where routes count first, minimise them and then the distance. `fewest_routes` is known.
+
+    If the control has a plan, the model must hold one as good. The solver then only has to prove it or beat it.
+    """
     layout: Layout = model.layout
     network = layout.network
     outcome = Outcome(within_copies=not layout.has_every_visit)
@@ -67,7 +61,7 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
         outcome.vehicles_bound = 0
         return outcome
     with scratch_block(model) as block, widened(model, _SLACK):
-        search = _Search(model, solver, Job(control, threads, seed))
+        search = _AsBuilt(model, solver, Job(control, threads, seed))
         if network.fleet_first:
             fewest = float(fewest_routes)
             if max(drive.cost for drive in (layout.drives | layout.direct).values()) > WIDE * control.cost_scale:
@@ -75,26 +69,27 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
                 block.objective.set_value(model.cost / control.cost_scale)
                 search.until_valid()
                 fewest = max(fewest, network.fewest_routes)
-            block.objective.set_value(model.routes + 0 * model.z[model.N.first()])
             if control.best is None or len(control.best) > fewest:
-                fewest = max(fewest, search.until_valid())
+                fewest = max(fewest, search.routes_bound())
             if control.best is None:
                 outcome.bound = fewest if fewest == math.inf else -math.inf
                 outcome.notes += search.why_unproven(outcome)
                 return outcome
-            most = len(model.N) + network.duties
+            most = len(layout.node) + network.duties
             outcome.vehicles_bound = math.ceil(max(min(fewest, most) - 1e-5, network.fewest_routes))
             if layout.setting_out() or layout.direct:
                 block.cuts.add(model.routes <= len(control.best))
                 block.cuts.add(model.routes >= outcome.vehicles_bound)
+        block.objective.set_value(model.cost / control.cost_scale)
+        note_root(model, control, control.cost_scale)
+        if layout.is_pruned:
+            connect(model, control)
         # Scaled so that the solver's absolute tolerances mean the same on every instance.
         # A plan far cheaper than the scale shows that they were too coarse, so that bound is not used.
         scale = math.inf
         while scale > 10 * control.cost_scale:
             scale = control.cost_scale
-            block.objective.set_value(model.cost / scale)
-            note_root(model, control, scale)
-            outcome.bound = search.until_valid() * scale
+            outcome.bound = search.cost_bound(scale)
         if scale > WIDE * max(abs(control.rank[1]), 1):
             # Huge gains and costs cancel, and the solver cannot see what is left of them.
             outcome.bound -= BLUR * scale
@@ -107,84 +102,69 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
     return outcome
 
 
-class _Search:
-    """Runs the solver, and cuts off each solution that is feasible only within its tolerances."""
+class _AsBuilt(Search):
+    """Offers each valid plan to the control, which ranks it by the instance's objective."""
 
     def __init__(self, model: Any, solver: str, job: Job) -> None:
-        self.model, self.solver, self.job = model, solver, job
-        self.caveats, self.was_wide, self.rejected = Caveats(), False, 0
-        self._holds_offered_plan = False
+        super().__init__(model, solver, job)
         self.best_values: list[tuple[Any, float | None]] = []
+        self._is_helped = job.control.best is not None
 
-    def until_valid(self) -> float:
-        """Offer the best valid plan under the present objective, and return the bound."""
-        (control, threads, seed), bound = self.job, -math.inf
-        while not control.should_stop():
-            self._holds_offered_plan = False
-            load([(x, None) for x in self.model.x.values()])
-            answer = run_solver(self.model, control, self.solver, threads, seed, self.caveats)
-            bound = max(bound, answer.bound)
-            if not answer.has_values:
-                break
-            unsettled = self.caveats.unsettled
-            self.was_wide |= unsettled is not None
-            routes, stray = chains(self.model)
-            if self._cut_off_false(routes, stray):
-                continue
-            if unsettled is None or settle(self.model, unsettled, control):
-                self._offer(tours(self.model, routes))
-                break
-            cut_off(self.model, unsettled)
-        return bound
+    def routes_bound(self) -> float:
+        best = self.job.control.best
+        return self.fewest_routes(len(best) - 0.5 if self._is_helped and best else math.inf)
+
+    def cost_bound(self, scale: float) -> float:
+        """The best plan lies just under the ceiling, so a solver that errs is likely to be caught missing it."""
+        cost = self.job.control.rank[1] / scale
+        self.block.objective.set_value(self.model.cost / scale)
+        return self.until_valid(cost + _HEADROOM * (1 + abs(cost)) if self._is_helped else math.inf) * scale
 
     def without_gain_from_slack(self, bound: float, scale: float) -> float:
-        """Where time is priced, the slack lowers the cost itself. This raises the `bound` by what it took off.
+        """Where the schedule is priced, the slack lowers the cost itself. This raises the `bound` by what it took off.
 
         One solve with the checker's own tolerance is usually enough. That is the slack at which presolve can err, but
         it could only overlook a plan between the `bound` and the best one. After that, plans are cut off one by one.
         """
         control = self.job.control
-        if control.best is None or self._proves(bound) or control.should_stop():
+        if control.best is None or self.proves(bound) or control.should_stop():
             return bound
+
+        def solve_again() -> float:
+            return min(self.cost_bound(scale), control.rank[1])
+
         self.model.slack.set_value(TOLERANCE)
-        tight = self.until_valid() * scale
+        tight = self.cost_bound(scale)
         self.model.slack.set_value(_SLACK)
         if tight <= control.rank[1] + allowed_gap(control.network, control.rank[1]):
             bound = max(bound, min(tight, control.rank[1]))
-        choices = [*self.model.x.values(), *getattr(self.model, "no_stops_digit", {}).values()]
-        for _ in range(MOST_NEAR_TIES):
-            if self._proves(bound) or control.should_stop():
-                return bound
-            if self._holds_offered_plan and choices:
-                cut_off(self.model, choices)
-            bound = max(bound, min(self.until_valid() * scale, control.rank[1]))
-        self.caveats.doubts.add(TOO_WIDE if self.was_wide else NEAR_TIES)
-        return bound
+        if not (self.holds_checked_solution or self.proves(bound)):
+            bound = max(bound, solve_again())
+        arcs = [*self.model.x.values(), *getattr(self.model, "no_stops_digit", {}).values()]
+        return self.past_near_ties(bound, solve_again, arcs)
 
-    def _offer(self, plan: list[Tour]) -> None:
-        control = self.job.control
-        control.offer(plan)
-        self._holds_offered_plan = True
+    def false_parts(self, routes: list[list[ArcKey]], stray: list[ArcKey]) -> list[list[ArcKey]]:
+        layout: Layout = self.model.layout
+        matters = any(self.was_wide or arc[1] in layout.customers or layout.drives[arc].cost < 0 for arc in stray)
+        return [route for route in routes if not is_valid(layout, route)] + [stray] * matters
+
+    def keep(self, routes: list[list[ArcKey]]) -> bool:
+        control, unsettled = self.job.control, self.caveats.unsettled
+        if unsettled is not None and not settle(self.model, unsettled, control):
+            return False
+        control.offer(plan := tours(self.model, routes))
+        self.holds_checked_solution = True
         if sorted(plan) == control.best:
             self.best_values = values_of(self.model)
+        return True
 
-    def _proves(self, bound: float) -> bool:
+    def proves(self, bound: float) -> bool:
         control, cost = self.job.control, self.job.control.rank[1]
         return bound >= (cost if control.best is None else cost - allowed_gap(control.network, cost))
 
-    def _cut_off_false(self, routes: list[list[ArcKey]], stray: list[ArcKey]) -> bool:
-        layout: Layout = self.model.layout
-        false = [route for route in routes if not is_valid(layout, route)]
-        if any(self.was_wide or i in layout.customers or layout.drives[k, i, j].cost < 0 for k, i, j in stray):
-            false.append(stray)
-        for arcs in false:
-            cut_off_arcs(self.model, arcs)
-        self.rejected += len(false)
-        return bool(false)
-
     def why_unproven(self, outcome: Outcome) -> list[str]:
         """Notes for a search that ended with no proof, where the clock is not the whole reason."""
-        if self._proves(outcome.bound):
+        if self.proves(outcome.bound):
             return []
         hindered = self.was_wide and (self.rejected > 0 or not self.job.control.should_stop())
         doubts = sorted(self.caveats.doubts) or ([TOO_WIDE] if hindered else [])

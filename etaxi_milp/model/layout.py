@@ -54,6 +54,7 @@ class Layout:
     def __init__(self, instance: Instance, copies: int | None, prune: bool, spare_minutes: float) -> None:
         counts = copies_of(instance, copies)
         network = self.network = Network(instance)
+        self.is_pruned = prune
         self.has_every_visit = all(n == s.max_visits for n, s in zip(counts, instance.stations, strict=True))
         prices_detours = bool(instance.rides and network.taxis["per_ride_minute"].any())
         self.prices_schedule = network.is_timed or network.prices_schedules or prices_detours
@@ -202,6 +203,10 @@ class Layout:
     def shift(self, way: ArcKey) -> Shift:
         """The taxi that drives from this start to this end."""
         return self.network.instance.shifts[self.network.taxis["quotas"][self.ways[way], OWN_QUOTA]]
+
+    def stops(self, route: list[ArcKey]) -> tuple[int, ...]:
+        """The nodes at which a route of arcs stops."""
+        return tuple(self.node[j] for *_, j in route[:-1])
 
     def out_of(self, vertex: str) -> list[ArcKey]:
         return [arc for kind in self.types for arc in self.leaving[kind, vertex]]

@@ -52,7 +52,7 @@ def paper_model(layout: Layout) -> Any:
     m.y = pyo.Var(m.K, m.N, domain=pyo.NonNegativeReals, doc="kWh on arrival")
     m.z = pyo.Var(m.N, domain=pyo.NonNegativeReals, doc="start of service")
     _objective(m, layout)
-    _routing(m, layout)
+    add_routing(m, layout)
     _loads(m, layout)
     return m
 
@@ -78,7 +78,7 @@ def outweigh(m: Any, most: float) -> None:
         m.eq09_objective.expr += further * m.routes
 
 
-def _routing(m: Any, layout: Layout) -> None:
+def add_routing(m: Any, layout: Layout) -> None:
     @m.Constraint(m.C)
     def eq10_serve_once(m: Any, i: str) -> Any:
         if i in layout.optional:

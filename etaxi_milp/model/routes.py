@@ -39,7 +39,7 @@ def tours(model: Any, routes: list[list[ArcKey]]) -> list[Tour]:
 
 def _rides_in_order(layout: Layout, route: list[ArcKey]) -> bool:
     """A plan names both ends of a ride alike, so the checker cannot see that a drop-off came first."""
-    position = {j: n for n, (*_, j) in enumerate(route)}
+    position = {arc[2]: n for n, arc in enumerate(route)}
     ends = ([position.get(i) for i in vertices] for vertices in layout.requests.values() if len(vertices) == 2)
     return all(p == d if p is None or d is None else p < d for p, d in ends)
 
@@ -49,4 +49,4 @@ def _way(route: list[ArcKey]) -> ArcKey:
 
 
 def _tour(layout: Layout, route: list[ArcKey]) -> Tour:
-    return Tour(layout.ways[_way(route)], tuple(layout.node[j] for *_, j in route[:-1]))
+    return Tour(layout.ways[_way(route)], layout.stops(route))

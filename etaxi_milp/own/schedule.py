@@ -22,7 +22,7 @@ from etaxi_milp.solvers import GAP, Job
 from etaxi_milp.solvers.backends import Caveats, run_solver
 from etaxi_milp.solvers.large_numbers import is_wide, settle
 from etaxi_milp.solvers.linear import CLEARANCE, WIDE, NoSolution, NotLinear, compile_model, held, switched_off
-from etaxi_milp.solvers.scratch import load, values_of, widened
+from etaxi_milp.solvers.scratch import choices, load, values_of, widened
 from etaxi_milp.solvers.with_highs import solve_with_highs
 
 _OF_THE_SCHEDULE = (
@@ -44,12 +44,6 @@ _NOISE = 1e-3
 """A solver's time that is off by no more than this is moved to where the checker wants it."""
 _SECONDS_PAST_THE_LIMIT = 5.0
 """A plan in hand is worth this much for a search with its routes fixed. A linear program is never cut short."""
-
-
-def choices(model: Any) -> list[Any]:
-    """The integer variables that the solver has set."""
-    variables = model.component_data_objects(pyo.Var)
-    return [v for v in variables if not (v.is_continuous() or v.fixed or v.value is None)]
 
 
 class Scheduler:
@@ -174,7 +168,7 @@ class Scheduler:
             except NoSolution:
                 return False
             except NotLinear:
-                return run_solver(model, limited, self.solver, threads, seed, Caveats()).has_values
+                return run_solver(model, self.solver, Job(limited, threads, seed), Caveats()).has_values
             has_choices = compiled.form.integer.any()
             # Conditioning loosens rows by more than the checker allows, so it is the last resort.
             with suppress(SolverError):
@@ -184,5 +178,5 @@ class Scheduler:
                 if values is not None or not is_wide(compiled.form):
                     return values is not None
             if has_choices:
-                return run_solver(model, limited, "highs", 1, 0, Caveats()).has_values
+                return run_solver(model, "highs", Job(limited, 1, 0), Caveats()).has_values
             return settle(model, [], control)

@@ -1,14 +1,13 @@
 """Hand a Pyomo model to a solver, and bring every solver's answer to one form."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.base import SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 
-from etaxi_core.control import Control
 from etaxi_core.errors import InputError, shown
 from etaxi_milp.solvers import Job, Solution
 from etaxi_milp.solvers.additions import compile_linear_part
@@ -50,9 +49,9 @@ class Caveats:
     """Reasons why a proof may be missing."""
 
 
-def run_solver(model: Any, control: Control, solver: str, threads: int, seed: int, caveats: Caveats) -> Answer:
+def run_solver(model: Any, solver: str, job: Job, caveats: Caveats, ceiling: float = math.inf) -> Answer:
     """Minimise the model's active objective, load any solution into its variables, and fill in the `caveats`."""
-    name, found, job = _pyomo_name(solver), check_available(solver), Job(control, threads, seed)
+    name, found, control = _pyomo_name(solver), check_available(solver), job.control
 
     through_pyomo = PyomoSolver(name, found)
     caveats.unsettled = None
@@ -72,6 +71,7 @@ def run_solver(model: Any, control: Control, solver: str, threads: int, seed: in
         compiled = compile_model(model)
         control.statistics.setdefault("variables", len(compiled.variables))
         control.statistics.setdefault("constraints", len(set(map(id, compiled.constraints))))
+        compiled = compiled._replace(form=replace(compiled.form, ceiling=ceiling))
         values, bound = minimise(model, compiled, solve, control)
     except NoSolution:
         return Answer(False, math.inf)

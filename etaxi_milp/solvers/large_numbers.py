@@ -120,7 +120,7 @@ def _solve_in_units(conditioned: Conditioned, unit: float, solve: Callable[[Line
     form = conditioned.form
     if 0 < (largest := np.abs(form.cost).max(initial=0)) < _SMALL_COST * unit:
         unit = largest
-    found = solve(replace(form, cost=form.cost / unit, offset=0.0))
+    found = solve(replace(form, cost=form.cost / unit, offset=0.0, ceiling=(form.ceiling - form.offset) / unit))
     values = None if found.values is None else conditioned.restore(found.values)
     return Solution(values, found.bound * unit + form.offset)
 

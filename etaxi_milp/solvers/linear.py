@@ -44,6 +44,8 @@ class LinearForm:
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
+    ceiling: float = np.inf
+    """A solver may pass over solutions that cost more. Its bound is then no higher than this."""
 
     @property
     def binary(self) -> np.ndarray:

@@ -10,14 +10,6 @@ from etaxi_milp.model.layout import ArcKey
 from etaxi_milp.model.paper import total
 from etaxi_milp.solvers.linear import switched_off
 
-MOST_NEAR_TIES = 50
-"""How many solutions are cut off, one by one, to prove an optimum that tolerances hide."""
-NEAR_TIES = "No proof is given: many plans cost the same to within the solver's tolerances."
-TOO_WIDE = (
-    "No proof is given: the model's numbers span too wide a range for the solver's tolerances. "
-    "Smaller stand-ins for closed roads and for limits that never bind may help."
-)
-
 
 @contextmanager
 def scratch_block(model: Any) -> Iterator[Any]:
@@ -40,6 +32,12 @@ def widened(model: Any, slack: float) -> Iterator[None]:
         yield
     finally:
         model.slack.set_value(before)
+
+
+def choices(model: Any) -> list[Any]:
+    """The integer variables that the solver has set."""
+    variables = model.component_data_objects(pyo.Var)
+    return [v for v in variables if not (v.is_continuous() or v.fixed or v.value is None)]
 
 
 def cut_off(model: Any, binaries: list[Any]) -> None:

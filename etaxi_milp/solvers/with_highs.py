@@ -12,6 +12,14 @@ from etaxi_milp.solvers.highs import OPTIMAL, new_highs, obey
 from etaxi_milp.solvers.linear import LinearForm
 
 _Status = highspy.HighsModelStatus
+_ONLY_PROVING = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+    "mip_heuristic_effort": 0.0,
+    "presolve": "off",
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+"""With a good plan in hand, heuristics, presolve and strong branching would take most of the time."""
 
 
 def solve_with_highs(form: LinearForm, job: Job) -> Solution:
@@ -20,14 +28,17 @@ def solve_with_highs(form: LinearForm, job: Job) -> Solution:
         return Solution(np.zeros(0), form.offset) if holds else Solution(None, math.inf)
     highs = new_highs(threads=job.threads, random_seed=job.seed % 2**31, mip_rel_gap=GAP, mip_abs_gap=0.0)
     highs.setOptionValue("time_limit", job.seconds)
+    if form.ceiling < math.inf and form.integer.any():
+        for name, value in (_ONLY_PROVING | {"objective_bound": form.ceiling}).items():
+            highs.setOptionValue(name, value)
     highs.passModel(as_highs_model(form))
     obey(highs, job.control)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if form.integer.any():
         job.control.statistics["nodes"] += max(0, info.mip_node_count)
-    if status == _Status.kInfeasible:
-        return Solution(None, math.inf)
+    if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+        return Solution(None, form.ceiling)
     falls_for_ever = np.isinf(np.where(form.cost > 0, form.lower, form.upper)[form.cost != 0]).any()
     if falls_for_ever and status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
         raise InputError("the objective has no limit, if the model has a solution at all; give its variables bounds")
@@ -39,7 +50,7 @@ def solve_with_highs(form: LinearForm, job: Job) -> Solution:
         return Solution(values, info.objective_function_value if status == OPTIMAL else -math.inf)
     # Before the first node, the bound that HiGHS reports can be a placeholder.
     searched = status == OPTIMAL or info.simplex_iteration_count > 0
-    return Solution(values, info.mip_dual_bound if info.valid and searched else -math.inf)
+    return Solution(values, min(info.mip_dual_bound, form.ceiling) if info.valid and searched else -math.inf)
 
 
 def as_highs_model(form: LinearForm) -> Any:

@@ -63,7 +63,7 @@ def test_a_missing_solver_says_what_to_install():
 
 @pytest.mark.parametrize("method", ["milp", "milp-paper"])
 def test_a_false_claim_of_the_solver_is_an_error(method, monkeypatch):
-    monkeypatch.setattr("etaxi_milp.solve.run_solver", lambda *_: backends.Answer(False, float("inf")))
+    monkeypatch.setattr("etaxi_milp.search.run_solver", lambda *_: backends.Answer(False, float("inf")))
     with pytest.raises(etaxi.SolverError):
         etaxi.solve(case("paper-3"), method)
 
@@ -83,12 +83,12 @@ def test_a_model_past_the_size_limit_is_refused():
 def test_a_stopped_search_within_copies_keeps_its_bound_apart(bound, monkeypatch):
     """The plan drives 8 km. The solver's bound is in the units of its own objective."""
 
-    def stopped(model, control, *_):
-        control.interrupted = True
-        return backends.Answer(False, bound / control.cost_scale)
+    def stopped(model, solver, job, *_):
+        job.control.interrupted = True
+        return backends.Answer(False, bound / job.control.cost_scale)
 
-    monkeypatch.setattr("etaxi_milp.solve.run_solver", stopped)
-    result = etaxi.solve(on_a_line([{"x": 3}, {"x": 4}], [{"x": 2}]), "milp")
+    monkeypatch.setattr("etaxi_milp.search.run_solver", stopped)
+    result = etaxi.solve(on_a_line([{"x": 3}, {"x": 4}], [{"x": 2}]), "milp", copies=2)
     saved = result.to_dict()
     assert (saved["status"], saved["objective"], saved["bound"], saved["gap"]) == ("feasible", 8, None, None)
     assert saved["bound_within_copies"] == result.bound_within_copies == (pytest.approx(4) if bound > 0 else None)
