@@ -48,9 +48,9 @@ def may_drive_with_no_stops(network: Network, k: int) -> bool:
     return bool(taxi["on_duty"] and taxi["leaves"] + minutes <= taxi["latest"] and from_battery(taxi, kwh) <= to_spare)
 
 
-def from_battery(taxi: np.void, kwh: float) -> float:
+def from_battery(taxi: np.void, kwh: float | np.ndarray) -> float:
     """The part of a route's first `kwh` that no fuel stands in for."""
-    return float(min(kwh, taxi["cells"]["at_start"] - taxi["cells"]["reserve"]) if taxi["has_tank"] else kwh)
+    return float(np.minimum(kwh, taxi["cells"]["at_start"] - taxi["cells"]["reserve"]) if taxi["has_tank"] else kwh)
 
 
 def _stations_at(network: Network, depot: int, stops: np.ndarray) -> np.ndarray:

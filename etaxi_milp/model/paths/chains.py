@@ -52,7 +52,7 @@ def chains_of(network: Network, hops: Hops) -> Chains:
     allowed, day = network.nodes["max_visits"][limited], network.nodes["latest"][0] - network.nodes["earliest"][0]
     queue: deque[tuple[tuple[int, ...], np.ndarray, float, np.ndarray]]
     queue = deque(((s,), np.zeros(4), np.inf, 1 * (limited == s)) for s in network.stations)
-    found, marks = [], defaultdict(list)
+    found, marks = [], defaultdict[tuple[int, int], list[np.ndarray]](list)
     while queue:
         stations, sums, kg, visits = chain = queue.popleft()
         if kg < 0 or sums[0] > day or (visits > allowed).any():

@@ -14,6 +14,7 @@ from etaxi_milp.solvers.linear import CLEARANCE, WIDE
 
 Terms = list[tuple[float, Any]]
 """A sum of variables, each with its weight."""
+_Sums = defaultdict[Any, Terms]
 
 
 def path_model(instance: Instance) -> Any | None:
@@ -104,7 +105,7 @@ class _Builder:
                 self.m.rows.add(_sum(terms) <= int(network.nodes["max_visits"][s]))
 
     def _loads(self) -> None:
-        layout, for_later, carried = self.layout, defaultdict(list), defaultdict(list)
+        layout, for_later, carried = self.layout, _Sums(list), _Sums(list)
         everything = sum(layout.data[i]["demand"] for i in layout.customers)
         weighs = {k for k, taxi in layout.taxi.items() if taxi["load_factor"]}
         matters = weighs | {k for k, taxi in layout.taxi.items() if taxi["payload"] < everything}
@@ -121,7 +122,7 @@ class _Builder:
         self._balance({key: terms for key, terms in carried.items() if key[1] != layout.start}, for_later)
 
     def _charges(self) -> None:
-        layout, entering, leaving = self.layout, defaultdict(list), defaultdict(list)
+        layout, entering, leaving = self.layout, _Sums(list), _Sums(list)
         for arcs in _grouped(self.paths, lambda arc: (arc[:3], bool(self.paths[arc].stations))):
             k, i, j, _ = arcs[0]
             least, rest = layout.limits[k, i].least_used, [] if i == layout.start else [(1.0, self.m.rest.add())]
@@ -138,7 +139,7 @@ class _Builder:
 
     def _times(self) -> None:
         """The flow is the start of service at a path's origin, counted from the depot's opening."""
-        layout, entering, waited, leaving = self.layout, defaultdict(list), defaultdict(list), defaultdict(list)
+        layout, entering, waited, leaving = self.layout, _Sums(list), _Sums(list), _Sums(list)
         opens = layout.data[layout.start]["earliest"]
         for arcs in _grouped(self.paths, lambda arc: arc[:3]):
             k, i, j, _ = arcs[0]
