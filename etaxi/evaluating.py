@@ -28,6 +28,7 @@ class Evaluator:
         self._may_drive, self._on_duty = (network.taxis["count"] > 0).tolist(), network.taxis["on_duty"].tolist()
         self._own_rules = {}
         if network.rules:
+            callables_of.cache_clear()
             function, reads_times, notes = callables_of(network.rules)
             self._own_rules = {"own_rules": function, "rules_read_times": reads_times}
             for note in notes:
