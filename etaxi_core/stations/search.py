@@ -143,7 +143,8 @@ def _drive_home(s: Stationing, taxi: TaxiRecord, lead: Lead) -> None:
     ):
         return
     size = _write_route(s, lead.way)
-    if size != NONE:
+    # Only a taxi on duty may drive a route with no stops. The search drops any other by itself.
+    if size != NONE and (size > 0 or taxi.on_duty or not s.tries_every_station):
         cost, faults = judge(s, taxi, s.tried_path[:size])
         placing.work += _WORK_OF_A_LEAD * size
         if faults.late + faults.short + faults.breaches == 0 and cost < placing.cost:

@@ -176,3 +176,8 @@ def test_many_stations_with_their_own_prices_under_full_recharge():
     rates = {"objective": "cost", "energy_price": 1, "physics": {"charge_factor": 1}}
     charger = etaxi.RouteCharger(on_a_line(customers, stations, {"battery": 40, "cost_per_km": 1}, **rates))
     assert charger.route("ev", [f"C{n}" for n in range(1, 11)]).value == pytest.approx(78 + 39 + 2)
+
+
+def test_a_route_that_serves_nobody_keeps_a_stop():
+    instance = on_a_line([{"x": 1}], [{"x": 2}, {"x": 3}])
+    assert etaxi.charge(instance, [("ev", ["C1"]), ("ev", ["S2"])]).objective == pytest.approx(2 + 4)
