@@ -70,13 +70,13 @@ def _usual_change(network: Network, tours: list[Tour]) -> float:
 def _fixed_part(worker: Worker, tours: list[Tour]) -> float:
     """The fixed costs that could be saved, as a part of the routes' whole cost.
 
-    It counts for less if requests are cheap to refuse, since an ordinary move can then close their route.
+    Requests that cost less to refuse than a route do not count, since an ordinary move can close their route.
     """
     network, taxis = worker.network, worker.search.taxis[[tour.taxi for tour in tours]]
     if not (fixed := taxis["per_route"][~taxis["on_duty"]]).any():
         return 0.0
     driving = max(0.0, worker.search.routes["quote"]["cost"].sum() - taxis["per_route"].sum())
-    needs = np.minimum(1.0, network.refusal_cost[network.customers] / fixed.max())
+    needs = np.clip(network.refusal_cost[network.customers] / fixed.max() - 1, 0.0, 1.0)
     return float(needs.sum() / max(1, len(needs)) * fixed.sum() / (fixed.sum() + driving))
 
 
