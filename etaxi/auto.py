@@ -54,7 +54,7 @@ class Effort:
         self.control.offer(new.tours)
         self.control.raise_bound(new.bound)
         old.bound, old.notes = max(old.bound, new.bound), old.notes + new.notes
-        old.vehicles_bound = new.vehicles_bound or old.vehicles_bound
+        old.vehicles_bound = max(new.vehicles_bound or 0, old.vehicles_bound or 0) or old.vehicles_bound
 
     def bound_at_once(self) -> None:
         """The bounds that take no search."""

@@ -80,6 +80,7 @@ def solve(
         raise InputError(f"{method} cannot begin from a plan; use sa, bp or auto")
     methods.refuse_early(instance, options, rules)
     methods.load(options, instance, on_message)
+    callables_of.cache_clear()
     notes_on_rules = callables_of(rules).notes if rules else []
 
     started = time.perf_counter()

@@ -21,7 +21,7 @@ _KEPT = {
     # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
     "milp": "",
     # This is also `RouteCharger`.
-    "charge": _ALL,
+    "charge": "",
 }
 """The keys of format 3 that each keeps, beyond `_BY_ALL`. Any other method is for the paper's problem."""
 

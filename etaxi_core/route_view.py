@@ -30,3 +30,9 @@ class RouteView(NamedTuple):
     km: np.ndarray
     load: np.ndarray
     charge: np.ndarray
+
+
+def new_view(kind: int, nodes: np.ndarray, figures: np.ndarray) -> RouteView:
+    """With arrays of its own. The figures are rounded, so that the order of a sum cannot tip a rule's test."""
+    rows = np.rint(figures * 1e9) / 1e9
+    return RouteView(kind, nodes.astype(np.int64), rows[0], rows[1], rows[2], rows[3], rows[4], rows[5])

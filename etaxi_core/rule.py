@@ -78,7 +78,7 @@ def _checked(data: Any) -> Any:
         return tuple(map(_checked, data)) if type(data) is tuple else type(data)(*map(_checked, data))
     with suppress(ValueError):
         if (array := np.asarray(data)).dtype.kind in "biuf":
-            return array if array.ndim else data
+            return array.copy() if array.ndim else data
     raise InputError(f"its data must be a number, an array of numbers or a tuple of those, found {shown(data)}")
 
 

@@ -109,9 +109,9 @@ def _make(s: Search, kind: int, seed: int, allowed: float) -> bool:
     elif kind == kinds.RETYPE:
         return retype(s, seed, allowed)
     elif kind == kinds.CLOSE:
-        return close(s, seed, allowed)
+        return close(s, seed, allowed, kinds.takes_care(s))
     elif kind == kinds.FOUND:
-        return found(s, seed, allowed)
+        return found(s, seed, allowed, kinds.takes_care(s))
     else:
         return rebuild(s, seed, allowed, kind == kinds.REBUILD_THINLY, kind == kinds.REBUILD_CAREFULLY)
     return True

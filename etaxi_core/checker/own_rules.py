@@ -18,8 +18,10 @@ def view_of(course: Course, visits: Schedule) -> RouteView:
     """`visits` are those of `drive`, with an open end if the route has one."""
     nodes = np.array([route_view.OPEN_END if visit.kind == OPEN_END else visit.node for visit in visits], np.int64)
     rows = [(v.arrival, v.start, v.departure, v.km, v.load, v.charge_on_arrival + v.charged) for v in visits]
-    arrival, start, departure, km, load, charge = np.array(rows, float).T.copy()
-    return RouteView(course.shift.type, nodes, arrival, start, departure, km.cumsum(), load, charge)
+    arrival, start, departure, km, load, charge = np.array(rows, float).T
+    return route_view.new_view(
+        course.shift.type, nodes, np.array([arrival, start, departure, km.cumsum(), load, charge])
+    )
 
 
 def rule_costs(rules: Sequence[Rule], course: Course, visits: Schedule) -> list[float]:

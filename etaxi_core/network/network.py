@@ -47,16 +47,16 @@ _SAMPLED_PLACES = 100
 _CLOSED_ROAD_RATIO = 100
 """A closed road is often entered as a huge distance, which says nothing about the others."""
 _ARCS_IN_A_FIXED_COST = 100
-_ONE_AT_A_TIME = threading.Lock()
+_ONE_AT_A_TIME = threading.RLock()
 """Searches on several threads ask one network for costs, and it has one working space."""
 
 
 class Network:
     """A plan costs `offset`, plus the `refusal_cost` of those it leaves out, plus for each route
 
-        per_route + per_km * km + per_kwh * kWh + per_minute * minutes + visit costs.
+        per_route + credit + per_km * km + per_kwh * kWh + per_minute * minutes + visit costs.
 
-    Only per_km can be negative. Some rules add more, which only `tour_costs` knows.
+    Only per_km and credit can be negative. Some rules add more, which only `tour_costs` knows.
     The objective is `sign` times the cost.
     """
 
@@ -81,7 +81,7 @@ class Network:
             self.customers = range(len(records) - 2 * len(instance.rides), len(records), 2)
         self.rides = ride_records(instance, self.nodes, self.customers)
         self.limited_stations = [s for s in self.stations if self.nodes["max_visits"][s] < UNLIMITED]
-        self._roster = Roster(instance, merges_twins and instance.taxis is not None)
+        self._roster = Roster(instance, merges_twins and instance.taxis is not None and not rules)
         self.taxis, self.quotas = fleet_records(instance, layers, self._roster)
         self.terms = terms_of(instance, self.size, self.stations)
         self.is_barred = barred_of(instance, self.size, self.customers)
@@ -193,7 +193,9 @@ class Network:
             "has_own_rules": bool(self.rules),
             "is_blind": bool(is_blind),
             "needs_judging": bool(is_blind) or weighs or (has_stations and (has_spans or self.has_curves)),
-            "has_usual_amounts": not (self.prices_schedules or self.has_curves or self.instance.has_chargers),
+            "has_usual_amounts": not (
+                self.prices_schedules or self.instance.has_chargers or self.instance.uses("swap")
+            ),
             "anywhere": len(self.instance.nodes),
             "ask_checker": self.referee.function,
             "own_rate": shared_rates(self.instance).per_refusal,
@@ -255,6 +257,11 @@ class Network:
             cost_routes(s, len(tours))
         self.referee.raise_any_error()
         return pool.costs
+
+    @property
+    def may_have_overcosted(self) -> bool:
+        """Whether the search for some route's best schedule has been given up."""
+        return self._costing is not None and bool(self._costing.sheet.has_given_up)
 
     def refused(self, tours: Iterable[Tour]) -> list[int]:
         """The optional customers that these routes leave out."""

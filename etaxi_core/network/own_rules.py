@@ -11,12 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etaxi_core.jit import CFunction
-from etaxi_core.route_view import RouteView
-from etaxi_core.rule import Rule, digest_of
+from etaxi_core.route_view import new_view
+from etaxi_core.rule import Rule
 
 _TIMELESS = {"type", "node", "km", "load"}
 _MOST_REMEMBERED = 200_000
-_CALLABLES: dict[str, "Callables"] = {}
 
 
 class Callables(NamedTuple):
@@ -26,20 +25,14 @@ class Callables(NamedTuple):
     notes: list[str]
 
 
-def callables_of(rules: Sequence[Rule]) -> Callables:
-    """Compiling takes a second or two, so it is done once for the same code and data."""
-    if (key := digest_of(rules)) not in _CALLABLES:
-        try:
-            function, notes = _compiled(rules), []
-        except Exception as error:
-            function, notes = _interpreted(rules), [_why_not_compiled(error)]
-        _CALLABLES[key] = Callables(function, any(_reads_times(rule.function) for rule in rules), notes)
-    return _CALLABLES[key]
-
-
-def _view(values: np.ndarray, nodes: np.ndarray) -> RouteView:
-    rows = values[1:].reshape(6, len(nodes))
-    return RouteView(int(values[0]), nodes, rows[0], rows[1], rows[2], rows[3], rows[4], rows[5])
+@lru_cache(1)
+def callables_of(rules: tuple[Rule, ...]) -> Callables:
+    """Compiling takes a second or two. It freezes what the functions read, so each solve clears this cache first."""
+    try:
+        function, notes = _compiled(rules), []
+    except Exception as error:
+        function, notes = _interpreted(rules), [_why_not_compiled(error)]
+    return Callables(function, any(_reads_times(rule.function) for rule in rules), notes)
 
 
 def _compiled(rules: Sequence[Rule]) -> Any:
@@ -49,19 +42,19 @@ def _compiled(rules: Sequence[Rule]) -> Any:
         data, function = rule.data, numba.njit(getattr(rule.function, "py_func", rule.function), boundscheck=True)
         own = numba.njit((lambda route: function(route, data)) if rule.takes_data else (lambda route: function(route)))
 
-        def total(route: RouteView) -> float:
-            cost = own(route)
-            return earlier(route) + cost if cost >= 0 else math.nan
+        def total(kind: int, nodes: np.ndarray, figures: np.ndarray) -> float:
+            cost = own(view(kind, nodes, figures))
+            return earlier(kind, nodes, figures) + cost if cost >= 0 else math.nan
 
         return numba.njit(total)
 
-    view, total, carray = numba.njit(_view), numba.njit(lambda route: 0.0), numba.carray
+    view, total, carray = numba.njit(new_view), numba.njit(lambda kind, nodes, figures: 0.0), numba.carray
     for rule in rules:
         total = with_rule(total, rule)
 
     def cost(values: Any, nodes: Any, count: int) -> float:
         try:
-            return total(view(carray(values, 1 + 6 * count), carray(nodes, count)))
+            return total(int(values[0]), carray(nodes, count), carray(values, 1 + 6 * count)[1:].reshape(6, count))
         except Exception:
             return math.nan
 
@@ -72,8 +65,8 @@ def _compiled(rules: Sequence[Rule]) -> Any:
 def _interpreted(rules: Sequence[Rule]) -> Any:
     def cost(values: Any, nodes: Any, count: int) -> float:
         try:
-            route = _view(np.array(values[: 1 + 6 * count]), np.array(nodes[:count]))
-            return sum(rule(route) for rule in rules)
+            stops, figures = np.array(nodes[:count]), np.reshape(values[1 : 1 + 6 * count], (6, count))
+            return sum(rule(new_view(int(values[0]), stops, figures)) for rule in rules)
         except BaseException:
             return math.nan
 

@@ -36,6 +36,7 @@ def schedule_cost(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, last_lea
             return best
         split = s.splits[depth - 1]
         s.moments[split.position].low, s.moments[split.position].high, split.is_half_done = split.low, split.bend, True
+    s.sheet.has_given_up = True
     return -np.inf if s.errs_low else best
 
 

@@ -37,6 +37,8 @@ class Sheet(Fields):
     cost: float
     """With every column at zero."""
     is_full: bool
+    has_given_up: bool
+    """Whether some route was too much for it. Only Python clears this."""
 
     soonest: float
     """No schedule is here before this minute, and some best one is here by `last`."""

@@ -44,6 +44,9 @@ class StationFinder:
                 s.path[:size] = tour.stops
                 size = self._run(tour.taxi, size, caps)
                 self._network.referee.raise_any_error()
+                if s.sheet.has_given_up:
+                    s.sheet.has_given_up = False
+                    raise InputError("there are too many ways to charge along these curves; give them fewer points")
                 _, _, cost, _, is_overloaded, is_full, *_, work = s.placing.item()  # type: ignore[attr-defined]
                 if caps or s.keeps_every_way:
                     self._spend(_WORK_OF_A_CALL + work)

@@ -128,6 +128,11 @@ def raise_prices_of_absence(s: Search) -> None:
 def _pool_routes(s: Search) -> None:
     """Keep the cheapest route for each set of stops."""
     run, path, mask = s.run, s.paths[2], np.uint64(len(s.pool) - 1)
+    if max(run.pooled_stops / len(s.pool_stops), (run.pooled + 1) / len(s.pool)) > _MOST_FILLED:
+        # Later routes are better than those that have filled it.
+        run.pooled = run.pooled_stops = 0
+        for index in range(len(s.pool)):
+            s.pool[index].key = 0
     plan_cost = s.tally.cost if is_complete(s) else np.inf
     for r in range(run.slots):
         route = s.routes[r]

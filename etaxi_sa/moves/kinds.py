@@ -1,6 +1,7 @@
 """The kinds of move. Each gets a share of the work that follows what it has gained lately for its work."""
 
 from etaxi_core.jit import inline
+from etaxi_sa.model.chance import uniform
 from etaxi_sa.model.records import KINDS
 from etaxi_sa.model.state import Search
 
@@ -21,6 +22,13 @@ def next_kind(s: Search) -> int:
         is_better = s.moves[best].share == 0 or s.moves[kind].credit > s.moves[best].credit
         best = kind if s.moves[kind].share > 0 and is_better else best
     return best
+
+
+@inline
+def takes_care(s: Search) -> bool:
+    """Other moves refill as carefully as has paid for a rebuild."""
+    careful = s.moves[REBUILD_CAREFULLY].share
+    return uniform(s) * (careful + s.moves[REBUILD].share) < careful
 
 
 @inline

@@ -44,7 +44,7 @@ def nudge(s: Search, seed: int, allowed: float) -> None:
         other = _neighbour(s, last_end(s, seed) if is_first else seed)
     first, second = (seed, other) if is_first else (other, seed)
     a, b = route_of(s, first), route_of(s, second)
-    if s.is_blind:
+    if s.needs_judging:
         allowed += uniform(s) ** 2 * (_unseen(s, a) + _unseen(s, b))
     # The first is to end a head, and the second to begin a tail. A station beside either may come with it.
     head = before(s, as_tail(s, after(s, first))) if a != NONE else NONE

@@ -92,7 +92,7 @@ def retype(s: Search, seed: int, allowed: float) -> bool:
 
 
 @inline
-def close(s: Search, seed: int, allowed: float) -> bool:
+def close(s: Search, seed: int, allowed: float, is_careful: bool) -> bool:
     """Give up the smallest of a few routes near the seed. Its requests go elsewhere, or are refused."""
     smallest = NONE
     for _ in range(_ROUTES_TO_CHOOSE_FROM):
@@ -103,17 +103,17 @@ def close(s: Search, seed: int, allowed: float) -> bool:
     empty_route(s, smallest)
     if is_needless(s, smallest):
         close_route(s, smallest)
-    return _refill(s, allowed, s.is_blind)
+    return _refill(s, allowed, is_careful)
 
 
 @inline
-def found(s: Search, seed: int, allowed: float) -> bool:
+def found(s: Search, seed: int, allowed: float, is_careful: bool) -> bool:
     """Serve the seed whatever that costs, in a route of its own or in any. Then serve the cluster around it.
 
     One request seldom pays for a taxi, or for a long drive. So each that joins the seed's route brings its refused
     neighbours.
     """
-    run, effort = s.run, _effort(s, s.is_blind)
+    run, effort = s.run, _effort(s, is_careful)
     is_new = may_open_route(s) and (route_of(s, seed) != NONE or below(s, 2) == 0)
     if not is_new and route_of(s, seed) != NONE:
         return False
@@ -144,4 +144,4 @@ def found(s: Search, seed: int, allowed: float) -> bool:
                 for neighbour in neighbours_of(s, stop) if leaves_some_out(s) else s.waiting[:0]:
                     if route_of(s, neighbour) == NONE:
                         let_wait(s, request_of(s, neighbour))
-    return _refill(s, allowed, s.is_blind)
+    return _refill(s, allowed, is_careful)

@@ -14,15 +14,17 @@ _ROUNDING = 1e-9
 
 @kernel
 def place_stations(s: Search, r: int, needed: float) -> None:
-    """Unless that would lower its value by less than is `needed`. Where driving pays, the search has no bound."""
+    """Unless that would lower its value by less than is `needed`."""
     route, path = s.routes[r], s.paths[1]
-    if route.taxi == NONE or taxi_of(s, r).per_km < 0 or not len(s.stations):
+    if route.taxi == NONE or not len(s.stations):
         return
     judge_route(s, r)
     size = write_route(s, path, r)
     visits = _free_visits(s, path[:size], 1)
     ceiling = route.value - s.run.prices.excess * route.quote.faults.excess - max(needed, _ROUNDING * s.run.scale)
-    is_hopeless = visits == 0 and route.value == route.quote.cost and s.obeys_triangles and not s.is_blind
+    is_hopeless = (
+        visits == 0 and route.value == route.quote.cost and s.obeys_triangles and not (s.is_blind or s.driving_pays)
+    )
     new_size = NONE if is_hopeless else best_stations(s, taxi_of(s, r), path[:size], ceiling)
     s.run.work += size if is_hopeless else s.placing.work + 10 * size
     _free_visits(s, path[:size], -1)

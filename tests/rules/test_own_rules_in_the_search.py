@@ -30,7 +30,7 @@ def everything(route):
     "family", ["random_fleet", "random_rides", "random_chargers", "random_durations", "random_rules"]
 )
 def test_a_compiled_rule_sees_the_schedule_that_the_checker_prints(family):
-    rules, valid = [etaxi.Rule(everything)], 0
+    rules, valid = (etaxi.Rule(everything),), 0
     function, reads_times, notes = callables_of(rules)
     assert (reads_times, notes) == (True, [])
     for seed in range(60):
@@ -72,6 +72,13 @@ def test_a_negative_cost_is_an_error():
         etaxi.solve(on_a_line(THREE), "sa", iterations=500, rules=lambda route: -1.0)
 
 
+def test_the_order_of_a_sum_does_not_tip_a_rule():
+    """85 km at 85 km/h take an hour, though 60 / 85 * 85 is a hair more."""
+    instance = on_a_line([{"x": 85}], taxi={"speed": 85, "battery": 200})
+    result = etaxi.solve(instance, "sa", iterations=50, rules=lambda route: 0.0 if route.arrival[1] <= 60 else math.inf)
+    assert result.objective == 170
+
+
 def passes_it_on(route):
     return few_stops(route, 2)
 
@@ -81,4 +88,4 @@ def passes_it_on(route):
     [(lambda r: 1.0 * len(r.node) + r.km[-1], False), (lambda r: r.start[1], True), (passes_it_on, True)],
 )
 def test_a_schedule_is_written_unless_the_rule_plainly_reads_none(function, reads):
-    assert callables_of([etaxi.Rule(function)]).reads_times == reads
+    assert callables_of((etaxi.Rule(function),)).reads_times == reads
