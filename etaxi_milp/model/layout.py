@@ -93,6 +93,10 @@ class Layout:
             self._add_arcs(kind, prune)
         self.horizon = self._horizon(spare_minutes)
 
+    def __deepcopy__(self, memo: Any) -> "Layout":
+        """Clones of a model share it. It never changes, and its network cannot be copied."""
+        return self
+
     def _add_vertex(self, name: str, node: int, window: tuple[float, float] | None = None) -> str:
         while name in self.node:
             name += "'"
