@@ -37,6 +37,11 @@ def either_way(request, monkeypatch):
         request.getfixturevalue("compiler")
     else:
         monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    yield
+    # Numba remembers the setting, and would not compile the next test's rules.
+    monkeypatch.delenv("NUMBA_DISABLE_JIT", raising=False)
+    if "numba" in sys.modules:
+        sys.modules["numba"].core.config.reload_config()
 
 
 def test_kernels_mean_the_same_either_way(either_way):
