@@ -23,6 +23,11 @@ def solve_with_highs(form: LinearForm, job: Job) -> Solution:
     highs.passModel(as_highs_model(form))
     obey(highs, job.control)
     highs.run()
+    if highs.getModelStatus() == _Status.kInfeasible and form.integer.any():
+        # The presolve of HiGHS 1.15 has said this of a model that has a solution.
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Solution(None, math.inf)
