@@ -5,7 +5,7 @@ import math
 from etaxi_core.jit import entry, inline, kernel
 from etaxi_sa.model.chance import below, chance, uniform
 from etaxi_sa.model.fleet import settle
-from etaxi_sa.model.journal import begin, keep, undo
+from etaxi_sa.model.journal import begin, is_complete, keep, undo
 from etaxi_sa.model.records import DISTRICT
 from etaxi_sa.model.state import BEFORE_THE_MOVE, Search
 from etaxi_sa.model.survey import raise_prices_of_absence, recount, survey
@@ -95,9 +95,10 @@ def _try(s: Search, kind: int) -> float:
 @inline
 def _rashness(s: Search) -> float:
     """What counts against saving fixed costs by faults or absences. A large saving would leave no way back."""
-    tally, before = s.tally, s.marks[BEFORE_THE_MOVE]
-    size = max(0.0, before.fixed_cost - tally.fixed_cost) * s.run.tightness / (_LARGE_FIXED_COST * s.run.scale)
-    return size**2 * max(0.0, tally.rise - (tally.cost - before.cost))
+    run, tally = s.run, s.tally
+    saved = min(run.whole_fixed_cost, s.marks[BEFORE_THE_MOVE].fixed_cost) - tally.fixed_cost
+    share = (run.whole_fixed_cost - tally.fixed_cost) * run.tightness / (_LARGE_FIXED_COST * run.scale)
+    return 0.0 if saved <= 0 or is_complete(s) else saved * share**2
 
 
 @inline

@@ -110,6 +110,7 @@ def keep(s: Search) -> None:
             s.is_changed[stop], s.changed[run.changed], run.changed = True, stop, run.changed + 1
         if stop < s.first_start and request_of(s, stop) == stop and s.refusal_cost[stop] == np.inf:
             _list_if_absent(s, stop)
+    run.whole_fixed_cost = s.tally.fixed_cost if is_complete(s) else run.whole_fixed_cost
     if is_complete(s) and s.tally.cost < run.best_cost - _LEAST_IMPROVEMENT * run.scale:
         _keep_as_best(s)
 

@@ -153,6 +153,8 @@ class Run(Fields):
     """From 1 down to 0, how much of the usual number of faults and absences is wanted."""
     tightness: float
     """From 0 to 1, how far the fleet was cut to the bone. A plan with no slack seldom gets rid of many faults."""
+    whole_fixed_cost: float
+    """Of the last plan that was complete."""
     prices: Faults
     units: Faults
     """The minutes and kWh of an average arc, and a third of an average load."""
