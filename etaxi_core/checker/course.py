@@ -112,7 +112,7 @@ def lay_out(instance: Instance, route: Route) -> Course:
 def _with_terms(instance: Instance, step: Step, volume: float) -> Step:
     node = instance.nodes[step.node]
     if isinstance(node, Station):
-        above = 0.0 if node.price is None else node.price - instance.energy_price
+        above = instance.lowest_price(node) - instance.energy_price
         step = step._replace(swap=node.swap, fee=node.fee, surcharge=above * instance.physics.charge_factor)
     elif isinstance(node, Customer | RideEnd) and node.due is not None:
         step = step._replace(due=node.due, late_cost=node.late_cost)

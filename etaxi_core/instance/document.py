@@ -169,7 +169,7 @@ def _stated(part: Any, defaults: dict[str, float]) -> dict[str, Any]:
         elif isinstance(value, np.ndarray):
             values[field.name] = value
         elif isinstance(value, tuple):
-            values[field.name] = list(value)
+            values[field.name] = [list(item) if isinstance(item, tuple) else item for item in value]
         elif value not in (defaults.get(field.name, field.default), math.inf):
             values[field.name] = value
     return values

@@ -20,6 +20,7 @@ from etaxi_core.instance.fleet import Physics, VehicleType
 from etaxi_core.instance.nodes import Customer, Depot, Node, NodesByPath, Station
 from etaxi_core.instance.parts import ComparedByValue, check_kind, check_unique, copied, store, store_numbers
 from etaxi_core.instance.rides import ENDS, Ride
+from etaxi_core.instance.tariffs import Tariff
 from etaxi_core.instance.taxis import Shift, Taxi, shifts_of
 from etaxi_core.instance.versions import later_keys
 from etaxi_core.instance.windows import with_window
@@ -283,6 +284,15 @@ class Instance(ComparedByValue):
     @cached_property
     def _later_keys(self) -> dict[str, int]:
         return later_keys(self)
+
+    def tariff(self, station: Station) -> Tariff:
+        """The price of a kWh at a station, as pairs of a minute of the day and the price from then on."""
+        price = self.energy_price if station.price is None else station.price
+        return price if isinstance(price, tuple) else ((0.0, price),)
+
+    def lowest_price(self, station: Station) -> float:
+        """The least that a kWh costs at a station, at any time of day."""
+        return min(price for _, price in self.tariff(station))
 
     def uses(self, *keys: str) -> bool:
         """Whether it uses any of these keys, which go beyond the paper's problem, as in `uses("due", "fee")`."""

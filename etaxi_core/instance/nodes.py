@@ -6,6 +6,7 @@ from typing import Any
 from etaxi_core.errors import InputError, KeyPath, shown
 from etaxi_core.instance import validation as valid
 from etaxi_core.instance.parts import store, store_numbers, store_wholes
+from etaxi_core.instance.tariffs import Tariff, checked_price
 from etaxi_core.instance.windows import ALWAYS, AS_DEPOT, NEVER, store_window
 
 DEFAULT_COPIES = 2
@@ -138,32 +139,36 @@ def store_request(request: Any) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Station(Node):
-    """A place to charge, with no limit on plugs. Its other arguments are those of a `Node`.
+    """A place to charge. Its other arguments are those of a `Node`.
 
     Attributes:
         service: The minutes that a stop takes, apart from charging.
         max_visits: The most visits by the whole fleet, or None for no limit.
         power: The most kW that it gives, or None for no limit. No type charges faster than its own `charge_time`.
         charger: The name of its kind of charger. A type with a curve of that name follows it, whatever the `power`.
-        price: The price of a kWh from the grid, here. None means the instance's `energy_price`.
+        price: The price of a kWh from the grid, here. None means the instance's `energy_price`. It may be a tariff:
+            pairs of a minute of the day and the price from then on, which begin at minute 0 and repeat daily.
         fee: The money that each visit costs.
         swap: Whether the battery leaves full, in no time beyond `service`, under either recharge rule.
+        plugs: The most taxis that it serves at once, or None for no limit.
     """
 
     service: float = 0.0
     max_visits: int | None = None
     power: float | None = None
     charger: str | None = None
-    price: float | None = None
+    price: float | Tariff | None = None
     fee: float = 0.0
     swap: bool = False
+    plugs: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if isinstance(self.price, list | tuple):
-            raise InputError("a price that changes over the day is not supported; give one number", ("price",))
         store_numbers(self, "service", "fee")
-        store_numbers(self, "price", optional=True)
+        if self.price is not None:
+            store(self, price=checked_price(self.price, "price"))
+        if self.plugs is not None:
+            store(self, plugs=valid.whole(self.plugs, "plugs", least=1))
         store(self, swap=valid.flag(self.swap, "swap"))
         store_wholes(self, "max_visits")
         store_numbers(self, "power", optional=True, positive=True)

@@ -32,7 +32,7 @@ def number(value: Any, key: str | int, *, signed: bool = False, positive: bool =
 
 
 def whole(value: Any, key: str, *, least: int = 0) -> int:
-    if not number(value, key).is_integer():
+    if not number(value, key, signed=least > 0).is_integer():
         raise InputError(f"expected a whole number, found {value}", (key,))
     if value < least:
         raise InputError(f"must be at least {least}, found {value}", (key,))

@@ -58,6 +58,8 @@ _IS_USED: dict[int, dict[str, _Test]] = {
         "due": _given("nodes", "due"),
         "late_cost": _filled("nodes", "late_cost"),
         "price": _given("stations", "price"),
+        "tariff": lambda instance: any(isinstance(station.price, tuple) for station in instance.stations),
+        "plugs": _given("stations", "plugs"),
         "fee": _filled("stations", "fee"),
         "swap": _filled("stations", "swap"),
         "fuel_per_kwh": _given("vehicle_types", "fuel_per_kwh"),

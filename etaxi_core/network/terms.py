@@ -13,8 +13,8 @@ def shared_rates(instance: Instance) -> Rates:
 
 
 def surcharges_of(instance: Instance) -> np.ndarray:
-    """By station, what a kWh that is taken there costs beyond what driving it does."""
-    prices = np.array([instance.energy_price if one.price is None else one.price for one in instance.stations], float)
+    """By station, what a kWh that is taken there costs beyond what driving it does, at its lowest price."""
+    prices = np.array([instance.lowest_price(station) for station in instance.stations], float)
     return shared_rates(instance).per_money * instance.physics.charge_factor * (prices - instance.energy_price)
 
 

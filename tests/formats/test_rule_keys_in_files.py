@@ -108,7 +108,7 @@ def test_a_column_that_changes_nothing_gets_a_warning(column, doubt):
         ({"customer": {"types": "ev"}}, "expected a list of ids"),
         ({"customer": {"types": []}}, "leave it out to allow all"),
         ({"customer": {"volume": -1}}, "volume: must not be negative"),
-        ({"station": {"price": [[0, 0.2], [420, 0.3]]}}, "price: a price that changes over the day is not supported"),
+        ({"station": {"price": [[420, 0.3]]}}, "a tariff begins at minute 0"),
         ({"station": {"swap": "yes"}}, "expected true or false"),
         ({"taxi": {"fuel_per_kwh": 0}}, "leave it out for a type with no tank"),
     ],

@@ -63,6 +63,7 @@ STATION_KEYS = (
     Key("price", "money/kWh", "energy_price", "The price of energy from the grid, here.", since=3),
     Key("fee", "money", "0", "What each visit costs.", since=3),
     Key("swap", _YES_OR_NO, "no", "Whether the battery leaves full, in no time beyond service.", "flag", since=3),
+    Key("plugs", "", "unlimited", "The most taxis that it serves at once.", since=3),
 )
 
 NODE_KEYS = (
