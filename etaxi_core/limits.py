@@ -10,6 +10,7 @@ MAX_REQUESTS = 25_000
 MAX_TAXIS = 25_000
 MAX_VEHICLE_TYPES = 100
 MAX_CURVE_POINTS = 1_000
+MAX_TARIFF_PRICES = 1_440
 MAX_FILE_BYTES = 200 * 2**20
 MAX_TEXT = 32_000
 """The characters of an id or a name. A workbook cuts a cell at 32,767, and labels add a few to an id."""

@@ -17,6 +17,9 @@ from etaxi_core.instance import Instance
 from etaxi_core.instance.parts import copied
 from etaxi_core.limits import ROUNDING, TOLERANCE
 
+OVERDRAFTS = (0.0, TOLERANCE * (1 - 1e-4))
+"""By how much a schedule may plan to pass each limit: not at all, and failing that, by nearly all of the tolerance."""
+
 
 def schedules_to_try(instance: Instance, course: Course, overdraft: float) -> Iterator[Schedule]:
     """The first of them that is valid is the best. None is valid only if no schedule is."""

@@ -19,7 +19,7 @@ class Step(NamedTuple):
     `node` is the destination's number, and `least_charge` the kWh that must be left on reaching it.
     `load` in kg, `volume`, `passengers` and the number of `rides` are those on board on leaving it.
     A station has a `curve` if the instance has chargers. Its `surcharge` is what a kWh that the battery takes there
-    costs beyond `energy_price`.
+    costs beyond `energy_price`, at its lowest price.
     """
 
     stop: str

@@ -5,17 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from etaxi_core.checker.choice import late_cost, schedule_to_blame, schedules_to_try
+from etaxi_core.checker.bills import note_prices
+from etaxi_core.checker.choice import OVERDRAFTS, late_cost, schedule_to_blame, schedules_to_try
 from etaxi_core.checker.course import Course, lay_out
 from etaxi_core.checker.fares import fare
 from etaxi_core.checker.own_rules import rule_costs, rule_violations
+from etaxi_core.checker.plugs import note_plug_waits
 from etaxi_core.checker.prices import energy_totals
 from etaxi_core.checker.schedule import Visit, follow_given, without_open_end
 from etaxi_core.checker.timed import timing_violations
 from etaxi_core.checker.verdict import Verdict
-from etaxi_core.checker.violations import fleet_violations, route_violations
+from etaxi_core.checker.violations import fleet_violations, plug_violations, route_violations
 from etaxi_core.instance import Instance
-from etaxi_core.limits import TOLERANCE
 from etaxi_core.objectives import OBJECTIVES, Totals
 from etaxi_core.plan import Plan, Route, as_plan
 from etaxi_core.rule import Rule, Rules, as_rules, names_of, refuse_without_its_rules
@@ -25,7 +26,8 @@ def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
     """Check a plan, a result, or a list of (vehicle type, stops) pairs against every rule.
 
     The verdict's plan is complete: each route has its type and its end, and `refused` has all who are refused.
-    A timed route is judged by its own schedule. For any other, the checker chooses the best.
+    A timed route is judged by its own schedule. For any other, the checker chooses the best. It does so for each
+    route alone, with no regard to plugs and at each station's lowest price, and then judges plugs and tariffs by that.
     Your own `rules` then judge each route that is otherwise valid. A result that names rules must be given them.
     """
     rules, rule_cost = as_rules(rules, instance), 0.0
@@ -46,9 +48,13 @@ def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
             costs = rule_costs(rules, course, visits)
             broken = [*rule_violations(rules, costs, number)]
             rule_cost += sum(cost for cost in costs if cost < math.inf)
+        note_prices(instance, course.taxi, visits)
         schedules.append(without_open_end(visits))
         violations += broken
     violations += fleet_violations(instance, plan)
+    if instance.uses("plugs"):
+        violations += plug_violations(instance, plan, schedules)
+        note_plug_waits(instance, schedules)
     served = {stop for route in plan.routes for stop in route.stops}
     refused = [request for request in instance.requests if request.optional and request.id not in served]
     plan = Plan(plan.routes, tuple(request.id for request in refused))
@@ -83,7 +89,7 @@ def own_cost(instance: Instance, route: Route, rules: Sequence[Rule]) -> float:
 def _best_valid(instance: Instance, course: Course) -> tuple[Visit, ...] | None:
     # Where there are amounts or times to choose, the route may be feasible only if they lean on the tolerance.
     has_choice = instance.recharge == "partial" or course.carriages or course.taxi.max_duration is not None
-    for overdraft in (0.0, TOLERANCE * (1 - 1e-4)) if has_choice else (0.0,):
+    for overdraft in OVERDRAFTS if has_choice else (0.0,):
         for visits in schedules_to_try(instance, course, overdraft):
             if not any(route_violations(instance, course, visits, 1)):
                 return visits
@@ -111,14 +117,15 @@ def _add_up(instance: Instance, courses: list[Course], schedules: list[tuple[Vis
                 sums["fares"] += fare(instance, taxi, step.stop)
             is_empty = not (step.load or step.rides or step.volume)
         if instance.uses("due", "price", "fee", "fuel_per_kwh"):
-            sums.update(_priced_totals(course, visits))
+            sums.update(_priced_totals(instance, course, visits))
     return dict(sums) | energy_totals(instance, sums["kwh"] - sums["fuel_kwh"], float(sums["litres"]))
 
 
-def _priced_totals(course: Course, visits: tuple[Visit, ...]) -> dict[str, float]:
+def _priced_totals(instance: Instance, course: Course, visits: tuple[Visit, ...]) -> dict[str, float]:
+    above = sum((one.price - instance.energy_price) * one.charged for one in visits if one.kind == "station")
     return {
         **{key: sum(getattr(visit, key) for visit in visits) for key in ("minutes_late", "fuel_kwh", "litres")},
         "late_cost": late_cost(course, visits),
-        "surcharges": sum(step.surcharge * one.charged for step, one in zip(course.steps, visits[1:], strict=False)),
+        "surcharges": above * instance.physics.charge_factor,
         "fees": sum(step.fee for step in course.steps),
     }

@@ -25,6 +25,8 @@ class Visit:
     `departure` is later than that only in a timed plan, or where a route with a `max_duration` leaves late.
     `minutes_late` are those by which `start` is after the stop's `due`.
     `fuel_kwh` is the part of `kwh` for which `litres` of fuel stand in.
+    At a station, `price` is the mean that a kWh from the grid costs while it charges, and `plug_wait` is the minutes
+    that it waits while every plug is taken.
     """
 
     stop: str
@@ -49,9 +51,18 @@ class Visit:
     minutes_late: float = 0.0
     fuel_kwh: float = 0.0
     litres: float = 0.0
+    price: float = 0.0
+    plug_wait: float = 0.0
 
 
-FIGURES_OF_KEYS = {"volume": "volume", "minutes_late": "due", "fuel_kwh": "fuel_per_kwh", "litres": "fuel_per_kwh"}
+FIGURES_OF_KEYS = {
+    "volume": "volume",
+    "minutes_late": "due",
+    "fuel_kwh": "fuel_per_kwh",
+    "litres": "fuel_per_kwh",
+    "price": "tariff",
+    "plug_wait": "plugs",
+}
 """The figures of a visit that are shown only where the instance uses a key."""
 Schedule = tuple[Visit, ...]
 """A visit for the start, and then one for each step."""

@@ -144,8 +144,8 @@ def station_rows(checked: Checked) -> list[StationRow]:
     for station in instance.stations:
         own = calls[station.id]
         kwh, minutes = math.fsum(visit.charged for visit in own), math.fsum(visit.charge_minutes for visit in own)
-        price = instance.lowest_price(station)
-        paid = price * instance.physics.charge_factor * kwh + station.fee * len(own)
+        energy = instance.physics.charge_factor * math.fsum(visit.price * visit.charged for visit in own)
+        paid = energy + station.fee * len(own)
         rows.append(StationRow(station.id, len(own), kwh, minutes, _most_at_once(own), paid))
     return rows
 

@@ -1,13 +1,69 @@
-"""The rules that only a route with its own times and charges can break. The checker's own schedules keep them."""
+"""Routes with their own times and charges: how to make one, and the rules that only such a route can break."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
-from etaxi_core.checker.course import Course
-from etaxi_core.checker.schedule import Visit
+from etaxi_core.checker.choice import OVERDRAFTS, schedules_to_try
+from etaxi_core.checker.course import Course, lay_out
+from etaxi_core.checker.schedule import Schedule, Visit, drive
 from etaxi_core.checker.verdict import Violation
+from etaxi_core.checker.violations import route_violations
 from etaxi_core.instance import Instance
+from etaxi_core.instance.parts import copied
 from etaxi_core.limits import TOLERANCE
+from etaxi_core.plan import Route
+
+
+def with_times(instance: Instance, route: Route, bookings: Sequence[tuple[float, float]]) -> Route:
+    """The timed form of a route, given for each visit to a station when its service starts and the kWh that it takes.
+
+    All other times, and a late leaving, are the best that these allow. If they allow none, `check` says why.
+    """
+    route = route.completed(instance)
+    course = lay_out(instance, route)
+    stations = [index for index, step in enumerate(course.steps) if step.kind == "station"]
+    booked = {index: (start, max(0.0, kwh)) for index, (start, kwh) in zip(stations, bookings, strict=True)}
+
+    def keeping_bookings(leaves: float, starts: list[float]) -> Schedule:
+        return drive(
+            course, leaves, lambda index, arrival, _: (*booked.get(index, (max(arrival, starts[index]), 0.0)), None)
+        )
+
+    soonest = keeping_bookings(course.shift.leaves, [step.earliest for step in course.steps])
+    tried = None
+    for overdraft in OVERDRAFTS:
+        for times in schedules_to_try(instance, _as_jobs(course, soonest, overdraft), overdraft):
+            visits = keeping_bookings(times[0].departure, [visit.start for visit in times[1:]])
+            if not any(route_violations(instance, course, visits, 1)):
+                return timed_route(route, visits)
+            tried = tried or visits
+    return timed_route(route, tried or soonest)
+
+
+def _as_jobs(course: Course, soonest: Schedule, overdraft: float) -> Course:
+    """The course with no energy, and with each visit to a station as a job of a fixed start and length."""
+    steps = []
+    for step, visit in zip(course.steps, soonest[1:], strict=True):
+        if step.kind == "station":
+            # A booking may start a hair before the taxi can be there. That must not add up along the route.
+            minutes = step.minutes - min(max(0.0, visit.arrival - visit.start), TOLERANCE)
+            window = {"earliest": visit.start, "latest": visit.start - overdraft}
+            job = {"kind": "job", "service": visit.finish - visit.start, "curve": None, "swap": False}
+            step = step._replace(minutes=minutes, **window, **job)  # type: ignore[arg-type]
+        steps.append(step._replace(kwh=0.0, least_charge=0.0))
+    return course._replace(steps=steps, taxi=copied(course.taxi, fuel_per_kwh=None))
+
+
+def timed_route(route: Route, visits: Sequence[Visit]) -> Route:
+    """The route with the times and charges of its visits, which begin with its start."""
+    stops = visits[1 : len(route.stops) + 1]
+    return replace(
+        route,
+        departures=tuple(visit.departure for visit in (visits[0], *stops)),
+        starts=tuple(visit.start for visit in stops),
+        charges=tuple(visit.charged for visit in stops),
+    )
 
 
 def timing_violations(

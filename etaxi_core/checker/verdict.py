@@ -113,6 +113,7 @@ class Verdict:
             "vehicles": self.vehicles,
             "violations": [asdict(violation) for violation in self.violations],
             **({"rules": list(self.rules)} if self.rules else {}),
+            **({"usual_schedules": usual} if (usual := _usual_schedules(self)) else {}),
             "parts": self.parts,
             "totals": stated_totals(self),
             **({"fleet_figures": self.fleet_figures()} if self.instance.rides else {}),
@@ -150,9 +151,8 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
     if len(verdict.parts) > 1:
         rows.append(("parts", ", ".join(f"{part} {value:z.2f}" for part, value in verdict.parts.items())))
     rows.append(("vehicles", str(verdict.vehicles)))
-    if timed := sum(route.is_timed for route in verdict.plan.routes):
-        which = "every route" if timed == verdict.vehicles else f"{timed} of the routes"
-        rows.append(("times", f"the plan's own times and charges, for {which}"))
+    if times := _whose_times(verdict):
+        rows.append(("times", times))
     if verdict.rules:
         rows.append(("rules", f"{', '.join(verdict.rules)}, at a cost of {totals.rule_cost:.2f}"))
     if instance.allows_refusals:
@@ -171,6 +171,21 @@ def figures(verdict: Verdict) -> list[tuple[str, str]]:
         *fuel * instance.uses("fuel_per_kwh"),
         ("CO2", f"{totals.co2_kg:.2f} kg"),
     ]
+
+
+def _usual_schedules(verdict: Verdict) -> int:
+    """The routes that give no times, though plugs or a tariff make them matter."""
+    return sum(not route.is_timed for route in verdict.plan.routes) * verdict.instance.uses("plugs", "tariff")
+
+
+def _whose_times(verdict: Verdict) -> str:
+    def which(routes: int) -> str:
+        return "every route" if routes == verdict.vehicles else f"{routes} of the routes"
+
+    timed, usual = sum(route.is_timed for route in verdict.plan.routes), _usual_schedules(verdict)
+    own = [f"the plan's own times and charges, for {which(timed)}"] * bool(timed)
+    tried = [f"none given for {which(usual)}, so the usual schedule was tried; other times may do better"] * bool(usual)
+    return "; ".join(own + tried)
 
 
 def _priced_facts(verdict: Verdict) -> Iterator[tuple[str, str]]:

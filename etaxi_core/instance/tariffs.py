@@ -10,6 +10,7 @@ import numpy as np
 from etaxi_core.clock import MINUTES_A_DAY
 from etaxi_core.errors import InputError, shown, under
 from etaxi_core.instance import validation as valid
+from etaxi_core.limits import MAX_TARIFF_PRICES
 
 Tariff = tuple[tuple[float, float], ...]
 """(minute of the day, price), from minute 0. Each price holds until the next, and the list repeats daily."""
@@ -22,6 +23,8 @@ def checked_price(value: Any, key: str) -> float | Tariff:
         return valid.number(value, key)
     if not value:
         raise InputError("a tariff needs at least one [minute of the day, price]", (key,))
+    if len(value) > MAX_TARIFF_PRICES:
+        raise InputError(f"has {len(value):,} prices, and the limit for a tariff is {MAX_TARIFF_PRICES:,}", (key,))
     periods: list[tuple[float, float]] = []
     for index, period in enumerate(value):
         with under(key, index):

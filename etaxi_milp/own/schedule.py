@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -11,6 +10,7 @@ import pyomo.environ as pyo
 from etaxi_core.checker import Verdict, check
 from etaxi_core.checker.course import lay_out
 from etaxi_core.checker.schedule import drive
+from etaxi_core.checker.timed import timed_route
 from etaxi_core.control import Control
 from etaxi_core.errors import SolverError
 from etaxi_core.limits import TOLERANCE
@@ -115,13 +115,7 @@ class Scheduler:
             leaves += max(0.0, model.delay[arcs[0][2]].value)
         if arcs and (start := model.z[arcs[0][1]]) in self.changes.touched:
             leaves = max(leaves, start.value)
-        first, *stops, _ = drive(course, leaves, choose)
-        return replace(
-            route,
-            departures=tuple(visit.departure for visit in (first, *stops)),
-            starts=tuple(visit.start for visit in stops),
-            charges=tuple(visit.charged for visit in stops),
-        )
+        return timed_route(route, drive(course, leaves, choose))
 
     def _as_in(self, verdict: Verdict, routes: list[list[ArcKey]]) -> Iterator[Any]:
         """The rows that give the variables the verdict's times and charges."""
