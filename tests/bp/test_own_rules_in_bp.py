@@ -56,7 +56,7 @@ def test_a_rule_that_restates_a_key_is_proven(name):
 
 
 def whim(numbers):
-    """For a route's requests in order. It forbids some orders, and gives the others all sorts of costs."""
+    """For some of a route's stops in order. It forbids some orders, and gives the others all sorts of costs."""
     drawn = sum((3 + position) * (1 + number) ** 2 for position, number in enumerate(numbers)) % 7
     return math.inf if drawn == 6 else 2.0 * drawn
 
@@ -65,10 +65,11 @@ def whim(numbers):
 def test_an_arbitrary_rule_against_exhaustive_search(first):
     for seed in range(first, min(COUNT // 3, first + 20)):
         document = oracle.random_rules(seed, limited=True)
+        size = sum(len(document.get(key, [])) for key in ("customers", "rides", "stations"))
         for station in document["stations"]:
-            station["max_visits"] = min(1, station["max_visits"])
+            station["max_visits"] = min(2 if size <= 3 else 1, station["max_visits"])
         instance = etaxi.from_dict(document)
-        ids = [request.id for request in instance.requests]
+        ids = [request.id for request in instance.requests] + ["S0"]
 
         def by_ids(_, stops, ids=ids):
             return whim([ids.index(stop) for stop in stops if stop in ids])
@@ -89,6 +90,17 @@ def test_a_rule_can_call_for_a_loop_among_stations(method):
     assert (result.status, result.objective) == ("optimal", 8)
     found = etaxi.charge(instance, [("ev", ["C1"])], rules=lambda route: 0.0 if route.km[-1] >= 8 else math.inf)
     assert found.objective == 8
+
+
+@pytest.mark.parametrize("method", ["bp", "auto"])
+@pytest.mark.parametrize(
+    ("station", "expected"), [({"max_visits": 2}, (10, 1)), ({"latest": 30}, (10, 1)), ({"max_visits": 1}, None)]
+)
+def test_a_rule_can_call_for_two_stops_in_a_row_at_one_station(method, station, expected):
+    """Two services of 10 minutes, and 5 minutes of driving, reach the customer just as it opens."""
+    instance = on_a_line([{"x": 5, "earliest": 25}], [{"x": 0, "service": 10} | station])
+    result = etaxi.solve(instance, method, 600, rules=lambda r: 0.0 if (r.start - r.arrival).max() <= 1 else math.inf)
+    assert_proven(result, expected, station)
 
 
 def test_stations_at_one_place_do_not_keep_a_proof_from_ending():

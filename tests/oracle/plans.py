@@ -65,7 +65,8 @@ def best_paths(searches, groups, caps, cutoff):
 def best_plan(doc, rule=None):
     """An optimal plan as in a plan file, with its `objective`, or None if there is no plan.
 
-    `rule` gives a further cost, or infinity, from a route's type and stops, as ids. No added station may lower it.
+    `rule` gives a further cost, or infinity, from a route's type and stops, as ids. No added visit to an
+    unlimited station may lower it.
     """
     problem = Problem(doc, rule)
     searches = {taxi: Search(problem, taxi) for taxi in problem.taxis}

@@ -46,7 +46,8 @@ class Search:
             return moves
         load, riders = sum(r.demand for r in aboard), sum(1 for r in aboard if r.pickup)
         stops = [n for n in problem.nodes if n in todo and (n.kind != "dropoff" or n.request in aboard)]
-        for to in (stops or self.taxi.ends) + ([] if riders else [s for s in self.stations if s is not node]):
+        stations = [station for station in self.stations if station is not node or self.may_loop(station)]
+        for to in (stops or self.taxi.ends) + ([] if riders else stations):
             if road := problem.road(self.kind, node, to):
                 km, minutes, kwh = road[0], road[1], road[2] + road[3] * load
                 riding = riders * minutes + (riders - (to.kind == "dropoff")) * to.service
@@ -55,6 +56,10 @@ class Search:
                 if self.kind.fuel_per_kwh or kwh <= self.kind.battery - self.kind.reserve + MARGIN:
                     moves.append((to, todo - {to}, minutes, kwh, cost))
         return moves
+
+    def may_loop(self, station):
+        """Any return to a station may satisfy a rule. They can all be tried only if its visits are limited."""
+        return self.problem.rule and station.max_visits < math.inf
 
     def least(self, node, todo, passed=frozenset()):
         """The least cost, minutes and kWh of finishing from a node, each alone, with no windows and no battery."""
@@ -182,7 +187,7 @@ class Search:
         loop are cheaper, or faster by more than the loop takes. After a full recharge or a swap it was full already.
         """
         station, first = path[-1], len(path) - 2
-        while path[first].kind == "station":
+        while path[first].kind == "station" and not self.may_loop(station):
             if path[first] is station:
                 if self.problem.top.recharge == "full" or station.swap:
                     return True
