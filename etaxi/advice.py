@@ -1,6 +1,7 @@
 """What to tell a user whose solve found no plan: who was left out, and what might help."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
 
 from etaxi.options import Options
@@ -8,6 +9,7 @@ from etaxi_core.checker import route_is_feasible
 from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES
+from etaxi_core.rule import Rule
 
 _MOST_NAMED = 8
 _MOST_EXAMINED = 30
@@ -42,7 +44,8 @@ def advice_for_no_plan(control: Control, outcome: Outcome, options: Options) -> 
     names = [instance.nodes[customer].id for customer in left_out]
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     who = f"The best attempt left out {len(names)} of {len(instance.requests)} {instance.request_kind}s: "
-    return [f"{who}{', '.join(names[:_MOST_NAMED])}{more}.", _what_might_help(instance, names), *notes]
+    remedy = _what_might_help(instance, names, control.network.rules)
+    return [f"{who}{', '.join(names[:_MOST_NAMED])}{more}.", remedy, *notes]
 
 
 def _left_out(control: Control) -> list[int]:
@@ -55,14 +58,16 @@ def _left_out(control: Control) -> list[int]:
     return control.left_out or []
 
 
-def _what_might_help(instance: Instance, names: list[str]) -> str:
+def _what_might_help(instance: Instance, names: list[str], rules: Sequence[Rule]) -> str:
     hard = [name for name in names[:_MOST_EXAMINED] if not _can_be_served_alone(instance, name)]
     if hard:
         return (
             f"Even a taxi of its own does not easily serve {hard[0]}. "
             "A wider window, a larger battery or a station nearby might help."
         )
-    remedies = ["wider time windows"]
+    if barred := [name for name in names[:_MOST_EXAMINED] if rules and not _can_be_served_alone(instance, name, rules)]:
+        return f"A taxi of its own could serve {barred[0]}, but for {' or '.join(map(str, rules))}."
+    remedies = [*(f"easing {rule}" for rule in rules), "wider time windows"]
     if any(station.max_visits is not None for station in instance.stations):
         remedies.insert(0, "a higher max_visits at the stations")
     if any(shift.count is not None for shift in instance.shifts):
@@ -71,7 +76,7 @@ def _what_might_help(instance: Instance, names: list[str]) -> str:
     return f"A taxi of its own could serve each, so what might help is {' or '.join(remedies)}.{refusals}"
 
 
-def _can_be_served_alone(instance: Instance, customer: str) -> bool:
+def _can_be_served_alone(instance: Instance, customer: str, rules: Sequence[Rule] = ()) -> bool:
     stations = sorted((s.id for s in instance.stations), key=lambda station: instance.distance(customer, station))
     charges: list[list[str]] = [[], *([station] for station in stations[:_NEAREST_STATIONS])]
     stops = [customer] * (2 if instance.rides else 1)
@@ -82,6 +87,7 @@ def _can_be_served_alone(instance: Instance, customer: str) -> bool:
             [*before, *stops, *after],
             shift.taxi,
             None if end is None else instance.nodes[end].id,
+            rules,
         )
         for before, after, shift in product(charges, charges, instance.shifts[:_MOST_EXAMINED])
         for end in shift.ends[:_MOST_EXAMINED] or (None,)

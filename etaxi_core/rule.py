@@ -46,7 +46,9 @@ class Rule:
         try:
             value = self.function(route, self.data) if self.takes_data else self.function(route)
         except Exception as error:
-            raise InputError(f"{self} {_raised(error)}") from error
+            lacks_data = self.takes_data and self.data is None and isinstance(error, TypeError)
+            hint = ". Its data is None; give some with etaxi.Rule(function, data)" * lacks_data
+            raise InputError(f"{self} {_raised(error)}{hint}") from error
         cost = value.item() if isinstance(value, np.ndarray) and not value.ndim else value
         if isinstance(cost, bool) or not isinstance(cost, Real) or not float(cost) >= 0:
             wanted = "a cost of zero or more, or math.inf to forbid the route"
@@ -126,7 +128,9 @@ def refuse_without_its_rules(source: Any, rules: Iterable[Rule]) -> None:
         named = source.get("rules") if isinstance(source.get("rules"), list) else ()
     if named and (missing := list(Counter(map(str, named)) - Counter(names_of(rules)))):
         cause = f"this result was solved with the rule{'s' * (len(missing) > 1)} {', '.join(map(shown, missing))}"
-        raise InputError(f"{cause}, and cannot be judged otherwise; give --rule FILE.py:NAME, or rules= in Python")
+        given = ", ".join(map(shown, names_of(rules)))
+        remedy = f"the rules given are named {given}" if given else "give --rule FILE.py:NAME, or rules= in Python"
+        raise InputError(f"{cause}, and cannot be judged otherwise; {remedy}")
 
 
 def read_rules(specs: Iterable[str]) -> list[Rule]:

@@ -202,6 +202,7 @@ def test_the_commands_take_them(cli, files):
     for command in (("check",), ("report", "-o", "page.html")):
         code, _, said = cli(*command, "line.json", "result.json")
         assert (code, "solved with the rule 'few_stops'" in said) == (2, True)
+    assert "the rules given are named 'toll'" in cli("check", "line.json", "result.json", *both[2:])[2]
     for command in ("solve", "sensitivity --parameter battery"):
         assert "use a Pyomo constraint" in cli(*command.split(), "line.json", "--method", "milp", *both)[2]
 
@@ -210,6 +211,7 @@ def test_the_commands_take_them(cli, files):
     ("spec", "message"),
     [
         ("mine.py:faulty", "the rule 'faulty' raised ZeroDivisionError: division by zero (mine.py, line 11)"),
+        ("mine.py:few_stops", "Its data is None; give some with etaxi.Rule(function, data)"),
         ("mine.py:tol", "mine.py: unknown rule 'tol'; did you mean 'toll'?"),
         ("mine.py:math", "mine.py: a rule is a function or an etaxi.Rule"),
         ("mine.py", "expected FILE.py:NAME"),

@@ -52,6 +52,12 @@ def test_a_rule_that_forbids():
     assert (result.objective, result.rules, result.notes) == (8, ("few_stops",), ())
 
 
+@pytest.mark.parametrize(("most", "advice"), [(0, "could serve C1, but for"), (2, "or easing")])
+def test_a_rule_that_leaves_no_plan_is_named(most, advice):
+    result = etaxi.solve(on_a_line(THREE, taxi={"count": 1}), "sa", iterations=500, rules=etaxi.Rule(few_stops, most))
+    assert f"{advice} the rule 'few_stops'" in result.notes[1]
+
+
 def test_a_rule_that_numba_cannot_compile_runs_as_python_and_says_so():
     limits = {"stops": 2}
     result = etaxi.solve(on_a_line(THREE), "sa", iterations=500, rules=lambda route: few_stops(route, limits["stops"]))
