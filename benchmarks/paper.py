@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import etaxi
 from benchmarks.common import ROOT, Bench, main, published, with_section
-from benchmarks.table8 import against_bp, instance_of_size, table8, table8_full
+from benchmarks.table8 import against_bp, instance_of_size, table8, table8_full, without_idle_bounds
 from etaxi import plots
 from etaxi.plots.canvas import new_axes
 from etaxi.studies.tune import conclusion
@@ -27,7 +27,7 @@ def _tuning(bench: Bench) -> list[Claim]:
     effects["paper's choice"] = effects["level"] == effects["factor"].map(_TABLE_4)
     bench.details(runs.drop(columns="reason"), "tuning")
     failed = f"Of the {len(runs)} runs, {runs['objective'].count()} found a plan."
-    bench.show(effects, f"{conclusion(effects)} {failed}", name="tuning")
+    bench.show(effects.drop(columns="exceeds_noise"), f"{conclusion(effects)} {failed}", name="tuning")
     bench.figure(plots.plot_main_effects(effects, new_axes()), "figure6")
     agreed = effects.loc[effects["best"] & effects["paper's choice"]]
     measured = f"Its level is the best here for {len(agreed)} of the 4 settings. {conclusion(effects)}"
@@ -101,7 +101,7 @@ def table11(bench: Bench) -> list[Claim]:
     ours, larger = every[: len(theirs)].drop(columns="seed"), every[every["customers"] >= 20]
     ours.insert(2, "paper's", theirs["objective"])
     bench.show(
-        ours,
+        without_idle_bounds(ours),
         f"Those are the instances of seed 1. At seeds 1 to 3, `bp` proves {(every['gaps to'] == 'optimum').sum()} of "
         f"the {len(every)}, and takes {every['bp s'].max():.1f} s at most. From 20 customers up, the gap of `sa` is "
         f"{larger['sa gap_pct'].mean():.2f}% on average, and {larger['sa gap_pct'].max():.2f}% at worst.",
@@ -128,6 +128,7 @@ def _sensitivity(bench: Bench) -> list[Claim]:
     table = etaxi.sensitivity(etaxi.generate("paper", 15, 3, 1), **bench.where)
     bench.details(table, "sensitivity")
     cells = [f"{row.objective:.2f} ({row.mark})" if row.objective > 0 else row.mark for row in table.itertuples()]
+    cells = [cell.removesuffix(" (proven)") for cell in cells]
     grid = table.assign(cell=cells).pivot(index="change_pct", columns="parameter", values="cell")
     bench.show(grid[list(_CLAIMED_TRENDS)].reset_index(), name="sensitivity")
     bench.figure(plots.plot_sensitivity(table, new_axes()), "figure14")
@@ -138,7 +139,7 @@ def _sensitivity(bench: Bench) -> list[Claim]:
         solved = points.dropna(subset="objective")
         (low, first), (high, last) = solved[["change_pct", "objective"]].iloc[[0, -1]].to_numpy()
         claim = f"More {parameter.replace('_', ' ')} {'raises' if trend > 0 else 'lowers'} the objective."
-        measured = f"Going from {low:+g}% to {high:+g}% changes the objective by {100 * (last / first - 1):+.2f}%."
+        measured = f"From {low:+g}% to {high:+g}%, it changes by {100 * (last / first - 1):+.2f}%."
         claims.append((claim, measured, bool(trend * (last - first) > 1e-6 * first)))
     return claims
 

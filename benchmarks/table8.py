@@ -57,14 +57,13 @@ def table8(bench: Bench) -> pd.DataFrame:
     bench.details(pd.concat([table, printed.iloc[:, 1:]], axis=1), "table8")
     speedups = table["milp-paper s"] / table["bp s"]
     bench.show(
-        "This is one run of Table 8, with HiGHS in place of GAMS: one instance of each size, at one seed. An annealer "
-        "can be lucky in it, so judge them by the means of `make table8-full`. Gaps use the paper's formula, (optimum "
-        "- annealer) / annealer. A dash marks a run that found no plan, or an exact run with no proof in 60 s.",
+        "This is one run of each size, with HiGHS in place of GAMS. An annealer can be lucky, so judge by "
+        "`make table8-full`. Gaps use the paper's formula, (optimum - annealer) / annealer. A dash marks no plan, or "
+        "no proof in 60 s.",
         table,
         f"In total `bp` is {table['milp-paper s'].sum() / table['bp s'].sum():.0f} times as fast as `milp-paper`. "
         f"On single instances it is {speedups.min():.0f} to {speedups.max():.0f} times as fast.",
-        "This is Table 8 as printed in the paper. The paper gives no coordinates, seeds or code, and its units are "
-        "unclear. So we can repeat its experiment, but cannot reproduce its objective values.",
+        "This is the paper's own Table 8. Its instances are not published, so the objective values do not compare.",
         printed.rename(columns={"paper's N": "N"}),
         name="table8",
     )
@@ -103,14 +102,20 @@ def against_bp(bench: Bench, instances: list[etaxi.Instance], bp_seconds: float,
     return table
 
 
+def without_idle_bounds(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `against_bp`. Where every row is proven, its bounds only repeat the optima."""
+    if (table["gaps to"] != "optimum").any():
+        return table
+    return table.drop(columns=["bound", "certified gap_pct", "gaps to"]).rename(columns={"bp": "optimum"})
+
+
 def _past_nine(bench: Bench) -> None:
     table = against_bp(bench, [instance_of_size(nodes) for nodes in _LARGER], 10, 1)
     table.insert(0, "N", _LARGER)
     bench.details(table, "table8-larger")
     bench.show(
-        "These sizes go beyond the paper's, and `bp` gets 10 s for each. Here a gap is |exact - annealer| / |exact|. "
-        "A dash marks a run that found no plan.",
-        table,
+        "These sizes go beyond the paper's, and `bp` gets 10 s for each. Here a gap is |exact - annealer| / |exact|.",
+        without_idle_bounds(table),
         name="table8-larger",
     )
 
@@ -137,7 +142,7 @@ def table8_full(bench: Bench) -> pd.DataFrame:
         tables.append(etaxi.summarise(runs, ("N", "method")))
         every_run.append(runs[["N", "instance", "method", "seed", "status", "objective", "gap_pct", "seconds"]])
     bench.details(pd.concat(every_run), "table8-full")
-    summary = pd.concat(tables).drop(columns=["ci_low", "ci_high"]).rename(columns={"failed": "no_plan"})
+    summary = pd.concat(tables).drop(columns=["reference", "ci_low", "ci_high"]).rename(columns={"failed": "no_plan"})
     bench.show(summary, name="table8-full")
     bench.write_section(means := mean_gaps(pd.concat(every_run)), name="table8-headline")
     return means

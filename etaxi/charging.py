@@ -25,9 +25,9 @@ class ChargedRoute(NamedTuple):
     """One route with its best stations.
 
     Attributes:
-        stops: The ids of its customers or rides and of its stations, in order.
-        value: Its share of the objective, without any refusals. Where the schedule has a price, it can be a few
-            millionths better than the checker's, since it leans on the tolerance of each limit.
+        stops: As in a `Route`.
+        value: Its share of the objective, without any refusals. A priced schedule leans on each limit's
+            tolerance, so it can be a few millionths better than the checker's.
     """
 
     stops: tuple[str, ...]
@@ -35,7 +35,7 @@ class ChargedRoute(NamedTuple):
 
 
 class RouteCharger:
-    """Evaluates routes of one instance, or finds their best stations, with little work for each call.
+    """Quickly evaluates routes of one instance, or finds their best stations.
 
     It takes `instance`, `on_message` and `rules` as `solve` does. It keeps working space, so give each thread its own.
     """
@@ -104,10 +104,9 @@ class RouteCharger:
     def route(
         self, vehicle_type: str | None, stops: Sequence[str], taxi: str | None = None, end: str | None = None
     ) -> ChargedRoute | None:
-        """The best stations for one route as if it were the only one, or None if no stations make it feasible.
+        """The `ChargedRoute` for one `Route` as if it were the only one, or None if no stations will do.
 
-        The arguments are those of a `Route`. Stations among the `stops` are ignored. The checker is not run;
-        `check` gives the route's schedule, with the amounts to charge.
+        Stations among the `stops` are ignored. The checker is not run; `check` gives the amounts.
         """
         tour = Tour(self._row(vehicle_type, taxi, end), self._numbered(stops))
         found = self._finder.routes([tour])
@@ -118,7 +117,7 @@ class RouteCharger:
         return ChargedRoute(tuple(map(self._ids.__getitem__, charged.stops)), value)
 
     def plan(self, routes: Any) -> Verdict | None:
-        """The best stations for all the routes of a plan, as `charge` gives them."""
+        """What `charge` gives for these routes."""
         return as_result(self, routes).verdict
 
     def _row(self, vehicle_type: str | None, taxi: str | None, end: str | None) -> int:
@@ -185,7 +184,6 @@ def as_result(charger: RouteCharger, routes: Any) -> Result:
 def charge(instance: Instance, routes: Any, rules: Rules = ()) -> Verdict | None:
     """Give a plan's routes the best stations and amounts, exactly, under the instance's objective.
 
-    `routes` are a whole plan, in any form that `check` takes. Returns the checker's valid verdict, whose `plan` has
-    the stations and whose `schedules` have the amounts, or None if no stations make the routes feasible.
+    `routes` are a whole plan, as `check` takes it. Returns a valid `Verdict`, or None if no stations will do.
     """
     return RouteCharger(instance, rules=rules).plan(routes)

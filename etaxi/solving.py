@@ -43,14 +43,13 @@ def solve(
     on_progress: Callable[[Control], None] | None = None,
     on_message: Callable[[str], None] | None = None,
 ) -> Result:
-    """Solve an instance. The result's plan has passed the checker, and its `status` says what is proven.
+    """Solve an instance, and return a checked `Result`.
 
-    Ctrl-C stops the search and returns the best plan so far, with `interrupted` set.
-    The other arguments are the options of `etaxi solve`, which docs/commands.md explains.
+    docs/commands.md explains the other arguments, as options of `etaxi solve`, and what Ctrl-C does.
 
     Args:
         rules: Your own rules, each a `Rule`.
-        start: A valid plan for `sa`, `bp` or `auto` to begin from, in any form that `check` takes.
+        start: A valid plan, in any form that `check` takes.
         params: Settings of the annealer, by name.
         on_progress: Called now and then with the state of the search.
         on_message: Called with the notice that an edited kernel is being built, in place of printing it.

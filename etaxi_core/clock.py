@@ -14,7 +14,7 @@ MINUTES_A_DAY = 1440
 class Clock:
     """Shows an instance's minutes as times of day. It changes no number.
 
-    Minute 0 is the midnight that starts the first day. `first_day` is that day's date, or None if no date was given.
+    Minute 0 is the midnight that starts `first_day`, which is a date or None.
     """
 
     first_day: datetime.date | None = None
@@ -44,8 +44,7 @@ class Clock:
     def moment(self, minutes: float) -> datetime.datetime | datetime.timedelta | None:
         """`minutes` for a spreadsheet's cell or a plot's axis, to the nearest second.
 
-        It is a datetime where there is a first day, and otherwise the time since the first midnight.
-        It is None for a time that no calendar holds, such as infinity.
+        It is a datetime given a first day, otherwise the time since minute 0, and None if no calendar holds it.
         """
         try:
             elapsed = datetime.timedelta(seconds=math.floor(60 * minutes + 0.5))

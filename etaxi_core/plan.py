@@ -18,11 +18,10 @@ class Route:
     """One taxi's trip from its start to its end.
 
     Attributes:
-        vehicle_type: The id of the type that drives it. It may be None if `taxi` is given.
-        stops: The ids of its customers, rides and stations, in order. Its start and its end are left out.
-            A ride's id stands twice: first for its pickup, then for its drop-off.
-        taxi: The id of the taxi that drives it, where the instance has `taxis`.
-        end: The id of the depot that it ends at. It may be None where the taxi has no choice.
+        vehicle_type: Its type's id, which may be None given a `taxi`.
+        stops: The ids between its start and its end. A ride's stands twice: for its pickup, then its drop-off.
+        taxi: Its taxi's id, where there are `taxis`.
+        end: Its last depot's id, which may be None if there is no choice.
         departures: In a timed route, the minute at which the taxi drives off from its start, and from each stop.
         starts: In a timed route, the minute at which service starts at each stop.
         charges: In a timed route, the kWh that the battery takes at each stop.
@@ -62,11 +61,11 @@ class Route:
 
     @property
     def is_timed(self) -> bool:
-        """Whether it gives its own schedule, which the checker then verifies in place of choosing one."""
+        """Whether it gives its own schedule."""
         return self.departures is not None
 
     def to_dict(self) -> dict[str, Any]:
-        """The route as plain data, in the form that it has in a JSON plan file."""
+        """The route as in a JSON file."""
         route: dict[str, Any] = {"vehicle_type": self.vehicle_type, "stops": list(self.stops)}
         if self.taxi is not None:
             route = {"taxi": self.taxi, **route, "end": self.end}
@@ -93,7 +92,7 @@ class Route:
         return shift
 
     def completed(self, instance: Instance) -> "Route":
-        """The route with its type and its end filled in. In the paper's problem it has no `taxi` and no `end`."""
+        """The route with its type and end. In the paper's problem it has no `taxi` or `end`."""
         shift = self.shift(instance)
         for position, stop in enumerate(self.stops):
             if stop not in instance.node_index:
@@ -116,11 +115,11 @@ class Route:
 
 @dataclass(frozen=True)
 class Plan:
-    """The routes of the whole fleet. It may break the rules; `check` says whether it does.
+    """The routes of the whole fleet, valid or not.
 
     Attributes:
         routes: One Route for each taxi that is used.
-        refused: The ids of unserved customers or rides. An optional one on no route is refused, listed or not.
+        refused: The ids of unserved requests. An optional one need not be listed.
     """
 
     routes: tuple[Route, ...] = ()
@@ -143,12 +142,12 @@ class Plan:
         return 2 if self.refused or any(route.taxi or route.end for route in self.routes) else 1
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as plain data, in the form of a JSON plan file."""
+        """The plan as in a JSON file."""
         document = {"format": self.format, "routes": [route.to_dict() for route in self.routes]}
         return document | ({"refused": list(self.refused)} if self.format > 1 else {})
 
     def check_names(self, instance: Instance) -> None:
-        """Raise InputError if the plan names something that `instance` lacks, or leaves out a name that is needed."""
+        """Raise InputError for a name that `instance` lacks, or one that is missing."""
         self.completed(instance)
 
     def completed(self, instance: Instance) -> "Plan":

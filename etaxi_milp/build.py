@@ -24,11 +24,9 @@ from etaxi_milp.model.volumes import add_volumes
 def build_model(
     instance: Instance, copies: int | None = None, strengthened: bool = True, spare_minutes: float = 1440.0
 ) -> Any:
-    """An ordinary Pyomo ConcreteModel. Add to it as you like, then pass it to `solve_model`.
+    """A Pyomo ConcreteModel, to add to and pass to `solve_model`.
 
-    `copies` is the number of visits that each station gets; it defaults to `max_visits`, or to 2.
-    `strengthened` chooses between the method `milp` and the model as printed, which keeps every arc
-    and takes no fleets, rides or chargers.
+    `copies` is as in `solve`. `strengthened` chooses `milp` over the model as printed. See docs/milp.md.
     `spare_minutes` is how long your constraints may make a route wait, where no closing time ends the day sooner.
     """
     refuse_unkept("milp" if strengthened else "milp-paper", instance)

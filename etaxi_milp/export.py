@@ -55,11 +55,7 @@ class _Names:
 
 
 def export_model(model: Any, path: str | Path) -> None:
-    """Write a `model` from `build_model`. The format follows the ending of `path`: .lp, .mps or .gms.
-
-    A model with numbers that a solver cannot be trusted with is an InputError, which says what to change.
-    An MPS file always minimises. A maximised objective is negated, which a warning and the file's first line say.
-    """
+    """Write a `model` from `build_model` as .lp, .mps or .gms. docs/milp.md gives the limits of each."""
     path = Path(path)
     if (ending := path.suffix.lower()) not in _COMMENT_MARKS:
         raise InputError(f"the name must end in one of {', '.join(_COMMENT_MARKS)}", place=str(path))

@@ -32,12 +32,7 @@ def solve_model(
 ) -> Result:
     """Solve a model from `build_model`, with whatever constraints and objective you gave it.
 
-    If you changed it, the result's `status`, `objective` and bounds are your model's, and its `own_model` says so.
-    The plan is timed if its usual schedule would not solve your model. The solution is loaded into the model's
-    variables, and nothing else about the model changes.
-
-    `time_limit` is in seconds, or None for no limit. `solver` is highs, scip, cbc, glpk, gurobi or another name that
-    Pyomo knows. `threads` goes to the solver, and `seed` to HiGHS.
+    docs/milp.md explains the result, and lists the solvers. `time_limit` is in seconds, or None for no limit.
     """
     control = Control(model.layout.network, time_limit)
     settings = {"time_limit": time_limit, "solver": solver, "threads": threads, "seed": seed}

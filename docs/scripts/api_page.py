@@ -16,16 +16,18 @@ COMMAND = "python docs/scripts/api_page.py"
 MODULES = ("etaxi", "etaxi.plots", "etaxi_milp")
 INTRODUCTION = f"""# API reference
 
-These are the public names of `etaxi`, `etaxi.plots` and `etaxi_milp`. [Concepts](concepts.md) explains the words, and
-[Commands](commands.md#python) has a first example. `etaxi.__version__` is the version, as text. Times are minutes.
+These are the public names of [`etaxi`](#etaxi), [`etaxi.plots`](#etaxiplots) and [`etaxi_milp`](#etaxi_milp), in the
+order of the alphabet. `{COMMAND}` makes this page from the docstrings.
 
-This page is made from the docstrings by `{COMMAND}`. To change it, edit them."""
+[Commands](commands.md#python) has a first example. `etaxi.__version__` is the version, as text. Times are minutes."""
 _SECTION = re.compile(r"^(Args|Attributes|Returns|Raises):\n((?: +.*\n?|\n(?= ))+)", re.MULTILINE)
 _ENTRY = re.compile(r"^(\S[^:\n]*): ", re.MULTILINE)
 _WIDTH = 116
 _KEYS = dict.fromkeys(("Node", "Depot", "Customer", "Station"), "nodes") | dict.fromkeys(("Ride", "RideEnd"), "rides")
 _KEYS |= {"VehicleType": "vehicle-types", "Taxi": "taxis", "Physics": "physics"}
 """The classes whose arguments are the keys of a section of formats.md, and so are not listed twice."""
+_LISTED = {*_KEYS, "Verdict"}
+"""No signature is shown for these, since it would only repeat their fields."""
 _STATED_KEY = re.compile(r"^ {4}(?!clock|notes|source)\w+: .*\n(?: {8}.*\n)*", re.MULTILINE)
 """An attribute of `Instance` that formats.md explains."""
 
@@ -82,7 +84,7 @@ def _member(name: str, member: Any) -> str:
 
 def _entry(name: str, thing: Any) -> Iterator[str]:
     yield f"### `{name}`"
-    if inspect.isfunction(thing) or (dataclasses.is_dataclass(thing) and thing.__name__ not in _KEYS):
+    if inspect.isfunction(thing) or (dataclasses.is_dataclass(thing) and thing.__name__ not in _LISTED):
         call = _call(name.rpartition(".")[2], thing)
         yield textwrap.fill(call, _WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False)
     if section := _KEYS.get(thing.__name__):
@@ -102,8 +104,7 @@ def page() -> str:
     parts = [INTRODUCTION]
     for module in MODULES:
         names = {name: thing for name, thing in public_names() if name.rpartition(".")[0] == module}
-        links = (f"[`{name.rpartition('.')[2]}`](#{name.replace('.', '').lower()})" for name in names)
-        parts += [f"## {module}", docstring(import_module(module)), textwrap.fill(", ".join(links), _WIDTH)]
+        parts += [f"## {module}", docstring(import_module(module))]
         parts += [part for name, thing in names.items() for part in _entry(name, thing)]
     return "\n\n".join(filter(None, parts)) + "\n"
 

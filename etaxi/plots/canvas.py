@@ -163,7 +163,7 @@ def quiet_about_glyphs() -> Iterator[None]:
 
 
 def save(ax: Axes, path: str | Path) -> None:
-    """Save the axes' figure to `path`, in the format that its ending names, such as .png, .svg or .pdf."""
+    """Save the axes' figure in the format that the path's ending names."""
     figure: Any = ax.get_figure(root=True)
     suffix = Path(path).suffix.lower() or ".png"
     if suffix[1:] not in figure.canvas.get_supported_filetypes():
@@ -177,7 +177,7 @@ def save(ax: Axes, path: str | Path) -> None:
 
 
 def save_all_forms(plot: Callable[..., Axes], data: Any, stem: Path) -> None:
-    """Draw `data` with the function `plot`, and save it at `stem` with each of the endings .png, .svg and .pdf."""
+    """Draw `data` with `plot`, and save it at `stem` as .png, .svg and .pdf."""
     ax = plot(data, ax=new_axes())
     for suffix in (".png", ".svg", ".pdf"):
         save(ax, stem.with_suffix(suffix))

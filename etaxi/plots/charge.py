@@ -46,11 +46,9 @@ def plot_charge_and_load(
 ) -> Axes:
     """One strip a route, from empty to full: charge as a share of the battery, and load of the payload.
 
-    A strip is shaded where the taxi drives on fuel.
-    The strips run `by` "km" or by "time". The default is time for an instance with rides or chargers, as it shows how
-    each charge follows its curve, and otherwise km. Where a type has no `seats`, its passengers are counted.
-    With `fleet`, which is the default past 40 routes or 2,000 stops unless `by` is "km", it shows the range of all
-    taxis' charge over time.
+    Driving on fuel is shaded. Strips run `by` "km", or by "time", the default with rides or chargers, which shows the
+    curves. Where a type has no `seats`, its passengers are counted. `fleet` shows the range of all taxis' charge over
+    time. It is the default past 40 routes or 2,000 stops, unless `by` is "km".
     """
     verdict = verdict_of(source)
     instance = verdict.instance

@@ -57,11 +57,9 @@ class _Drawn(NamedTuple):
 
 
 def plot_routes(source: Result | Verdict, ax: Axes | None = None, fleet: bool | None = None) -> Axes:
-    """The map of a result's or a verdict's routes, drawn on `ax`. Stops with a violation are ringed.
+    """The map of a result's or a verdict's routes, as docs/output.md explains. It needs coordinates.
 
-    A route has its own colour and its number. Its line and the marks of its stops show its vehicle type.
-    With `fleet`, which is the default past 500 rides, two maps show where rides are called and how they are served.
-    An instance with no coordinates has no map, and is an InputError.
+    With `fleet`, the default past 500 rides, two maps show where rides are called and how they are served.
     """
     verdict = verdict_of(source)
     instance, points, ax = verdict.instance, points_of(verdict.instance), axes(ax, 7.5, 6)
@@ -97,7 +95,7 @@ def plot_routes(source: Result | Verdict, ax: Axes | None = None, fleet: bool | 
 
 
 def plot_places(instance: Instance, ax: Axes | None = None) -> Axes:
-    """The map of an instance's depots, requests and stations, with no routes, drawn on `ax`."""
+    """The map of an instance, with no routes."""
     check_has_map(instance)
     ax = axes(ax, 7.5, 6)
     legend(ax, draw_places(ax, instance, None), above=is_narrow(ax))

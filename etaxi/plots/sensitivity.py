@@ -20,7 +20,7 @@ _ROW_POINTS = 12
 def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The objective against the change, from the `table` of `etaxi.sensitivity`, with one line a parameter.
 
-    A point with no plan has no value. It breaks its line, and is marked in a row of its own below the scale.
+    A point with no plan breaks its line, and is marked below the scale.
     """
     ax = axes(ax)
     marks = table["mark"].where(table["mark"].isin(list(_MARKERS)), "unknown")

@@ -47,8 +47,7 @@ _Span = tuple[str, float, float]
 def plot_timeline(source: Result | Verdict, ax: Axes | None = None, fleet: bool | None = None) -> Axes:
     """Each taxi's day, over its shift. Under it are its stops' time windows, each with a dot where service starts.
 
-    With `fleet`, which is the default past 40 routes or 2,000 stops, it shows the requests and the waits of each hour,
-    and how many taxis are doing what.
+    `fleet`, the default past 40 routes or 2,000 stops, shows each hour's requests and waits, and what taxis are doing.
     """
     verdict = verdict_of(source)
     if is_large(verdict) if fleet is None else fleet:

@@ -28,11 +28,7 @@ _SCRIPTS = ("tables.js", "taxis.js", "view.js", "drawing.js", "tip.js", "gesture
 
 
 def write_report(instance: Instance, plan: Any, path: str | Path, rules: Rules = ()) -> Verdict:
-    """Check a plan, a result or a result document, and write its page to `path`. Returns the checker's verdict.
-
-    A result's status, bound and history are shown only if it was solved for this instance.
-    `rules` are as for `check`.
-    """
+    """Check a plan or a result as `check` does, write its page to `path`, and return the verdict."""
     check_ending(Path(path), PAGE_ENDINGS, "the report is a web page, so use .html")
     keep_inputs([Path(path)], [instance.source])
     if isinstance(plan, Result):

@@ -59,26 +59,25 @@ def gap(
     refusal_cost: float | None = None,
     rules: Rules = (),
 ) -> pd.DataFrame:
-    """Run methods on instances, check every plan, and measure its gap to an optimum, a bound or a best known value.
+    """Measure methods' gaps to an optimum, a bound or a best known value, with one row a run.
 
-    The table has one row for each run, failures included. docs/studies.md explains its columns.
-    The other arguments are as in `solve` and `read`.
+    docs/studies.md explains the columns. The other arguments are as in `solve` and `read`.
 
     Args:
         instances: One or several. Each is an Instance, a path, or "example:NAME".
-        methods: Which of etaxi's own methods to run.
-        heuristics: Your functions, by a name of your choice. Each is a callable or "FILE.py:FUNCTION".
-        commands: Your programs, by name. Each is a command line with `{instance}`.
+        methods: etaxi's own methods.
+        heuristics: Your functions by name, each a callable or "FILE.py:FUNCTION".
+        commands: Your command lines, by name.
         plans: Your folders of plan files, by name.
-        seeds: How many seeds to run, counting from 0, or a list of seeds.
-        time_limit: Seconds for each run. Your own heuristics are told 10 if it is not given.
-        iterations: Annealing moves for each run of etaxi's methods. Your own heuristics are told the same number.
+        seeds: How many, counting from 0, or a list.
+        time_limit: Seconds for each run. Without it, your heuristics are told 10.
+        iterations: Annealing moves for each run. Your heuristics are told them too.
         timeout: Seconds after which your heuristic is killed. The default is 1.1 time limits plus 5 s.
-        best_known: A CSV file or a table of the values to compare with.
-        reference_time: Seconds that `bp` gets to prove an optimum or a bound, for an instance with no such row.
-        folder: Where runs are saved. A later call with the same folder repeats none of them.
-        jobs: How many runs go side by side on this machine.
-        scheduler: The address of a Dask scheduler to send the runs to.
+        best_known: A CSV file or a table of published values.
+        reference_time: Seconds that `bp` gets on an instance with no such value.
+        folder: Where runs are saved, so that a later call repeats none.
+        jobs: How many runs go side by side.
+        scheduler: The address of a Dask scheduler.
     """
     sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
     named = _named(sources, encoding, Overrides(objective, recharge, rounding, refusal_cost))

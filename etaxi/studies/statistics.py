@@ -21,10 +21,10 @@ _ACROSS_INSTANCES, _ACROSS_SEEDS = "signed-rank across instances", "rank-sum acr
 
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
-    """Summarise the runs of `gap`: the mean, best and worst gap, the hit rate and the mean time.
+    """Summarise the runs of `gap`, grouped `by` these columns. See docs/studies.md.
 
-    Gaps are averaged over seeds and then over instances. A run with no valid plan counts under `failed`, and as a miss.
-    The interval is over instances, or over seeds if there is only one. `by` names the columns to group by.
+    Gaps are averaged over seeds and then over instances. A run with no valid plan counts under `failed`.
+    The interval is over instances, or over seeds if there is only one.
     """
     rows = []
     for keys, group in runs.groupby([*by, "reference"], sort=False):
@@ -57,7 +57,7 @@ def as_costs(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(runs: pd.DataFrame) -> pd.DataFrame:
-    """Test whether one method is better than another, with one row for each pair of methods.
+    """Test each pair of methods against each other.
 
     `runs` are those of `gap`. `first_better`, `tied` and `second_better` count instances. See docs/studies.md.
     """

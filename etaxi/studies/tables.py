@@ -32,12 +32,7 @@ _LATEX_COMMANDS = dict(zip(_LATEX_ACCENTS, "`'^~=u.\"rHvc", strict=True))
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
-    """Write a table as CSV, a workbook, Markdown or LaTeX.
-
-    Args:
-        table: Any pandas table, such as one that a study returns.
-        path: Its ending chooses the format. `.csv` and `.xlsx` keep every digit; `.md` and `.tex` are rounded.
-    """
+    """Write any pandas table by the path's ending: `.csv` and `.xlsx` keep every digit, `.md` and `.tex` round."""
     write_as(table, Path(path), "table")
 
 

@@ -56,10 +56,10 @@ def tune(
     rounding: str | None = None,
     refusal_cost: float | None = None,
 ) -> pd.DataFrame:
-    """Try three levels of up to four settings of an annealer, in Taguchi's L9 design of nine trials.
+    """Try three levels of up to four of an annealer's settings, in Taguchi's L9 design.
 
-    The table has one row for each run; pass it to `main_effects`. Its column `rpd_pct` is the run's deviation from the
-    best run, in percent. That is 100 for a run with no plan and, where vehicles come first, for one with more of them.
+    The table has one row a run, for `main_effects`. `rpd_pct` is the deviation from the best run, in percent.
+    It is 100 with no plan, or with more vehicles where they come first.
     The other arguments are as in `sensitivity`.
 
     Args:
@@ -105,10 +105,7 @@ def signal_to_noise(runs: pd.DataFrame) -> pd.Series:
 
 
 def main_effects(runs: pd.DataFrame) -> pd.DataFrame:
-    """Say which level of each setting is best, and whether the setting matters, with one row for each level.
-
-    `runs` are those of `tune`. docs/studies.md explains the columns.
-    """
+    """Each setting's best level and whether it matters, from the `runs` of `tune`. See docs/studies.md."""
     factors = list(runs.columns[1 : runs.columns.get_loc("seed")])
     ratios, trials = signal_to_noise(runs), runs.groupby("trial").first()
     residual = runs["rpd_pct"] - runs.groupby("trial")["rpd_pct"].transform("mean")

@@ -25,10 +25,9 @@ from etaxi_core.rule import Rule, Rules, as_rules, names_of, refuse_without_its_
 def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
     """Check a plan, a result, or a list of (vehicle type, stops) pairs against every rule.
 
-    The verdict's plan is complete: each route has its type and its end, and `refused` has all who are refused.
     A timed route is judged by its own schedule. For any other, the checker chooses the best. It does so for each
     route alone, with no regard to plugs and at each station's lowest price, and then judges plugs and tariffs by that.
-    Your own `rules` then judge each route that is otherwise valid. A result that names rules must be given them.
+    Your own `rules` then judge each route that is otherwise valid.
     """
     rules, rule_cost = as_rules(rules, instance), 0.0
     refuse_without_its_rules(plan, rules)
@@ -72,10 +71,7 @@ def route_is_feasible(
     end: str | None = None,
     rules: Rules = (),
 ) -> bool:
-    """Whether one route keeps every rule of a route, such as its payload, its windows and its battery.
-
-    Fleet-wide rules are not looked at. The arguments between `instance` and your own `rules` are those of a `Route`.
-    """
+    """Whether one `Route` keeps every rule, yours included, apart from those of the whole fleet."""
     return own_cost(instance, Route(vehicle_type, stops, taxi, end), as_rules(rules, instance)) < math.inf
 
 

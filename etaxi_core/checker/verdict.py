@@ -47,14 +47,13 @@ class Verdict:
     """What the checker found. The figures are given for an invalid plan too.
 
     Attributes:
-        instance: The instance that the plan was checked against.
+        instance: What the plan was checked against.
         plan: The plan, with each route's type and end, and with all who are refused.
-        violations: Each rule that is broken. There are none if the plan is valid.
-        schedules: For each route, a visit for its start, each stop and its end, at the route's own times and charges,
-            or else at the best.
-        totals: What the plan adds up to, whatever the objective: `km`, `kwh`, `fares`, `detours` and more.
+        violations: Each rule that is broken.
+        schedules: Each route's visits, from start to end, at its own times and charges or else the best.
+        totals: Sums such as `km` and `kwh`. docs/output.md explains these, and the tables.
         parts: The named terms whose sum is the objective.
-        rules: The names of your own rules that it was judged by.
+        rules: The names of your own rules.
     """
 
     instance: Instance
@@ -72,7 +71,7 @@ class Verdict:
 
     @property
     def objective(self) -> float:
-        """The plan's value under the instance's objective, which is the sum of `parts`."""
+        """The sum of `parts`."""
         return sum(self.parts.values()) + 0.0
 
     @property
@@ -81,21 +80,15 @@ class Verdict:
         return len(self.plan.routes)
 
     def ride_table(self) -> pd.DataFrame:
-        """One row a ride, with its `status`, `taxi`, `wait`, `ride_time`, `detour` and `fare`. Times are minutes."""
+        """One row a ride, with its times and fare."""
         return ride_frame(self.instance, ride_rows(self))
 
     def station_table(self) -> pd.DataFrame:
-        """One row a station, with its `visits`, `kwh`, `charge_minutes`, and the taxis that charge `most_at_once`.
-
-        Where stations have prices or fees, `paid` is the money for its energy and its fees.
-        """
+        """One row a station, with its visits and charging."""
         return station_frame(self.instance, station_rows(self))
 
     def fleet_figures(self) -> dict[str, float | None]:
-        """`share_served`, `mean_wait`, `p95_wait`, `share_empty_km`, `occupancy` and `charging_hours`.
-
-        Waits are minutes, and occupancy is passengers on board for each km. A figure with nothing to count is None.
-        """
+        """A dict of figures such as `share_served` and `mean_wait`."""
         return fleet_figures(self)
 
     def __bool__(self) -> bool:

@@ -35,9 +35,8 @@ def as_json(document: dict[str, Any]) -> bytes:
 def write(instance: Instance, path: str | Path, backup: bool = False) -> None:
     """Write .json, .xlsx or Schneider's .txt, by the ending; a name with no ending is a folder of CSV files.
 
-    Matrices of more than two million numbers in all go into an .npz file, which must stay with the instance.
-    Whatever else is at `path` is kept beside it, and a warning says where. An instance that etaxi wrote there, and
-    that nobody has changed, is kept only with `backup`.
+    Large matrices go into an .npz file, which must stay with it. What is at `path` gets a backup, but an unchanged
+    instance that etaxi wrote does so only with `backup`.
     """
     path = Path(path)
     suffix = path.suffix.lower()

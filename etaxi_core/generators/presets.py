@@ -22,16 +22,9 @@ _MOST_PAPER_NODES = 1500
 
 
 def generate(preset: str, customers: int, stations: int, seed: int = 0) -> Instance:
-    """A random instance that has a plan. The same arguments always give the same instance.
+    """A random instance that has a plan, with this many `customers` (or rides) and `stations`.
 
-    It is the first draw from the seed's stream for which a first-fit rule finds a plan.
-    Under "rides", the fleet is built up until that rule serves every call.
-
-    Args:
-        preset: "paper" for the paper's distributions, "city" for believable taxis, or "rides" for a day's calls.
-        customers: The number of customers, or of rides.
-        stations: The number of charging stations.
-        seed: The seed of the random draws.
+    `preset` is "paper", "city" or "rides", which docs/model.md describes.
     """
     draw = PRESETS[valid.choice(preset, "preset", tuple(PRESETS))]
     customers, stations = valid.whole(customers, "customers"), valid.whole(stations, "stations")

@@ -39,7 +39,7 @@ def _required_keys(kind: type) -> tuple[str, ...]:
 
 
 def from_dict(document: Any, default_name: str = "") -> Instance:
-    """Build an instance from a document with the keys of the JSON format. Null means absent."""
+    """Build an instance from a document with the JSON format's keys."""
     if isinstance(document, Mapping):
         valid.check_format(document.get("format"))
         if "routes" in document and "depot" not in document:
@@ -106,7 +106,7 @@ def _values(kind: type, document: Any, also: tuple[str, ...] = ()) -> dict[str, 
 
 
 def to_dict(instance: Instance) -> dict[str, Any]:
-    """The instance as a document. Values that are at their defaults are left out of nodes and types."""
+    """The instance as a document. Nodes and types leave out their defaults."""
     document = with_arrays(instance)
     for part, key in matrix_places(document):
         part[key] = _rows(part[key])

@@ -140,7 +140,7 @@ class VehicleType(ComparedByValue):
             raise InputError(cause, (key,))
 
     def speed_on(self, origin: int, destination: int) -> float:
-        """The km/h between two locations, for a type that has a `speed`. It is infinite where the type has no road."""
+        """The km/h between two locations, given a `speed`. With no road it is infinite."""
         if self.speed is None:
             raise InputError(f"{shown(self.id)} has no speed; it drives at the instance's durations")
         return float(self.speed[origin, destination]) if isinstance(self.speed, np.ndarray) else self.speed

@@ -45,8 +45,8 @@ NODE_LISTS = ("customers", "stations", "depots")
 class Instance(ComparedByValue):
     """One routing problem. Nodes are numbered depot, customers, stations, depots, then each ride's two ends.
 
-    A matrix has that order too, unless the nodes give a `location`. None in a matrix means that there is no road.
-    The instance holds it as infinity, which a NumPy array may also give.
+    A matrix has that order too, unless the nodes give a `location`.
+    No road is None or infinity, and is held as infinity.
 
     Attributes:
         name: What results and reports call it.
@@ -59,7 +59,7 @@ class Instance(ComparedByValue):
         customers: Requests that are on board from the start of a route.
         stations: The places to charge.
         vehicle_types: The models of taxi. There is at least one.
-        clock: How minutes are shown as clock times, or None to show them as numbers.
+        clock: A `Clock`, or None to show minutes as numbers.
         depots: Further places where routes start or end.
         taxis: The whole fleet. With None, every taxi of each type starts full at `depot`, and returns there.
         distances: A matrix of km. With None, distances are worked out from the coordinates.
@@ -69,8 +69,8 @@ class Instance(ComparedByValue):
         detour_cost: The cost of one minute of one ride's detour, under the objectives "cost" and "profit".
         fuel_price: The price of a litre of fuel.
         co2_price: The price of a kg of CO2, from the grid or from fuel.
-        notes: What was ignored or assumed in reading it. Each result repeats them. They are not part of its files.
-        source: The file or folder that it was read from, if any. No result is ever written over that.
+        notes: What was ignored or assumed in reading it. Results repeat them, and its files do not.
+        source: The file or folder that it was read from, which no result overwrites.
     """
 
     name: str = ""
@@ -191,13 +191,13 @@ class Instance(ComparedByValue):
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
-        """Every place, in the order of its number. The two ends of a ride both have the ride's id."""
+        """Every place, by number. Both ends of a ride have its id."""
         ends = (end for ride in self.rides for end in (ride.pickup, ride.dropoff))
         return (self.depot, *self.customers, *self.stations, *self.depots, *ends)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
-        """Each node's number, by its id. A ride's id gives its pickup, and its drop-off has the next number."""
+        """Each node's number, by id. A ride's gives its pickup; its drop-off is next."""
         numbers: dict[str, int] = {}
         for index, node in enumerate(self.nodes):
             numbers.setdefault(node.id, index)
@@ -210,7 +210,7 @@ class Instance(ComparedByValue):
 
     @property
     def requests(self) -> tuple[Customer | Ride, ...]:
-        """What is to be served: the rides if there are any, and otherwise the customers."""
+        """The rides if there are any, and otherwise the customers."""
         return self.rides or self.customers
 
     def request(self, name: str) -> Customer | Ride:
@@ -234,7 +234,7 @@ class Instance(ComparedByValue):
 
     @cached_property
     def shifts(self) -> tuple[Shift, ...]:
-        """One for each taxi, or one for each vehicle type where there are no `taxis`."""
+        """One for each taxi, or with no `taxis`, for each type."""
         return shifts_of(self.taxis, self.vehicle_types, self.nodes)
 
     @cached_property
@@ -244,7 +244,7 @@ class Instance(ComparedByValue):
 
     @cached_property
     def has_coordinates(self) -> bool:
-        """Whether every node has coordinates, so that there can be a map."""
+        """Whether every node has coordinates, as a map needs."""
         return all(node.has_coordinates for node in self.nodes)
 
     @property
@@ -265,8 +265,7 @@ class Instance(ComparedByValue):
     def charging_curve(self, vehicle_type: VehicleType, station: Station) -> Curve:
         """How `vehicle_type` charges at `station`, as (kWh, minutes) points from (0, 0) to at least its battery.
 
-        This is its curve for the station's `charger`, or else the line that `charge_time` and `power` give.
-        A swap takes no time.
+        docs/chargers.md says which applies. A swap takes no time.
         """
         kwh = vehicle_type.battery or 1.0
         if station.swap:
@@ -278,7 +277,7 @@ class Instance(ComparedByValue):
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of the problem. It changes with anything but the name, the clock and the notes."""
+        """A fingerprint of all but its name, clock and notes."""
         return digest_of(self)
 
     @cached_property
@@ -295,12 +294,12 @@ class Instance(ComparedByValue):
         return min(price for _, price in self.tariff(station))
 
     def uses(self, *keys: str) -> bool:
-        """Whether it uses any of these keys, which go beyond the paper's problem, as in `uses("due", "fee")`."""
+        """Whether it uses any of these keys beyond the paper's problem, as in `uses("due", "fee")`."""
         return not self._later_keys.keys().isdisjoint(keys)
 
     @property
     def format_2_keys(self) -> tuple[str, ...]:
-        """The keys that it uses which a file of format 1 cannot hold: all that go beyond the paper's problem."""
+        """Its keys beyond the paper's problem, which format 1 cannot hold."""
         return tuple(self._later_keys)
 
     @cached_property
@@ -309,15 +308,12 @@ class Instance(ComparedByValue):
         return max(self._later_keys.values(), default=1)
 
     def refuse_format_2(self, who: str) -> None:
-        """Raise InputError, naming `who` and the keys, if the instance goes beyond the paper's problem."""
+        """Raise InputError, naming `who`, if it has `format_2_keys`."""
         if self.format_2_keys:
             raise InputError(f"{who} is for the paper's problem, and cannot take: {', '.join(self.format_2_keys)}")
 
     def time_text(self, minutes: float, seconds: bool = False) -> str:
-        """A time in the terms that were given: a clock time if there is a clock, and otherwise minutes.
-
-        `seconds` asks for a finer figure, to tell two close times apart.
-        """
+        """A clock time if there is a clock, and otherwise minutes. `seconds` makes it finer."""
         return time_text(minutes, self.clock, seconds)
 
     def replace(self, **changes: Any) -> "Instance":
@@ -336,7 +332,7 @@ class Instance(ComparedByValue):
         rounding: str | None = None,
         refusal_cost: float | None = None,
     ) -> "Instance":
-        """This instance under other rules; None keeps its own. `refusal_cost` makes all optional, at that cost."""
+        """This instance under these options of `solve`; None keeps its own."""
         given = {"objective": objective, "recharge": recharge, "rounding": rounding}
         changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
         if refusal_cost is not None:
@@ -345,10 +341,7 @@ class Instance(ComparedByValue):
         return self.replace(**changes) if changes else self
 
     def distance(self, origin: int | str, destination: int | str) -> float:
-        """Kilometres between two nodes, given by id or by number. It is infinite where there is no road.
-
-        A ride's id stands for its pickup.
-        """
+        """The km between two nodes, by id or number, or infinity if there is no road. A ride's id is its pickup."""
         i = self.node_index[origin] if isinstance(origin, str) else origin
         j = self.node_index[destination] if isinstance(destination, str) else destination
         if self.durations is not None and self.durations[self.locations[i], self.locations[j]] == math.inf:

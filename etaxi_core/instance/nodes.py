@@ -14,7 +14,7 @@ DEFAULT_COPIES = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
-    """What every place has. Depots, customers, stations and the ends of rides all take these arguments.
+    """The arguments that every depot, customer, station and end of a ride takes.
 
     Attributes:
         id: A name that no other node or ride has.
@@ -73,7 +73,7 @@ NodesByPath = dict[KeyPath, Node]
 
 @dataclass(frozen=True, kw_only=True)
 class Depot(Node):
-    """A place where routes start or end. It is never a stop. Its other arguments are those of a `Node`.
+    """A `Node` where routes start or end. It is never a stop.
 
     Attributes:
         earliest: No route leaves it sooner. In an instance's `depots`, the default is that of its `depot`.
@@ -92,7 +92,7 @@ class Depot(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Node):
-    """Someone who is on board from a route's start, and is dropped here. Its other arguments are those of a `Node`.
+    """A `Node` that drops off someone who boarded at the route's start.
 
     Attributes:
         demand: The kg on board.
@@ -176,5 +176,5 @@ class Station(Node):
             store(self, charger=valid.text(self.charger, "charger"))
 
     def copies(self, wanted: int | None) -> int:
-        """The visits that a method with station copies gives it: as wanted, and never above `max_visits`."""
+        """Its copies in a method that has them: as wanted, up to `max_visits`."""
         return min((count for count in (wanted, self.max_visits) if count is not None), default=DEFAULT_COPIES)

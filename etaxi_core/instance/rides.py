@@ -12,7 +12,7 @@ ENDS = ("pickup", "dropoff")
 
 @dataclass(frozen=True, kw_only=True)
 class RideEnd(Node):
-    """The pickup or the drop-off of a ride. It takes the arguments of a `Node` but `id`, which comes from its ride.
+    """A ride's pickup or drop-off: a `Node` whose `id` comes from its ride.
 
     Attributes:
         service: The minutes that getting in or out takes.
@@ -33,7 +33,7 @@ class RideEnd(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Ride:
-    """A request to be taken from one place to another. One route does the pickup and, later, the drop-off.
+    """A request to be taken from a pickup to a drop-off.
 
     Attributes:
         id: A name that no other ride or node has. It stands twice among a route's stops.

@@ -78,22 +78,22 @@ class Findings:
 
     @property
     def routes(self) -> tuple[Route, ...]:
-        """The plan's routes; there are none if there is no plan."""
+        """The plan's routes, if any."""
         return () if self.verdict is None else self.verdict.plan.routes
 
     @property
     def refused(self) -> tuple[str, ...]:
-        """The ids of the optional customers or rides that the plan does not serve."""
+        """The ids of the refused requests."""
         return () if self.verdict is None else self.verdict.plan.refused
 
     @property
     def objective(self) -> float | None:
-        """The value of the objective that was solved for, or None if there is no plan."""
+        """The value that was solved for, or None with no plan."""
         return self.instance_objective if self.own_model is None else self.own_model.value
 
     @property
     def instance_objective(self) -> float | None:
-        """The plan's value as the checker works it out. It is `objective`, unless a model of your own has another."""
+        """The checker's value, which is `objective` unless your own model has another."""
         return None if self.verdict is None else self.verdict.objective
 
     @property
@@ -107,22 +107,19 @@ class Findings:
         return gap_between(self.objective, self.bound, self.status)
 
     def schedule(self) -> pd.DataFrame:
-        """One row a stop, with the depots at its ends. Then each refused request has a row, of the kind "refused".
-
-        docs/output.md explains the columns.
-        """
+        """One row for each stop, depot and refused request."""
         return _schedule_table(self.instance, self.verdict)
 
     def ride_table(self) -> pd.DataFrame:
-        """One row a ride, as in `Verdict.ride_table`. With no plan there are no rows."""
+        """As in `Verdict`, or empty with no plan."""
         return ride_frame(self.instance, []) if self.verdict is None else self.verdict.ride_table()
 
     def station_table(self) -> pd.DataFrame:
-        """One row a station, as in `Verdict.station_table`. With no plan there are no rows."""
+        """As in `Verdict`, or empty with no plan."""
         return station_frame(self.instance, []) if self.verdict is None else self.verdict.station_table()
 
     def fleet_figures(self) -> dict[str, float | None] | None:
-        """The figures of `Verdict.fleet_figures`, or None if there is no plan."""
+        """As in `Verdict`, or None with no plan."""
         return None if self.verdict is None else self.verdict.fleet_figures()
 
     def to_dict(self) -> dict[str, Any]:

@@ -14,20 +14,16 @@ from etaxi_core.results.writer import write_result
 class Result(Findings):
     """What a solve found, and what it proved.
 
-    `verdict` is the checker's account of the plan, or None if there is no plan. The other fields are as the keys of its
-    JSON, which docs/output.md explains. `own_model` and the points of the histories are named tuples.
+    `verdict` is None if there is no plan. docs/output.md explains the other fields, and the tables.
+    `own_model` and the points of the histories are named tuples.
     """
 
     def summary(self, routes: bool = False) -> str:
-        """The text that `etaxi solve` prints. It fits one screen, unless `routes` asks for every stop of each route."""
+        """What `etaxi solve` prints. `routes` adds every stop."""
         return result_summary(self, routes)
 
     def write(self, path: str | Path) -> None:
-        """Write the result (.json), its plan (the verifier's .txt, VRPLIB's .sol) or its schedule (.csv, .xlsx).
-
-        .geojson gives its routes and stops, for an instance with latitudes and longitudes.
-        An ending that names another format is an InputError. One that names none, such as .out, gives JSON.
-        """
+        """Write the result (.json), plan (.txt, .sol), schedule (.csv, .xlsx) or .geojson, as `-o` does."""
         write_result(self, Path(path))
 
     def __str__(self) -> str:

@@ -56,21 +56,17 @@ def from_city(
 ) -> Instance:
     """Build an instance with rides from a city's own tables and roads.
 
-    docs/city-tutorial.md has the tables' columns, and says which calls are left out.
+    docs/city-tutorial.md explains the tables, and the arguments that are not listed here.
 
     Args:
-        calls: Like `taxis`, `chargers` and `places`, a DataFrame or the path of a CSV or Parquet file.
         roads: What `read_roads` gives, or anything that it takes.
         vehicle_types: One vehicle type or a list of them. A type with no `speed` drives at the roads' times.
-        columns: What your own headers stand for, in all the tables, as in `{"o_lat": "pickup_lat"}`.
-            A header that stands for None is passed over.
-        every_call: Values for the columns that `calls` lacks and for its empty cells, as in `{"max_wait": 5}`.
-            `every_taxi` and `every_charger` are alike.
-        fare: A function of a ride's direct km and minutes. It gives the fare of each call that has none.
-        month_first: Whether 03/05/2024 is in March. It is needed only if no date shows the order.
-        timezone: The city's zone, such as "America/Chicago". Times with no offset from UTC are read in it, and all
-            are shown in it. It is needed if only some times have an offset or are Unix times.
-        settings: Other fields of `Instance`, such as `name`, `objective`, `recharge` and `energy_price`.
+        columns: What your own headers stand for, in all the tables.
+        every_call: Values for missing columns and empty cells. `every_taxi` and `every_charger` are alike.
+        fare: A function of a ride's direct km and minutes, for calls with no fare.
+        month_first: Whether 03/05/2024 is in March, if no date shows the order.
+        timezone: The zone in which times with no offset are read, and all are shown.
+        settings: Other fields of `Instance`.
     """
     check_renames(columns or {})
     for key in (key for key in _FROM_TABLES if key in settings):

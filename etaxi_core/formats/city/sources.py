@@ -25,9 +25,9 @@ def read_roads(
     Args:
         source: A graph or a reply of OSRM, in a form that docs/city-tutorial.md lists. A file may be compressed.
         speed: The km/h on the edges of a graph that have no `travel_time`.
-        longitude_scale: The length of a degree of longitude, as a share of a degree of latitude. It decides which
-            junction is nearest. The default is the cosine of the junctions' mean latitude.
-        straight_lines: Whether to use the guesses of OSRM's `fallback_speed`. By default those pairs have no road.
+        longitude_scale: The length of a degree of longitude, as a share of a degree of latitude. It picks the
+            nearest junction, and defaults to the cosine of their mean latitude.
+        straight_lines: Whether the guesses of OSRM's `fallback_speed` count as roads.
     """
     speed = None if speed is None else valid.number(speed, "speed", positive=True)
     scale = None if longitude_scale is None else valid.number(longitude_scale, "longitude_scale", positive=True)

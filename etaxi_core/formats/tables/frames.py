@@ -33,12 +33,11 @@ def from_frames(
 ) -> Instance:
     """Build an instance from tables with the columns of the workbook.
 
-    docs/formats.md explains the tables. `settings` may be a dict, and a taxi's `ends` a list. A matrix has its labels
-    as its index and columns, and `speeds` holds one for each vehicle type that has one. `help` is there so that all the
-    sheets of a workbook can be passed by name.
+    docs/formats.md explains the tables. `settings` may be a dict, and a taxi's `ends` a list. A matrix is
+    labelled by its index and columns, and `speeds` holds those of the types. `help` lets a workbook's sheets all be
+    passed by name.
 
-    A missing value (NaN, None or NA) is an empty cell, as pandas has no other way to say so.
-    In a matrix it is an error, and no road is `math.inf`.
+    NaN, None and NA are empty cells.
     """
     if isinstance(settings, Mapping | pd.Series):
         settings = pd.DataFrame(list(settings.items()), columns=["key", "value"], dtype=object)
