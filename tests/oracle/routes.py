@@ -52,11 +52,8 @@ def base_cost(problem, kind, requests):
     return cost
 
 
-def path_cost(problem, taxi, path, cutoff=math.inf):
-    """The least cost of a path from the taxi's start to one of its ends, or None. Visit limits are not checked.
-
-    It may also be None if the cost is `cutoff` or more.
-    """
+def untimed(problem, taxi, path):
+    """The cost that no schedule changes, and each arc's (minutes, kWh). None if the path breaks a rule of loads."""
     kind, legs = taxi.type, []
     todo = {node for node in path if node.kind not in ("depot", "station")}
     cost = base_cost(problem, kind, [node.request for node in path if node.kind in ("customer", "pickup")])
@@ -71,7 +68,18 @@ def path_cost(problem, taxi, path, cutoff=math.inf):
         legs.append((minutes, kwh))
         cost += driving_cost(problem, kind, km, kwh, b)
         todo.discard(b)
-    cost += problem.rule(kind.id, [node.id for node in path[1:-1]]) if problem.rule else 0
+    return cost, legs
+
+
+def path_cost(problem, taxi, path, cutoff=math.inf):
+    """The least cost of a path from the taxi's start to one of its ends, or None. Visit limits are not checked.
+
+    It may also be None if the cost is `cutoff` or more.
+    """
+    if (found := untimed(problem, taxi, path)) is None:
+        return None
+    cost, legs = found
+    cost += problem.rule(taxi.type.id, [node.id for node in path[1:-1]]) if problem.rule else 0
     timed = schedule_cost(problem, taxi, path, legs, cutoff - cost) if cost < math.inf else None
     return None if timed is None else cost + timed
 

@@ -165,7 +165,7 @@ class Program:
         if status == highspy.HighsModelStatus.kInfeasible:
             return None
         assert status == highspy.HighsModelStatus.kOptimal, status
-        values = highs.getSolution().col_value
+        values = self.values = highs.getSolution().col_value
         return sum(cost * value for cost, value in zip(self.costs[1:], values[1:], strict=True))
 
 
