@@ -8,9 +8,10 @@ from itertools import accumulate
 import numpy as np
 
 from etaxi_core.network import UNLIMITED, Network
+from etaxi_core.network.arrays import network_arrays
 from etaxi_core.network.own_rules import callables_of
 from etaxi_core.notes import warn
-from etaxi_core.rules.route import Costing, cost_routes
+from etaxi_core.rules.costing import Costing, cost_routes
 
 _FIRST_STOPS = 64
 
@@ -37,7 +38,7 @@ class Evaluator:
 
     def _make_room(self, longest: int, routes: int, stops: int) -> None:
         network = self._network
-        s = self._s = Costing(**network.arrays(longest) | self._own_rules, minds_loads=True)
+        s = self._s = Costing(**network_arrays(network, longest) | self._own_rules, minds_loads=True)
         s.visit_cost = network.visit_cost + network.least_visit_cost
         s.pool_taxis, s.pool_costs = np.zeros(routes, np.int32), np.zeros(routes)
         s.pool_starts, s.pool_stops = np.zeros(routes + 1, int), np.zeros(stops, np.int32)

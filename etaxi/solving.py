@@ -74,7 +74,7 @@ def solve(
     control = Control(network, options.time_limit, on_progress, started)
     with interruptible(control):
         if first is not None:
-            control.offer(control.network.tours(first.plan))
+            control.offer(control.network.booked_as(first.plan, first.schedules))
         run = methods.prepare(control, options)
         reasons = [] if first is not None else reasons_for_no_plan(control.network)
         outcome = Outcome(bound=float("inf"), notes=reasons) if reasons else run()

@@ -110,6 +110,8 @@ class Control:
 
     def offer(self, tours: list[Tour] | None) -> bool:
         """Keep a complete plan if it is the best so far."""
+        if tours is not None and self.network.needs_bookings:
+            tours = self.network.booked(tours).tours
         rank = self.network.rank(tours)
         with self._lock:
             # Ties go by the routes, so that the order in which threads report does not matter.

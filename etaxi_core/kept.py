@@ -13,7 +13,7 @@ OWN_RULES = "rules"
 _BY_ALL = "max_duration fuel_price co2_price co2_per_litre"
 _ALL = "types volume max_volume due late_cost price fee swap fuel_per_kwh rules"
 _KEPT = {
-    "sa": _ALL,
+    "sa": f"{_ALL} plugs tariff",
     # `auto` runs both `sa` and `bp`.
     "auto": _ALL,
     # `bp` starts from a short run of `sa`.

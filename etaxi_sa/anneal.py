@@ -6,7 +6,7 @@ from etaxi_core.jit import entry, inline, kernel
 from etaxi_sa.model.chance import below, chance, uniform
 from etaxi_sa.model.fleet import settle
 from etaxi_sa.model.journal import begin, is_complete, keep, undo
-from etaxi_sa.model.records import DISTRICT
+from etaxi_sa.model.records import CAREFUL, DISTRICT, QUICK
 from etaxi_sa.model.state import BEFORE_THE_MOVE, Search
 from etaxi_sa.model.survey import raise_prices_of_absence, recount, survey
 from etaxi_sa.model.transfer import export_plan, load_plan
@@ -105,14 +105,14 @@ def _rashness(s: Search) -> float:
 def _make(s: Search, kind: int, seed: int, allowed: float) -> bool:
     if kind == kinds.NUDGE:
         nudge(s, seed, allowed)
-    elif kind == kinds.RECHARGE:
-        recharge(s, seed)
+    elif kinds.RECHARGE <= kind <= kinds.RECHARGE_EXACTLY:
+        recharge(s, seed, kind == kinds.RECHARGE_EXACTLY)
     elif kind == kinds.RETYPE:
-        return retype(s, seed, allowed)
+        return retype(s, seed, allowed, max(CAREFUL, kinds.usual_care(s)))
     elif kind == kinds.CLOSE:
-        return close(s, seed, allowed, kinds.takes_care(s))
+        return close(s, seed, allowed, kinds.usual_care(s))
     elif kind == kinds.FOUND:
-        return found(s, seed, allowed, kinds.takes_care(s))
+        return found(s, seed, allowed, kinds.usual_care(s))
     else:
-        return rebuild(s, seed, allowed, kind == kinds.REBUILD_THINLY, kind == kinds.REBUILD_CAREFULLY)
+        return rebuild(s, seed, allowed, kind == kinds.REBUILD_THINLY, QUICK if kind == kinds.REBUILD_THINLY else kind)
     return True

@@ -19,6 +19,12 @@ class Curves(NamedTuple):
     """The same. In `of`, a type with a tank has a battery without end, which fills in no time."""
     fastest: np.ndarray
     """By vehicle type, the least minutes that a kWh takes anywhere."""
+    are_stated: bool
+    """Whether some station charges otherwise than at a type's own `charge_time`."""
+
+
+def _are_stated(instance: Instance) -> bool:
+    return instance.has_chargers or instance.uses("swap")
 
 
 def _by_type(instance: Instance) -> list[list[tuple[tuple[float, float], ...]]]:
@@ -33,7 +39,7 @@ def _rates(curves: list[tuple[tuple[float, float], ...]]) -> np.ndarray:
 
 
 def has_several_rates(instance: Instance) -> bool:
-    if not (instance.has_chargers or instance.uses("swap")):
+    if not _are_stated(instance):
         return False
     curves = (
         own for own, kind in zip(_by_type(instance), instance.vehicle_types, strict=True) if not kind.fuel_per_kwh
@@ -47,9 +53,9 @@ def curves_of(instance: Instance, is_needed: bool) -> Curves:
     tables = [np.array([(0.0, 0.0), (NEVER, 0.0)])] * 2
     fastest = np.array([kind.charge_time for kind in kinds])
     of = np.zeros((len(kinds), len(instance.nodes) + 1), np.int32)
-    if instance.has_chargers or instance.uses("swap") or is_needed:
+    if _are_stated(instance) or is_needed:
         for number, (kind, curves) in enumerate(zip(kinds, _by_type(instance), strict=True)):
-            if instance.has_chargers or instance.uses("swap"):
+            if _are_stated(instance):
                 fastest[number] = min(_rates(curves), default=kind.charge_time)
             for station, curve in zip(instance.stations, curves, strict=True):
                 if (number, curve) not in numbers:
@@ -58,7 +64,7 @@ def curves_of(instance: Instance, is_needed: bool) -> Curves:
                 of[number, instance.node_index[station.id]] = numbers[number, curve]
     size, is_electric = 1 + max(map(len, tables)), np.array([not kind.fuel_per_kwh for kind in kinds])
     points = [np.pad(table, ((0, size - len(table)), (0, 0)), "edge") for table in tables]
-    return Curves(np.array(points), of * is_electric[:, None], of, fastest * is_electric)
+    return Curves(np.array(points), of * is_electric[:, None], of, fastest * is_electric, _are_stated(instance))
 
 
 def _both_ways(curve: np.ndarray, lowest: float, battery: float) -> list[np.ndarray]:

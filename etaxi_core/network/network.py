@@ -1,7 +1,6 @@
 """The instance as arrays, with its objective as one linear cost. Solvers read nothing else."""
 
 import math
-import threading
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress
@@ -10,20 +9,22 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.checker.judge import own_cost
+from etaxi_core.checker.schedule import Schedule
+from etaxi_core.checker.timed import with_times
 from etaxi_core.instance import Customer, Instance, Node, Ride, Station
 from etaxi_core.limits import ROUNDING
+from etaxi_core.network.costs import Booked, Costs
 from etaxi_core.network.curves import curves_of, has_several_rates
 from etaxi_core.network.fleet import fleet_records
 from etaxi_core.network.layers import Layers
 from etaxi_core.network.own_rules import Referee
 from etaxi_core.network.rides import ride_records, tighten_windows
 from etaxi_core.network.roster import Names, Roster
-from etaxi_core.network.terms import barred_of, shared_rates, terms_of, volume_factor
-from etaxi_core.network.tours import Tour, TourPool
+from etaxi_core.network.terms import add_plugs, add_tariffs, barred_of, shared_rates, terms_of, volume_factor
+from etaxi_core.network.tours import Booking, Tour, TourPool
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.plan import Plan, Route
 from etaxi_core.rule import Rule
-from etaxi_core.rules.arcs import working_space
 from etaxi_core.rules.records import (
     ALONE,
     CUSTOMER,
@@ -40,15 +41,11 @@ from etaxi_core.rules.records import (
     NodeRecord,
     limit,
 )
-from etaxi_core.rules.route import Costing, cost_routes
-from etaxi_core.rules.scratch import sheet_space
 
 _SAMPLED_PLACES = 100
 _CLOSED_ROAD_RATIO = 100
 """A closed road is often entered as a huge distance, which says nothing about the others."""
 _ARCS_IN_A_FIXED_COST = 100
-_ONE_AT_A_TIME = threading.RLock()
-"""Searches on several threads ask one network for costs, and it has one working space."""
 
 
 class Network:
@@ -65,7 +62,7 @@ class Network:
         objective = OBJECTIVES[instance.objective]
         self.instance, self.rules = instance, tuple(rules)
         self.sign = -1.0 if objective.maximise else 1.0
-        self.fleet_first = objective.fleet_first
+        self.fleet_first, self.rates = objective.fleet_first, shared_rates(instance)
         self.is_timed, self.has_curves = is_timed(instance), has_several_rates(instance)
         layers, has_open_ends = Layers(instance), any(not shift.ends for shift in instance.shifts)
         records = list(map(_node_record, instance.nodes, layers.place))
@@ -92,8 +89,6 @@ class Network:
         self.taxis["has_whole_route_rules"] = self.has_whole_route_rules = is_priced | is_late_on_curves | bool(rules)
         self.most_credit = float(self._most_credit())
         """Zero or less. A bound that leaves out the taxis' `credit` holds once this is added."""
-        self.curves = curves_of(instance, self.has_whole_route_rules.any())
-        self.taxis["charge_time"] = self.curves.fastest[self.taxis["type"]]
         self.roads = layers.stack(has_open_ends)
         """By origin's place, destination's place and layer."""
         self.layers = self.roads.transpose(2, 0, 1)
@@ -106,22 +101,29 @@ class Network:
         self.least_visit_cost = fare_cost.min(axis=0)
         self.visit_cost = fare_cost - self.least_visit_cost
         """By vehicle type and node, and never negative."""
-        self.visit_cost[:, self.stations] = [shared_rates(instance).per_money * one.fee for one in instance.stations]
+        self.visit_cost[:, self.stations] = [self.rates.per_money * one.fee for one in instance.stations]
         self.offset = float(self.least_visit_cost.sum())
         is_optional = [request.optional for request in self.requests]
         self.optional = list(compress(self.customers, is_optional))
         self.refusal_cost = self._refusal_costs()
         """By node, with the lost fare. It is infinite for a customer who must be served."""
         self.driving_pays = bool((self.taxis["per_km"] < 0).any())
-        self.referee = Referee(self._own_cost)
-        self._costing: Costing | None = None
+        self.tariffs = add_tariffs(instance, self.terms, self.stations)
+        add_plugs(instance, self.terms, self.stations, self.most_routes)
+        self.needs_bookings = len(self.tariffs) > 0 or bool((self.terms["plugs"] < UNLIMITED).any())
+        """Whether a plan must say when each visit starts, and what it takes."""
+        self.held: list[tuple[int, float, float]] = []
+        """The plugs that are taken from outside: a station, from when and until when."""
+        self.curves = curves_of(instance, self.has_whole_route_rules.any() or self.needs_bookings)
+        self.taxis["charge_time"] = self.curves.fastest[self.taxis["type"]]
+        self.referee, self._costs = Referee(self._own_cost), Costs(self)
 
     def _most_credit(self) -> float:
         firsts = self.taxis[np.unique(self.taxis["quotas"][:, OWN_QUOTA], return_index=True)[1]]
         return firsts["credit"] @ self.quotas["most"][firsts["quotas"][:, OWN_QUOTA]]
 
-    def _own_cost(self, taxi: int, stops: tuple[int, ...]) -> float:
-        (route,) = self.plan([Tour(taxi, stops)]).routes
+    def _own_cost(self, tour: Tour) -> float:
+        (route,) = self.plan([tour]).routes
         return own_cost(self.instance, route, self.rules)
 
     def _add_rides(self) -> None:
@@ -159,10 +161,9 @@ class Network:
         return costs
 
     def _refusal_costs(self) -> np.ndarray:
-        instance, costs = self.instance, np.full(self.size, np.inf)
-        rate = shared_rates(instance).per_refusal
+        costs = np.full(self.size, np.inf)
         stated = [customer.refusal_cost for customer in self.requests if customer.optional]
-        costs[self.optional] = rate * np.array(stated) - self.least_visit_cost[self.optional]
+        costs[self.optional] = self.rates.per_refusal * np.array(stated) - self.least_visit_cost[self.optional]
         return costs
 
     @cached_property
@@ -173,42 +174,6 @@ class Network:
     @cached_property
     def has_windows(self) -> bool:
         return bool((self.nodes["latest"] < NEVER).any() or (self.taxis["latest"] < NEVER).any())
-
-    def arrays(self, stops: int) -> dict[str, Any]:
-        """The fields of `NetworkArrays`, with working space of their own for paths of so many stops."""
-        taxis, has_stations = self.taxis, len(self.stations) > 0
-        has_spans = self.is_timed or self.may_leave_late.any()
-        weighs = taxis["load_factor"].any() and not len(self.rides)
-        drains, is_blind = (
-            taxis["energy_factor"].any() or taxis["load_factor"].any(),
-            self.prices_schedules or self.rules,
-        )
-        flags = {
-            "has_limits": self.has_windows or has_stations or drains or self.prices_schedules,
-            "has_spans": has_spans,
-            "has_rides": len(self.rides) > 0,
-            "has_curves": self.has_curves,
-            "has_bars": self.is_barred.any(),
-            "prices_schedules": self.prices_schedules,
-            "has_own_rules": bool(self.rules),
-            "is_blind": bool(is_blind),
-            "needs_judging": bool(is_blind) or weighs or (has_stations and (has_spans or self.has_curves)),
-            "has_usual_amounts": not (
-                self.prices_schedules or self.instance.has_chargers or self.instance.uses("swap")
-            ),
-            "anywhere": len(self.instance.nodes),
-            "ask_checker": self.referee.function,
-            "own_rate": shared_rates(self.instance).per_refusal,
-        }
-        shared = {
-            name: getattr(self, name)
-            for name in ("roads", "nodes", "taxis", "quotas", "visit_cost", "terms", "is_barred")
-        }
-        lists = {name: np.array(getattr(self, name), np.int32) for name in ("customers", "stations")}
-        curves = {"curves": self.curves.points, "curve_of": self.curves.of, "true_curve_of": self.curves.true_of}
-        space = working_space(stops, self.curves.points.shape[1] * self.has_curves)
-        space |= sheet_space(stops, self.has_whole_route_rules.any()) | {"rides": self.rides.copy()}
-        return flags | shared | lists | curves | space
 
     def km_between(self, origins: Any, destinations: Any) -> np.ndarray:
         """For nodes, or arrays of them that broadcast."""
@@ -243,25 +208,15 @@ class Network:
 
         `optimistic` costs are those that labels give to a taxi that has whole-route rules. A bound `errs_low`.
         """
-        pool = TourPool.of(tours)
-        longest = int(np.diff(pool.starts).max(initial=0))
-        with _ONE_AT_A_TIME:
-            if (s := self._costing) is None or len(s.legs) <= longest:
-                s = self._costing = Costing(**self.arrays(2 * longest))
-            s.pool_taxis, s.pool_starts, s.pool_stops, s.pool_costs = pool.taxis, pool.starts, pool.stops, pool.costs
-            s.has_curves, s.errs_low = self.has_curves and not optimistic, errs_low
-            s.prices_schedules, s.has_own_rules = (
-                self.prices_schedules and not optimistic,
-                bool(self.rules) and not optimistic,
-            )
-            cost_routes(s, len(tours))
-        self.referee.raise_any_error()
-        return pool.costs
+        return self._costs.of(tours, optimistic, errs_low)
+
+    def booked(self, tours: list[Tour], exactly: bool = False) -> Booked:
+        """The tours with bookings that go together. Only `exactly` finds the best of those, and a bound."""
+        return self._costs.booked(tours, exactly)
 
     @property
     def may_have_overcosted(self) -> bool:
-        """Whether the search for some route's best schedule has been given up."""
-        return self._costing is not None and bool(self._costing.sheet.has_given_up)
+        return self._costs.has_given_up
 
     def refused(self, tours: Iterable[Tour]) -> list[int]:
         """The optional customers that these routes leave out."""
@@ -284,12 +239,22 @@ class Network:
         tours, nodes = sorted(tours), self.instance.nodes
         named = zip(self._roster.names(tour.taxi for tour in tours), tours, strict=True)
         routes = (Route(kind, tuple(nodes[i].id for i in tour.stops), taxi, end) for (kind, taxi, end), tour in named)
-        return Plan(tuple(routes), tuple(nodes[customer].id for customer in self.refused(tours)))
+        timed = (
+            with_times(self.instance, route, tour.bookings) if tour.bookings else route
+            for route, tour in zip(routes, tours, strict=True)
+        )
+        return Plan(tuple(timed), tuple(nodes[customer].id for customer in self.refused(tours)))
 
     def tours(self, plan: Plan) -> list[Tour]:
         """For a plan as the checker gives it back, with every name filled in."""
         rows = self._roster.rows_of(Names(route.vehicle_type, route.taxi, route.end) for route in plan.routes)
         return [Tour(k, self.numbered(route.stops)) for k, route in zip(rows, plan.routes, strict=True)]
+
+    def booked_as(self, plan: Plan, schedules: Sequence[Schedule]) -> list[Tour]:
+        """`tours`, with the bookings of the checker's schedules if they are needed."""
+        visits = ([one for one in schedule if one.kind == "station" and self.needs_bookings] for schedule in schedules)
+        bookings = (tuple(Booking(visit.start, visit.charged) for visit in own) for own in visits)
+        return [tour._replace(bookings=own) for tour, own in zip(self.tours(plan), bookings, strict=True)]
 
     def numbered(self, stops: Sequence[str]) -> tuple[int, ...]:
         """A ride's id stands first for its pickup, and then for its drop-off."""

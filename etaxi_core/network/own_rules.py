@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etaxi_core.jit import CFunction
+from etaxi_core.network.tours import Booking, Tour
 from etaxi_core.route_view import new_view
 from etaxi_core.rule import Rule
 
@@ -32,7 +33,11 @@ def callables_of(rules: tuple[Rule, ...]) -> Callables:
         function, notes = _compiled(rules), []
     except Exception as error:
         function, notes = _interpreted(rules), [_why_not_compiled(error)]
-    return Callables(function, any(_reads_times(rule.function) for rule in rules), notes)
+    return Callables(function, reads_times(rules), notes)
+
+
+def reads_times(rules: Sequence[Rule]) -> bool:
+    return any(_reads_times(rule.function) for rule in rules)
 
 
 def _compiled(rules: Sequence[Rule]) -> Any:
@@ -100,12 +105,13 @@ def _reads_times(function: Any) -> bool:
 class Referee:
     """Lets kernels ask the checker what the rules make of a route. An error cannot pass through them, so it waits."""
 
-    def __init__(self, cost_of: Callable[[int, tuple[int, ...]], float]) -> None:
+    def __init__(self, cost_of: Callable[[Tour], float]) -> None:
         remembered, errors = lru_cache(_MOST_REMEMBERED)(cost_of), list[BaseException]()
 
         def cost(row: Any, stops: Any, count: int) -> float:
             try:
-                return math.inf if errors else remembered(int(row[0]), tuple(stops[:count]))
+                bookings = tuple(Booking(row[at], row[at + 1]) for at in range(2, int(row[1]), 2))
+                return math.inf if errors else remembered(Tour(int(row[0]), tuple(stops[:count]), bookings))
             except BaseException as error:
                 errors.append(error)
                 return math.inf

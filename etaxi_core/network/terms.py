@@ -4,7 +4,7 @@ import numpy as np
 
 from etaxi_core.instance import Instance
 from etaxi_core.objectives import OBJECTIVES, Rates
-from etaxi_core.rules.records import NEVER, Terms
+from etaxi_core.rules.records import NEVER, UNLIMITED, Terms, limit
 
 
 def shared_rates(instance: Instance) -> Rates:
@@ -30,6 +30,26 @@ def terms_of(instance: Instance, size: int, stations: range) -> np.ndarray:
         if cost and due is not None and due < min(node.latest, NEVER):
             terms["due"][number], terms["late_cost"][number] = due, rate * cost
     return terms
+
+
+def add_tariffs(instance: Instance, terms: np.ndarray, stations: range) -> np.ndarray:
+    """Returns the rows of the tariffs whose prices differ, and notes in the terms where each station's are."""
+    rate, rows = shared_rates(instance).per_money * instance.physics.charge_factor, list[tuple[float, float]]()
+    for number, station in zip(stations, instance.stations, strict=True) if instance.uses("tariff") else ():
+        lowest = instance.lowest_price(station)
+        periods = [(minute, rate * (price - lowest)) for minute, price in instance.tariff(station)]
+        if any(price for _, price in periods):
+            terms["first_period"][number], terms["periods"][number] = len(rows), len(periods)
+            rows += periods
+    return np.reshape(np.array(rows, float), (-1, 2))
+
+
+def add_plugs(instance: Instance, terms: np.ndarray, stations: range, most_routes: int) -> None:
+    """Only where they can run out."""
+    terms["plugs"] = UNLIMITED
+    for number, station in zip(stations, instance.stations, strict=True):
+        if station.plugs is not None and station.plugs < min(most_routes, limit(station.max_visits)):
+            terms["plugs"][number] = station.plugs
 
 
 def barred_of(instance: Instance, size: int, requests: range) -> np.ndarray:

@@ -1,9 +1,17 @@
 """Routes by numbers, one at a time or many at once."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+
+
+class Booking(NamedTuple):
+    """When service starts at a visit to a station, and what the battery takes there."""
+
+    start: float
+    kwh: float
 
 
 class Tour(NamedTuple):
@@ -11,6 +19,28 @@ class Tour(NamedTuple):
 
     taxi: int
     stops: tuple[int, ...]
+    bookings: tuple[Booking, ...] = ()
+    """One for each visit. A tour with none is costed as if no plug were taken, and every price at its lowest."""
+
+
+def pins_of(tours: Sequence[Tour], stations: range) -> np.ndarray:
+    """A row for each stop of the tours: its booking, or NaN."""
+    stops = np.array([stop for tour in tours for stop in tour.stops], int)
+    is_booked = np.repeat([bool(tour.bookings) for tour in tours], [len(tour.stops) for tour in tours]).astype(bool)
+    pins = np.full((len(stops), 2), np.nan)
+    pins[is_booked & (stations.start <= stops) & (stops < stations.stop)] = np.reshape(
+        [booking for tour in tours for booking in tour.bookings], (-1, 2)
+    )
+    return pins
+
+
+def with_pins(tours: Sequence[Tour], pins: np.ndarray, stations: range) -> list[Tour]:
+    """The reverse of `pins_of`."""
+    stops = np.array([stop for tour in tours for stop in tour.stops], int)
+    (rows,) = np.nonzero((stations.start <= stops) & (stops < stations.stop))
+    ends = np.searchsorted(rows, np.cumsum([0, *(len(tour.stops) for tour in tours)])).tolist()
+    bookings = tuple(map(Booking._make, pins[rows].tolist()))
+    return [tour._replace(bookings=bookings[a:b]) for tour, (a, b) in zip(tours, pairwise(ends), strict=True)]
 
 
 class TourPool(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.checker import Verdict, check
+from etaxi_core.checker.timed import timed_route
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
 from etaxi_core.history import STATISTICS, BoundMilestone
@@ -58,6 +59,10 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
     bound, vehicles_bound = outcome.bound, outcome.vehicles_bound if network.fleet_first else None
     if outcome.tours is not None:
         verdict = check(network.instance, network.plan(outcome.tours), network.rules)
+        if network.instance.uses("plugs", "tariff") and not all(route.is_timed for route in verdict.plan.routes):
+            pairs = zip(verdict.plan.routes, verdict.schedules, strict=True)
+            routes = tuple(route if route.is_timed else timed_route(route, visits) for route, visits in pairs)
+            verdict = check(network.instance, replace(verdict.plan, routes=routes), network.rules)
         if not verdict.valid:
             raise SolverError(f"{method} returned an invalid plan: {verdict.violations[0]}")
         cost = network.sign * verdict.objective

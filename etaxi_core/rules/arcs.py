@@ -38,6 +38,8 @@ class NetworkArrays(Bundle):
     curve_of = array(np.int32, 2)
     true_curve_of = array(np.int32, 2)
     terms = array(Terms)
+    tariffs = array(float, 2)
+    """Each row is a minute of the day, and what a kWh costs from then on beyond its station's `surcharge`."""
     is_barred = array(bool, 2)
     anywhere = 0
     """The node at which an open route ends."""
@@ -53,12 +55,22 @@ class NetworkArrays(Bundle):
     prices_schedules = False
     """Whether lateness, a station's price or fuel makes a route's cost depend on its times and amounts."""
     has_own_rules = False
-    is_blind = False
-    """Either of the last two. Parts then miss a cost that may be large."""
+    keeps_bookings = False
+    """Whether plugs and tariffs count. The look at a whole route then gives each visit its start and its amount."""
     needs_judging = False
     """Whether it takes a look at a whole route to know its cost, or whether it can be driven."""
     errs_low = False
     """Where such a look cannot tell, a plan needs a cost that is surely enough, and a bound needs the least."""
+    most_sheets = 0
+    all_done_by = 0.0
+    """For routes that are scheduled together, no visit need wait beyond this minute."""
+
+    calendar = record(scratch.Calendar)
+    holds = array(scratch.Hold)
+    first_hold = array(np.int32)
+    """By node."""
+    pins = array(float, 2)
+    """For the stops of paths, the start and the amount that a visit has been booked for."""
 
     own_rules = c_function()
     """Of a view. Without it, every route goes to `ask_checker`."""
@@ -82,8 +94,10 @@ class NetworkArrays(Bundle):
     cells = array(scratch.Cell)
     tableau = array(float)
     solution = array(float)
+    outings = array(scratch.Outing)
     moments = array(scratch.Moment)
-    splits = array(scratch.Split)
+    cuts = array(scratch.Cut)
+    overlaps = array(np.int32)
 
 
 def working_space(stops: int, curve_points: int) -> dict[str, np.ndarray]:

@@ -8,10 +8,9 @@ import numpy as np
 
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.arcs import NetworkArrays
-from etaxi_core.rules.duration import Span, span_of_stop, span_on
-from etaxi_core.rules.records import DROPOFF, NEVER, NONE, TaxiRecord
+from etaxi_core.rules.records import NEVER, NONE, TaxiRecord
+from etaxi_core.rules.scratch import Moment
 from etaxi_core.rules.simplex import SMALL, add_column, add_row, add_term
-from etaxi_core.rules.trips import boarding, trip_cost
 
 
 @inline
@@ -87,39 +86,9 @@ def pay_for_lateness(s: NetworkArrays, number: int, delay: int) -> None:
 
 
 @inline
-def trip_from(s: NetworkArrays, path: np.ndarray, first: int) -> tuple[int, Span]:
-    """The position of the last stop of the trip that begins at `first`, and its span."""
-    last, aboard, span = first, 1, span_of_stop(s.nodes[path[first]])
-    while aboard and last + 1 < len(path):
-        last += 1
-        aboard, span = aboard + boarding(s.nodes[path[last]].kind), span_on(span, s.legs[last].arc, s.nodes[path[last]])
-    return last, span
-
-
-@inline
-def begin_trip(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, first: int) -> tuple[int, float]:
-    """The position of its last stop, and when it must begin to have no wait on board. That is -inf if it has none.
-
-    The legs have paid for the least time on board. Where there may be waits, the programme pays in their place.
-    """
-    last, span = trip_from(s, path, first)
-    if span.opens <= max(s.sheet.soonest, s.nodes[path[first]].earliest) + SMALL:
-        return last, -np.inf
-    paid = trip_cost(s, taxi, path[first : last + 1])
-    if paid == np.inf:
-        return last, -np.inf
-    s.sheet.cost -= paid
-    return last, span.opens
-
-
-@inline
-def pay_for_riding(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, first: int, position: int) -> None:
-    """At a stop of the trip that begins at `first`."""
-    ride = s.rides[path[position]]
-    if s.nodes[path[position]].kind == DROPOFF:
-        on, off = s.moments[first + s.rides[ride.partner].position], s.moments[position]
-        least = off.soonest - on.soonest - s.nodes[ride.partner].service
-        _pay_between(s, on.delay, off.delay, least, ride.most_minutes, taxi.per_ride_minute)
+def pay_for_riding(s: NetworkArrays, taxi: TaxiRecord, pickup: Moment, dropoff: Moment) -> None:
+    least, most = dropoff.soonest - pickup.soonest - pickup.service, s.rides[dropoff.node].most_minutes
+    _pay_between(s, pickup.delay, dropoff.delay, least, most, taxi.per_ride_minute)
 
 
 @inline

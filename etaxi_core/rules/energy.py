@@ -10,6 +10,7 @@ import numpy as np
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.arcs import NetworkArrays
 from etaxi_core.rules.delays import pass_time
+from etaxi_core.rules.moments import PLAY, is_visit
 from etaxi_core.rules.profiles import FORWARD, minutes_at
 from etaxi_core.rules.records import NONE, SLACK, TaxiRecord
 from etaxi_core.rules.scratch import Moment
@@ -75,47 +76,63 @@ def _limit_level(s: NetworkArrays, low: float, high: float) -> None:
 
 
 @kernel
-def charge(s: NetworkArrays, taxi: TaxiRecord, moment: Moment, station: int) -> None:
-    sheet, curve, surcharge = s.sheet, curve_at(s, taxi, station), s.terms[station].surcharge
-    full = level_of(taxi, taxi.cells.capacity)
-    longest = minutes_at(curve, full) - minutes_at(curve, sheet.least)
-    if fills_at(s, taxi, station):
+def charge(s: NetworkArrays, taxi: TaxiRecord, moment: Moment) -> None:
+    sheet, curve, terms = s.sheet, curve_at(s, taxi, moment.node), s.terms[moment.node]
+    full, fills = level_of(taxi, taxi.cells.capacity), fills_at(s, taxi, moment.node)
+    moment.longest = minutes_at(curve, full) - minutes_at(curve, sheet.least)
+    moment.charging, moment.first_piece = 0.0, 1
+    if terms.is_swap or (fills and not (s.keeps_bookings and terms.periods)):
         # The level is known here, or else this is a swap, which takes no time.
-        pass_time(s, longest)
-        sheet.cost += surcharge * (full - sheet.level)
+        pass_time(s, moment.longest)
+        moment.charging, sheet.cost = moment.longest, sheet.cost + terms.surcharge * (full - sheet.level)
         for column in range(sheet.first_energy, sheet.columns):
-            s.columns[column].cost -= surcharge * s.columns[column].kwh
+            s.columns[column].cost -= terms.surcharge * s.columns[column].kwh
         set_level(s, full)
         return
     for piece in range(1, len(curve)):
         foot, top = curve[piece - 1, 0], curve[piece, 0]
         if top > max(foot, sheet.least):
-            pace = (curve[piece, 1] - curve[piece - 1, 1]) / (top - foot)
-            add_column(s, 0.0, top - max(foot, sheet.least), surcharge, pace, 1.0)
+            pace, most = (curve[piece, 1] - curve[piece - 1, 1]) / (top - foot), top - max(foot, sheet.least)
+            moment.first_piece = piece if sheet.columns == moment.first_charge else moment.first_piece
+            add_column(s, most * fills, most, terms.surcharge, pace, 1.0)
             if foot <= sheet.least < sheet.most <= top < full - SMALL:
                 _limit_level(s, -np.inf, top)
     if sheet.least < sheet.most:
         _limit_level(s, -np.inf, full)
-    moment.end, sheet.most, sheet.last = sheet.columns, full, sheet.last + longest
+    moment.end, sheet.most, sheet.last = sheet.columns, full, sheet.last + moment.longest
+    if fills:
+        set_level(s, full)
+    elif moment.pinned_kwh > -np.inf:
+        add_row(s, moment.pinned_kwh - PLAY, moment.pinned_kwh + PLAY)
+        for column in range(moment.first_charge, moment.end):
+            add_term(s, column, 1.0)
+
+
+@kernel
+def taken(s: NetworkArrays, taxi: TaxiRecord, moment: Moment) -> tuple[float, float, float]:
+    """In the solution: the level on arrival, the kWh that are taken, and the minutes that they truly take."""
+    level, kwh = moment.level, 0.0
+    for column in range(moment.first_energy, moment.end):
+        amount = s.columns[column].kwh * s.solution[column]
+        level, kwh = (level + amount, kwh) if column < moment.first_charge else (level, kwh + amount)
+    if not is_visit(s, moment):
+        return level, 0.0, 0.0
+    kwh = max(0.0, level_of(taxi, taxi.cells.capacity) - level if fills_at(s, taxi, moment.node) else kwh)
+    curve = curve_at(s, taxi, moment.node)
+    return level, kwh, minutes_at(curve, level + kwh) - minutes_at(curve, level)
 
 
 @inline
-def crossed_bend(s: NetworkArrays, taxi: TaxiRecord, moment: Moment, station: int) -> float:
+def crossed_bend(s: NetworkArrays, taxi: TaxiRecord, moment: Moment) -> float:
     """Where to cut the moment's span, since the solution could not be driven. It is NaN if it could."""
-    level, taken, minutes = moment.level, 0.0, 0.0
-    for column in range(moment.first_energy, moment.end):
-        kwh = s.columns[column].kwh * s.solution[column]
-        if column < moment.first_charge:
-            level += kwh
-        else:
-            taken, minutes = taken + kwh, minutes + s.columns[column].minutes * kwh
+    (level, kwh, minutes), allowed, bend = taken(s, taxi, moment), moment.charging, np.nan
     if moment.fuel != NONE and min(s.solution[moment.fuel], level - SLACK) > SMALL and moment.low < SLACK < moment.high:
         return SLACK
-    bend = np.nan
-    if taken > 0:
-        curve = curve_at(s, taxi, station)
-        if minutes_at(curve, level + taken) - minutes_at(curve, level) > minutes + SMALL:
-            for row in range(1, len(curve) - 1):
-                if moment.low < curve[row, 0] < moment.high and not abs(bend - level) <= abs(curve[row, 0] - level):
-                    bend = curve[row, 0]
+    for column in range(moment.first_charge, moment.end):
+        allowed += s.columns[column].minutes * s.solution[column]
+    if kwh > 0 and minutes > allowed + SMALL:
+        curve = curve_at(s, taxi, moment.node)
+        for row in range(1, len(curve) - 1):
+            if moment.low < curve[row, 0] < moment.high and not abs(bend - level) <= abs(curve[row, 0] - level):
+                bend = curve[row, 0]
     return bend

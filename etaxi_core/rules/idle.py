@@ -37,7 +37,7 @@ def idle_minutes(
         for position in range(len(path)):
             last = travel_on(last, s.legs[position].arc, s.nodes[path[position]], taxi)
     at_one_rate = earliest_ending(last, s.legs[len(path)].arc, taxi) + last.late - leaves - span.minutes
-    if not s.has_curves or not _charges(s, path):
+    if not s.has_curves or not charges(s, path):
         return at_one_rate, True
     if is_faulty:
         forgive_faults(s, taxi, path)
@@ -57,7 +57,7 @@ def _latest_leaving(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray) -> flo
 
 
 @inline
-def _charges(s: NetworkArrays, path: np.ndarray) -> bool:
+def charges(s: NetworkArrays, path: np.ndarray) -> bool:
     for number in path:
         if s.nodes[number].kind == STATION:
             return True

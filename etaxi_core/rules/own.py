@@ -9,8 +9,8 @@ import numpy as np
 from etaxi_core.jit import call_c, inline, kernel
 from etaxi_core.route_view import OPEN_END
 from etaxi_core.rules.arcs import NetworkArrays, road
-from etaxi_core.rules.delays import trip_from
 from etaxi_core.rules.energy import curve_at, fills_at, level_of
+from etaxi_core.rules.moments import is_visit, trip_from
 from etaxi_core.rules.profiles import minutes_at
 from etaxi_core.rules.records import NEVER, NONE, PICKUP, SLACK, STATION, TaxiRecord
 from etaxi_core.rules.simplex import SMALL
@@ -29,7 +29,12 @@ def own_cost(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, is_faulty: bo
             cost = call_c(s.own_rules, s.shown, s.shown_nodes[: len(path) + 2])
     if cost >= 0 or is_faulty:
         return cost if cost >= 0 else 0.0
-    s.shown[0] = taxi.row
+    # The checker is told the taxi, and then the bookings and where they end.
+    s.shown[0], size = taxi.row, 2
+    for index in range(s.sheet.moments):
+        if s.keeps_bookings and is_visit(s, s.moments[index]):
+            s.shown[size], s.shown[size + 1], size = s.moments[index].use.start, s.moments[index].use.kwh, size + 2
+    s.shown[1] = size
     return call_c(s.ask_checker, s.shown, path)
 
 
@@ -57,13 +62,18 @@ def _write_schedule(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray) -> boo
     arrival, start, departure = _row(s, ARRIVAL, path), _row(s, START, path), _row(s, DEPARTURE, path)
     charges, charge, is_usual = _row(s, CHARGE, path), taxi.cells.at_start, _write_openings(s, path, start)
     time = arrival[0] = start[0] = departure[0] = taxi.leaves
-    charges[0] = charge
+    charges[0], booked = charge, 0
     for position in range(len(path) + 1):
         leg, node = s.legs[position].arc, s.nodes[path[position] if position < len(path) else taxi.end]
         arrival[position + 1] = time = time + leg.minutes
-        start[position + 1] = time = max(time, start[position + 1])
+        is_booked = s.keeps_bookings and node.kind == STATION and booked < s.sheet.moments
+        while is_booked and not is_visit(s, s.moments[booked]):
+            booked += 1
+        start[position + 1] = time = s.moments[booked].use.start if is_booked else max(time, start[position + 1])
         time, charge = time + node.service, max(charge - leg.kwh, taxi.cells.reserve if taxi.has_tank else -np.inf)
-        if node.kind == STATION and fills_at(s, taxi, path[position]):
+        if is_booked:
+            time, charge, booked = s.moments[booked].use.finish, charge + s.moments[booked].use.kwh, booked + 1
+        elif node.kind == STATION and fills_at(s, taxi, path[position]):
             curve = curve_at(s, taxi, path[position])
             time += minutes_at(curve, level_of(taxi, taxi.cells.capacity)) - minutes_at(curve, level_of(taxi, charge))
             charge = taxi.cells.capacity

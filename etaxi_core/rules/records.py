@@ -61,11 +61,15 @@ class NodeRecord(Fields):
 
 
 class Terms(Fields):
-    """What a node's schedule costs. `surcharge` is for a kWh that is taken there, and may be negative."""
+    """What a node's schedule costs. `surcharge` is the least for a kWh that is taken there, and may be negative."""
 
     due: float
     late_cost: float
     surcharge: float
+    plugs: Int32
+    first_period: Int32
+    periods: Int32
+    """Its rows of `tariffs`. It has none if its price is the same all day."""
     is_swap: bool
 
 

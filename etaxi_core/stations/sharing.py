@@ -10,6 +10,7 @@ import numpy as np
 
 from etaxi_core.errors import InputError
 from etaxi_core.network import Network, Tour
+from etaxi_core.network.arrays import network_arrays
 from etaxi_core.rules.records import NONE, UNLIMITED
 from etaxi_core.stations.loops import stays_of
 from etaxi_core.stations.search import Charging, charge_path
@@ -34,7 +35,7 @@ class StationFinder:
 
     def _make_room(self, stops: int, ways: int) -> None:
         network = self._network
-        space = network.arrays(stops) | stationing_space(network, stops, ways)
+        space = network_arrays(network, stops) | stationing_space(network, stops, ways)
         self._s = s = Charging(**space, path=np.zeros(stops, np.int32), tries_every_station=True)
         s.visits_left[:], s.stays = UNLIMITED, stays_of(network)
         s.keeps_every_way = bool(network.has_whole_route_rules.any())

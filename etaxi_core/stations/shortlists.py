@@ -4,7 +4,7 @@ import numpy as np
 
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.arcs import arc
-from etaxi_core.rules.records import NEVER, Arc, TaxiRecord
+from etaxi_core.rules.records import NEVER, UNLIMITED, Arc, TaxiRecord
 from etaxi_core.stations.state import LISTED_STATIONS, Shortlist, Stationing
 
 _MOST_PICKS = 4 * LISTED_STATIONS
@@ -47,6 +47,7 @@ def _is_as_good(s: Stationing, taxi: TaxiRecord, first: int, second: int, i: int
     a, b = s.nodes[first], s.nodes[second]
     return (
         a.max_visits >= len(s.customers)
+        and (s.terms[first].plugs == UNLIMITED and s.terms[first].periods == 0)
         and a.place != s.nodes[i].place
         and (a.earliest <= b.earliest and a.latest >= b.latest and a.service <= b.service)
         and s.true_curve_of[taxi.type, first] == s.true_curve_of[taxi.type, second]

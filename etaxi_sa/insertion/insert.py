@@ -7,7 +7,7 @@ from etaxi_sa.model.chance import below
 from etaxi_sa.model.fleet import full_quota, may_open_route, open_route
 from etaxi_sa.model.journal import mark, undo
 from etaxi_sa.model.neighbours import neighbours_of
-from etaxi_sa.model.records import Candidate
+from etaxi_sa.model.records import EXACT, QUICK, Candidate
 from etaxi_sa.model.routes import judge_route, splice
 from etaxi_sa.model.state import BEFORE_THE_TRY, Search
 from etaxi_sa.model.stops import first_of, route_of
@@ -67,7 +67,7 @@ def make_the_best(s: Search, request: int, effort: Effort) -> bool:
         _make(s, s.hopefuls[best], request, effort)
     elif s.sure.route != NONE or s.sure.taxi != NONE:
         r = _put(s, s.sure, request)
-        if effort.is_careful and s.is_blind:
+        if effort.care == EXACT:
             judge_route(s, r)
     return best != NONE or s.sure.route != NONE or s.sure.taxi != NONE
 
@@ -79,8 +79,8 @@ def _make(s: Search, candidate: Candidate, request: int, effort: Effort) -> floa
     before += s.taxis[candidate.taxi].per_route if effort.is_plain and candidate.route == NONE else 0.0
     r = _put(s, candidate, request)
     if len(s.stations):
-        mend_stations(s, request, True)
-    if effort.is_careful:
+        mend_stations(s, request, True, effort.care == EXACT)
+    if effort.care != QUICK:
         judge_route(s, r)
     return s.tally.rise - before
 

@@ -16,7 +16,7 @@ from etaxi_core.rules.parts import has_room_after, lateness_at, leaving_time, ma
 from etaxi_core.rules.records import NEVER, NONE, Arc
 from etaxi_core.rules.route import judge
 from etaxi_sa.model.chance import chance
-from etaxi_sa.model.records import Candidate
+from etaxi_sa.model.records import CAREFUL, EXACT, Candidate
 from etaxi_sa.model.routes import is_needless, judged_rise, rise_and_faults, value_of, worst_penalty
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import after, as_head, as_tail, before, first_of, head_at, last_end, tail_at, write_request
@@ -27,8 +27,7 @@ _TIE_BREAK = 1e-3
 
 class Effort(NamedTuple):
     blink_rate: float
-    is_careful: bool
-    """Whether the exact look is taken before a place is chosen, and not only when the move ends."""
+    care: int
     is_everywhere: bool
     is_plain: bool
     """Whether it ignores fixed costs and shares no ride. Greedy choices of either are slow to undo."""
@@ -136,7 +135,7 @@ def _scan_dropoffs(s: Search, r: int, first: int, request: int, inward: Arc, spe
 def _consider(s: Search, r: int, head: int, tail: int, request: int, cost: float, late: float, effort: Effort) -> None:
     hope = cost + s.run.prices.late * late
     if hope < s.run.ceiling and not chance(s, effort.blink_rate):
-        if s.has_limits or s.has_rides or s.has_spans or s.is_blind:
+        if s.has_limits or s.has_rides or s.has_spans or effort.care == EXACT:
             _price(s, r, head, tail, request, hope, effort)
         else:
             _offer(s, r, NONE, head, tail, hope, hope, effort)
@@ -154,7 +153,7 @@ def _price(s: Search, r: int, head: int, tail: int, request: int, hope: float, e
         rise += _TIE_BREAK * (hope + route.quote.cost)
     can_mend = len(s.stations) > 0 and added > 0
     mended = min(rise, max(hope, rise - added)) if can_mend else np.inf
-    if s.is_blind and effort.is_careful:
+    if effort.care == EXACT:
         soonest = leaving_time(head_at(s, head)) + arc(s, s.taxis[route.taxi], s.links[head].node, request, 0.0).minutes
         unseen = late_cost_at(s, request, min(soonest, s.nodes[request].latest)) if s.prices_schedules else 0.0
         seen, rise, mended = rise + unseen, rise + unseen, mended + unseen
@@ -181,7 +180,7 @@ def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
 
 @inline
 def _offer(s: Search, r: int, k: int, head: int, tail: int, rise: float, hope: float, effort: Effort) -> None:
-    run, is_sure = s.run, s.is_blind or not (effort.is_careful and s.needs_judging)
+    run, is_sure = s.run, not (effort.care == CAREFUL and s.needs_judging)
     if is_sure and rise < s.sure.rise:
         _fill(s.sure, rise, r, k, head, tail)
     has_room = run.hopefuls < len(s.hopefuls) or hope < s.hopefuls[run.hopefuls - 1].rise

@@ -5,15 +5,17 @@ from dataclasses import fields
 import numpy as np
 
 from etaxi_core.network import Network
+from etaxi_core.network.arrays import calendar_of, network_arrays
 from etaxi_core.network.own_rules import callables_of
 from etaxi_core.rules.records import NONE
+from etaxi_core.rules.scratch import Hold
 from etaxi_core.stations.state import Shortlist, stationing_space
 from etaxi_sa.model import records
 from etaxi_sa.model.state import Search
 from etaxi_sa.settings import AnnealerSettings
 
 _NEIGHBOURS = 48
-_WAYS = 512
+_WAYS, _MOST_SHEETS = 512, 40
 _MOST_POOLED, _MOST_SHORTLISTS = 2**18, 2**18
 _STOPS_OF_A_POOLED_ROUTE = 16
 _SPARE_ROUTES, _SPARE_VISITS = 1000, 200
@@ -36,7 +38,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     pooled = _table_size(2 ** min(n, 20) * len(network.taxis) * 4, _MOST_POOLED) * keeps_pool
     neighbours = min(_NEIGHBOURS, max(1, len(ends) - 1))
     s = Search(
-        **network.arrays(longest),
+        **network_arrays(network, longest),
         **stationing_space(network, longest, _WAYS),
         shortlists=Shortlist.zeros(_table_size(len(network.km) ** 2 * len(network.visit_cost), _MOST_SHORTLISTS)),
         marks=records.Tally.zeros(2),
@@ -79,6 +81,11 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         pool_stops=np.zeros(pooled * _STOPS_OF_A_POOLED_ROUTE, np.int32),
     )
     s.best_links = s.links.copy()
+    if network.needs_bookings:
+        for name, value in calendar_of(network, stops, network.held).items():
+            setattr(s, name, value)
+        s.keeps_bookings, s.most_sheets, s.pins = True, _MOST_SHEETS, np.zeros((longest, 2))
+        s.best_holds, s.use_notes = Hold.zeros(stops), records.UseNote.zeros(len(s.link_notes))
     if network.rules:
         s.own_rules, s.rules_read_times, _ = callables_of(network.rules)
     if network.fleet_first:

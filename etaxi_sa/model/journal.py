@@ -3,6 +3,7 @@
 import numpy as np
 
 from etaxi_core.jit import inline, kernel
+from etaxi_core.rules.plugs import enter_hold, strike_hold
 from etaxi_core.rules.records import NONE, QUOTAS_OF_A_ROUTE
 from etaxi_sa.model.records import Tally
 from etaxi_sa.model.state import BEFORE_THE_MOVE, Search
@@ -15,7 +16,7 @@ _LEAST_IMPROVEMENT = 1e-9
 def begin(s: Search) -> None:
     """Begin a move."""
     tally, run = s.tally, s.run
-    tally.rise, tally.link_notes, tally.route_notes, tally.touched = 0.0, 0, 0, 0
+    tally.rise, tally.link_notes, tally.route_notes, tally.use_notes, tally.touched = 0.0, 0, 0, 0, 0
     run.move, run.waiting, run.pending = run.move + 1, 0, 0.0
     mark(s, BEFORE_THE_MOVE)
 
@@ -29,7 +30,9 @@ def mark(s: Search, row: int) -> None:
 @inline
 def has_room_to_note(s: Search) -> bool:
     """Whether the journal would hold a change to every stop, and more."""
-    return 2 * s.tally.link_notes < len(s.link_notes) and 2 * s.tally.route_notes < len(s.route_notes)
+    return 2 * (s.tally.link_notes + s.tally.use_notes) < len(s.link_notes) and 2 * s.tally.route_notes < len(
+        s.route_notes
+    )
 
 
 @inline
@@ -62,9 +65,20 @@ def count_route(s: Search, k: int, change: int) -> int:
 
 
 @inline
-def _count_visit(s: Search, stop: int, change: int) -> None:
+def count_visit(s: Search, stop: int, change: int) -> None:
+    """Count a visit in or out at its station."""
+    station = s.links[stop].node
+    s.visits_left[station] -= change
+    if s.keeps_bookings and change > 0:
+        enter_hold(s, station, stop)
+    elif s.keeps_bookings:
+        strike_hold(s, station, stop)
+
+
+@inline
+def _count_if_visit(s: Search, stop: int, change: int) -> None:
     if s.links[stop].is_station and s.links[stop].route != NONE:
-        s.visits_left[s.links[stop].node] -= change
+        count_visit(s, stop, change)
 
 
 @kernel
@@ -79,17 +93,19 @@ def undo(s: Search, row: int) -> None:
         s.routes[r] = old
     for index in range(tally.link_notes - 1, then.link_notes - 1, -1):
         stop = s.link_notes[index].stop
-        _count_visit(s, stop, -1)
+        _count_if_visit(s, stop, -1)
         s.links[stop] = s.old_links[index]
         s.links[stop].has_head = s.links[stop].has_tail = False
         s.stops[stop].leg = s.link_notes[index].leg
-        _count_visit(s, stop, 1)
+        _count_if_visit(s, stop, 1)
     for index in range(then.link_notes, tally.link_notes):
         stop = s.link_notes[index].stop
         if s.links[stop].route != NONE:
             forget_heads(s, after(s, stop))
             forget_tails(s, before(s, stop))
             relabel(s, after(s, stop), s.links[stop].route)
+    for index in range(tally.use_notes - 1, then.use_notes - 1, -1):
+        s.holds[s.use_notes[index].stop].use = s.use_notes[index].use
     s.run.work += 2 * (tally.link_notes - then.link_notes)
     _restore(tally, then)
 
@@ -99,20 +115,28 @@ def _restore(tally: Tally, then: Tally) -> None:
     tally.rise, tally.cost, tally.fixed_cost, tally.routes = then.rise, then.cost, then.fixed_cost, then.routes
     tally.absent, tally.faulty, tally.visits = then.absent, then.faulty, then.visits
     tally.link_notes, tally.route_notes, tally.touched = then.link_notes, then.route_notes, then.touched
+    tally.use_notes = then.use_notes
 
 
 @kernel
 def keep(s: Search) -> None:
     run = s.run
+    for index in range(s.tally.use_notes):
+        _list_as_changed(s, s.use_notes[index].stop)
     for index in range(s.tally.link_notes):
         stop = s.link_notes[index].stop
-        if not s.is_changed[stop]:
-            s.is_changed[stop], s.changed[run.changed], run.changed = True, stop, run.changed + 1
+        _list_as_changed(s, stop)
         if stop < s.first_start and request_of(s, stop) == stop and s.refusal_cost[stop] == np.inf:
             _list_if_absent(s, stop)
     run.whole_fixed_cost = s.tally.fixed_cost if is_complete(s) else run.whole_fixed_cost
     if is_complete(s) and s.tally.cost < run.best_cost - _LEAST_IMPROVEMENT * run.scale:
         _keep_as_best(s)
+
+
+@inline
+def _list_as_changed(s: Search, stop: int) -> None:
+    if not s.is_changed[stop]:
+        s.is_changed[stop], s.changed[s.run.changed], s.run.changed = True, stop, s.run.changed + 1
 
 
 @inline
@@ -137,6 +161,8 @@ def _keep_as_best(s: Search) -> None:
     run = s.run
     for stop in s.changed[: run.changed]:
         s.best_links[stop] = s.links[stop]
+        if s.keeps_bookings:
+            s.best_holds[stop].use = s.holds[stop].use
         s.is_changed[stop], r = False, (stop - s.first_start) >> 1
         if 0 <= r < len(s.routes) and stop == first_of(s, r):
             s.best_taxis[r] = s.routes[r].taxi

@@ -3,11 +3,14 @@
 from etaxi_core.jit import Bits, Fields, Int32
 from etaxi_core.rules.parts import Faults, Part, Quote
 from etaxi_core.rules.records import Leg, Load
+from etaxi_core.rules.scratch import Use
 
 DISTRICT = 200
 """So many requests in a row of the agenda."""
-KINDS = 8
+KINDS = 10
 """Of move."""
+QUICK, CAREFUL, EXACT = range(3)
+"""When a move takes the exact look: as it ends, at the few best places for a request, or at every hopeful change."""
 
 
 class Link(Fields):
@@ -85,6 +88,13 @@ class LinkNote(Fields):
     stop: int
 
 
+class UseNote(Fields):
+    """A visit's use of a plug before a change."""
+
+    use: Use
+    stop: int
+
+
 class Tally(Fields):
     """The figures of the plan that an undo puts back."""
 
@@ -101,6 +111,7 @@ class Tally(Fields):
     visits: int
     link_notes: int
     route_notes: int
+    use_notes: int
     touched: int
 
 

@@ -9,10 +9,12 @@ import numpy as np
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.load import plus
 from etaxi_core.rules.parts import NO_FAULTS, Faults, Part, Quote, head_on, is_faulty, join, lay_out, penalty
+from etaxi_core.rules.plugs import NO_USE
 from etaxi_core.rules.records import NONE, STATION, TaxiRecord
 from etaxi_core.rules.route import judge, judge_legs
 from etaxi_core.rules.trips import boarding
-from etaxi_sa.model.journal import note_route, note_stop
+from etaxi_sa.model.bookings import book, excuse, set_use
+from etaxi_sa.model.journal import count_visit, note_route, note_stop
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import (
     after,
@@ -67,8 +69,16 @@ def judged_rise(s: Search, head: int, path: np.ndarray, tail: int) -> float:
     size = write_between(s, whole, size, before(s, tail), s.routes[r].last)
     if size == 0 and not taxi_of(s, r).on_duty:
         return -s.routes[r].value
-    s.run.work += 2 * _WORK_OF_A_STOP * (2 + size)
-    return value_of(s, judge(s, taxi_of(s, r), whole[:size])) - s.routes[r].value
+    if s.keeps_bookings:
+        excuse(s, r)
+    rise = value_of(s, judge(s, taxi_of(s, r), whole[:size])) - s.routes[r].value
+    _count_look(s, 2 * (2 + size))
+    return rise
+
+
+@inline
+def _count_look(s: Search, stops: int) -> None:
+    s.run.work, s.sheet.work = s.run.work + _WORK_OF_A_STOP * stops + s.sheet.work, 0
 
 
 @inline
@@ -125,9 +135,12 @@ def release(s: Search, head: int, tail: int) -> None:
 
 @inline
 def _count_stop(s: Search, stop: int, change: int) -> None:
-    tally, node = s.tally, s.links[stop].node
+    tally = s.tally
     if s.links[stop].is_station:
-        s.visits_left[node], tally.visits = s.visits_left[node] - change, tally.visits + change
+        tally.visits += change
+        count_visit(s, stop, change)
+        if s.keeps_bookings and change > 0:
+            set_use(s, stop, NO_USE)
     elif request_of(s, stop) == stop:
         tally.rise -= change * s.requests[stop].price
         if s.refusal_cost[stop] < np.inf:
@@ -208,7 +221,11 @@ def judge_route(s: Search, r: int) -> None:
         for position in range(size + 1):
             stop = after(s, stop)
             s.legs[position] = s.stops[stop].leg
+    if s.keeps_bookings:
+        excuse(s, r)
     quote = Quote(0.0, NO_FAULTS) if is_needless(s, r) else judge_legs(s, taxi, path[:size])
+    if s.keeps_bookings:
+        book(s, r, not is_needless(s, r))
     route.correction, route.is_judged = value_of(s, quote) - (route.value - route.correction), True
     set_quote(s, r, quote, value_of(s, quote))
-    s.run.work += _WORK_OF_A_STOP * (2 + size)
+    _count_look(s, 2 + size)

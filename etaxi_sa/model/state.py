@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from etaxi_core.jit import Fields, array, record
+from etaxi_core.rules.scratch import Hold
 from etaxi_core.stations.state import Stationing
 from etaxi_sa.model import records
 from etaxi_sa.settings import AnnealerSettings
@@ -44,13 +45,15 @@ class Search(Stationing):
     absent = array(np.int32)
 
     old_links = array(records.Link)
-    """With the next three, the journal of this move."""
+    """With the next four, the journal of this move."""
     link_notes = array(records.LinkNote)
     old_routes = array(records.Route)
     route_notes = array(np.int32)
+    use_notes = array(records.UseNote)
     touched = array(np.int32)
 
     best_links = array(records.Link)
+    best_holds = array(Hold)
     best_taxis = array(np.int32)
     changed = array(np.int32)
     """The stops that differ from the best plan's."""
@@ -76,7 +79,7 @@ class Search(Stationing):
     """By route, the last scan that met it."""
 
     plan_taxis = array(np.int32)
-    """With the next two, a plan on its way from Python or to it."""
+    """With the next two and `pins`, a plan on its way from Python or to it."""
     plan_starts = array(int)
     plan_stops = array(np.int32)
     pool = array(records.Pooled)

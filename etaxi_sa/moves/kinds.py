@@ -2,13 +2,15 @@
 
 from etaxi_core.jit import inline
 from etaxi_sa.model.chance import uniform
-from etaxi_sa.model.records import KINDS
+from etaxi_sa.model.records import CAREFUL, EXACT, KINDS, QUICK
 from etaxi_sa.model.state import Search
 
-REBUILD, REBUILD_CAREFULLY, REBUILD_THINLY, NUDGE, RECHARGE, RETYPE, CLOSE, FOUND = range(KINDS)
-TRIES = (1, 1, 1, 24, 4, 1, 1, 1)
+REBUILD, REBUILD_CAREFULLY, REBUILD_EXACTLY, REBUILD_THINLY, NUDGE = range(5)
+"""The first three are in the order of their care."""
+RECHARGE, RECHARGE_EXACTLY, RETYPE, CLOSE, FOUND = range(5, KINDS)
+TRIES = (1, 1, 1, 1, 24, 4, 1, 1, 1, 1)
 """So many count as one move, since they take about as long."""
-_WORTH = (2.0, 2.0, 1.0, 1.0, 0.5, 0.5, 0.25, 0.25)
+_WORTH = (2.0, 2.0, 2.0, 1.0, 1.0, 0.5, 0.5, 0.5, 0.25, 0.25)
 """Of a gain. A small move's often just undoes the last loss, and the last three gain most by their rebuild."""
 _BOLDNESS, _LEAST_SHARE, _MEMORY = 1.5, 0.01, 0.998
 _WORK_TO_KNOW, _MEMORY_ONCE_KNOWN = 3e6, 0.9
@@ -25,10 +27,11 @@ def next_kind(s: Search) -> int:
 
 
 @inline
-def takes_care(s: Search) -> bool:
+def usual_care(s: Search) -> int:
     """Other moves refill as carefully as has paid for a rebuild."""
-    careful = s.moves[REBUILD_CAREFULLY].share
-    return uniform(s) * (careful + s.moves[REBUILD].share) < careful
+    quick, careful, exact = s.moves[REBUILD].share, s.moves[REBUILD_CAREFULLY].share, s.moves[REBUILD_EXACTLY].share
+    drawn = uniform(s) * (quick + careful + exact)
+    return EXACT if drawn < exact else CAREFUL if drawn < exact + careful else QUICK
 
 
 @inline
@@ -57,7 +60,9 @@ def share_out(s: Search) -> None:
 
 @inline
 def _has_something_to_act_on(s: Search, kind: int) -> bool:
-    if kind == RECHARGE:
+    if not s.needs_judging and (kind == REBUILD_EXACTLY or kind == RECHARGE_EXACTLY):  # noqa: SIM109
+        return False
+    if RECHARGE <= kind <= RECHARGE_EXACTLY:
         return len(s.stations) > 0
     if kind == RETYPE:
         return len(s.taxis) > 1 or not len(s.agenda)

@@ -10,6 +10,7 @@ from etaxi_sa.model.chance import below, chance, uniform
 from etaxi_sa.model.fleet import close_route, may_open_route, smaller_route
 from etaxi_sa.model.journal import has_room_to_note
 from etaxi_sa.model.neighbours import neighbours_of
+from etaxi_sa.model.records import EXACT, QUICK
 from etaxi_sa.model.routes import is_needless, judge_route
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import last_end, leaves_some_out, request_of, route_of
@@ -28,57 +29,57 @@ _BOLD_RATE = 0.04
 
 
 @kernel
-def rebuild(s: Search, seed: int, allowed: float, is_thin: bool, is_careful: bool) -> bool:
+def rebuild(s: Search, seed: int, allowed: float, is_thin: bool, care: int) -> bool:
     """Remove strings near the seed, perhaps let two of their routes exchange tails, and insert the requests again."""
     ruin(s, seed, s.settings.removed_customers / (1 + is_thin), _THIN_STRING if is_thin else s.settings.longest_string)
     touched = s.tally.touched
     if touched > 1 and chance(s, s.settings.tail_swap_rate):
         swap_tails(s, s.touched[0], s.touched[1 + below(s, touched - 1)])
     if len(s.stations) and chance(s, s.settings.drop_idle_rate):
-        _mend_touched(s, False)
-    return _refill(s, allowed, is_careful)
+        _mend_touched(s, False, care)
+    return _refill(s, allowed, care)
 
 
 @inline
-def _effort(s: Search, is_careful: bool) -> Effort:
+def _effort(s: Search, care: int) -> Effort:
     blink_rate = 0.5 * uniform(s) if chance(s, _BOLD_RATE) else s.settings.blink_rate
-    return Effort(blink_rate, is_careful, chance(s, _BOLD_RATE), False)
+    return Effort(blink_rate, care, chance(s, _BOLD_RATE), False)
 
 
 @kernel
-def _refill(s: Search, allowed: float, is_careful: bool) -> bool:
+def _refill(s: Search, allowed: float, care: int) -> bool:
     """Insert those who wait and some who are absent, and then see to the stations and the ends."""
     first = below(s, s.run.absent)
     for index in range(min(s.run.absent, _MOST_ABSENT_TRIED)):
         let_wait(s, s.absent[(first + index) % s.run.absent])
     # Better stations or ends may still bring the value down, and where driving pays so may any insertion.
     margin = s.settings.placement_margin * STEP * s.run.scale * (len(s.stations) > 0 or s.has_ends_to_choose)
-    margin = np.inf if margin and is_careful and chance(s, _BOLD_RATE) else margin
-    for index in range(s.tally.touched if s.is_blind else 0):
+    margin = np.inf if margin and care != QUICK and chance(s, _BOLD_RATE) else margin
+    for index in range(s.tally.touched if care == EXACT else 0):
         if s.routes[s.touched[index]].taxi != NONE:
             judge_route(s, s.touched[index])
-    if not recreate(s, np.inf if s.driving_pays else allowed + margin, _effort(s, is_careful)):
+    if not recreate(s, np.inf if s.driving_pays else allowed + margin, _effort(s, care)):
         return False
     if len(s.stations):
-        _mend_touched(s, True)
+        _mend_touched(s, True, care)
     for index in range(s.tally.touched if s.has_ends_to_choose else 0):
         choose_end(s, s.touched[index])
-    for index in range(s.tally.touched if is_careful else 0):
+    for index in range(s.tally.touched if care != QUICK else 0):
         if s.tally.rise < allowed + margin and has_room_to_note(s):
             place_stations(s, s.touched[index], s.tally.rise - allowed if index + 1 == s.tally.touched else 0.0)
     return True
 
 
 @inline
-def _mend_touched(s: Search, may_add: bool) -> None:
+def _mend_touched(s: Search, may_add: bool, care: int) -> None:
     for index in range(s.tally.touched):
         route = s.routes[s.touched[index]]
         if route.taxi != NONE:
-            mend_stations(s, route.cursor, may_add)
+            mend_stations(s, route.cursor, may_add, care == EXACT)
 
 
 @inline
-def retype(s: Search, seed: int, allowed: float) -> bool:
+def retype(s: Search, seed: int, allowed: float, care: int) -> bool:
     """Give the seed's route, or any other, another taxi or end, and rebuild around the seed."""
     r = route_of(s, seed) if route_of(s, seed) != NONE and below(s, 4) else below(s, s.run.slots)
     if s.routes[r].taxi == NONE:
@@ -88,11 +89,11 @@ def retype(s: Search, seed: int, allowed: float) -> bool:
         place_stations(s, r, 0.0)
     if len(s.agenda) and below(s, 4):
         ruin(s, seed, s.settings.removed_customers, s.settings.longest_string)
-    return _refill(s, allowed, True)
+    return _refill(s, allowed, care)
 
 
 @inline
-def close(s: Search, seed: int, allowed: float, is_careful: bool) -> bool:
+def close(s: Search, seed: int, allowed: float, care: int) -> bool:
     """Give up the smallest of a few routes near the seed. Its requests go elsewhere, or are refused."""
     smallest = NONE
     for _ in range(_ROUTES_TO_CHOOSE_FROM):
@@ -103,17 +104,17 @@ def close(s: Search, seed: int, allowed: float, is_careful: bool) -> bool:
     empty_route(s, smallest)
     if is_needless(s, smallest):
         close_route(s, smallest)
-    return _refill(s, allowed, is_careful)
+    return _refill(s, allowed, care)
 
 
 @inline
-def found(s: Search, seed: int, allowed: float, is_careful: bool) -> bool:
+def found(s: Search, seed: int, allowed: float, care: int) -> bool:
     """Serve the seed whatever that costs, in a route of its own or in any. Then serve the cluster around it.
 
     One request seldom pays for a taxi, or for a long drive. So each that joins the seed's route brings its refused
     neighbours.
     """
-    run, effort = s.run, _effort(s, is_careful)
+    run, effort = s.run, _effort(s, care)
     is_new = may_open_route(s) and (route_of(s, seed) != NONE or below(s, 2) == 0)
     if not is_new and route_of(s, seed) != NONE:
         return False
@@ -144,4 +145,4 @@ def found(s: Search, seed: int, allowed: float, is_careful: bool) -> bool:
                 for neighbour in neighbours_of(s, stop) if leaves_some_out(s) else s.waiting[:0]:
                     if route_of(s, neighbour) == NONE:
                         let_wait(s, request_of(s, neighbour))
-    return _refill(s, allowed, is_careful)
+    return _refill(s, allowed, care)

@@ -13,7 +13,7 @@ from etaxi_sa.stations.mend import mend_stations
 
 
 @inline
-def recharge(s: Search, seed: int) -> None:
+def recharge(s: Search, seed: int, is_exact: bool) -> None:
     """The new visit is the best or a random one. One visit is dropped from its route, or to free its station."""
     path, r = s.paths[0], route_of(s, seed)
     if r == NONE or below(s, 8) == 0:
@@ -35,9 +35,9 @@ def recharge(s: Search, seed: int) -> None:
         path[0] = station
         splice(s, head, path[:1], after(s, head))
     else:
-        mend_stations(s, head, True)
+        mend_stations(s, head, True, is_exact)
     if is_full and dropped != NONE and route_of(s, other) != NONE:
-        mend_stations(s, other, True)
+        mend_stations(s, other, True, is_exact)
 
 
 @inline

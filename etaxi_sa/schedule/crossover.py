@@ -50,7 +50,7 @@ def cross(network: Network, mother: list[Tour], father: list[Tour], random: Rand
     # A route that begins elsewhere than in the mother takes a taxi that she had for such a route, if its own is busy.
     spare = [head.taxi for stop, head in hers.heads.items() if stop not in heads]
     child, room = [], network.quotas["most"].tolist()
-    for stop, (k, stops) in sorted(heads.items(), key=lambda item: item[0] in enters) + [
+    for stop, (k, stops, _) in sorted(heads.items(), key=lambda item: item[0] in enters) + [
         (NONE, tour) for tour in hers.bare
     ]:
         route = list(stops)

@@ -56,7 +56,7 @@ def _usual_change(network: Network, tours: list[Tour]) -> float:
     Where driving is nearly free, it is the choice of whom to refuse that counts.
     """
     costs = [np.zeros(0)]
-    for k, stops in tours:
+    for k, stops, _ in tours:
         path = np.array([network.taxis["start"][k], *stops])
         arcs = network.driving_cost_between(k, path[:-1], path[1:])
         arcs += max(0.0, network.taxis["per_battery_kwh"][k]) * network.between("energy", k, path[:-1], path[1:])

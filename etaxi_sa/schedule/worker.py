@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from etaxi_core.network import Network, Tour, TourPool
+from etaxi_core.network.tours import pins_of, with_pins
 from etaxi_core.rules.records import NEVER
 from etaxi_sa import anneal as kernel
 from etaxi_sa.model.allocate import new_search
@@ -108,6 +109,8 @@ class Worker:
         s, pool = self.search, TourPool.of(tours[: self.most_routes])
         s.plan_taxis[: len(pool.taxis)], s.plan_starts[: len(pool.starts)] = pool.taxis, pool.starts
         s.plan_stops[: len(pool.stops)] = pool.stops
+        if s.keeps_bookings:
+            s.pins[: len(pool.stops)] = pins_of(tours[: self.most_routes], self.network.stations)
         self.do(kernel.LOAD, len(pool.taxis))
 
     def shed_a_route(self, tours: list[Tour]) -> None:
@@ -136,7 +139,8 @@ class Worker:
         s, count = self.search, self.do(kernel.EXPORT, is_best)
         starts = s.plan_starts[: count + 1].tolist()
         stops, taxis = s.plan_stops[: starts[-1]].tolist(), s.plan_taxis[:count].tolist()
-        return [Tour(k, tuple(stops[a:b])) for k, (a, b) in zip(taxis, pairwise(starts), strict=True)]
+        tours = [Tour(k, tuple(stops[a:b])) for k, (a, b) in zip(taxis, pairwise(starts), strict=True)]
+        return with_pins(tours, s.pins, self.network.stations) if s.keeps_bookings and is_best else tours
 
     def news(self) -> list[Tour] | None:
         """The best plan, if no better one has been asked for before."""

@@ -5,6 +5,7 @@ import numpy as np
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.records import NONE, STATION
 from etaxi_core.stations.search import best_stations
+from etaxi_sa.model.bookings import excuse
 from etaxi_sa.model.routes import has_room_for_visits, judge_route, rewrite
 from etaxi_sa.model.state import Search
 from etaxi_sa.model.stops import taxi_of, write_route
@@ -22,9 +23,10 @@ def place_stations(s: Search, r: int, needed: float) -> None:
     size = write_route(s, path, r)
     visits = _free_visits(s, path[:size], 1)
     ceiling = route.value - s.run.prices.excess * route.quote.faults.excess - max(needed, _ROUNDING * s.run.scale)
-    is_hopeless = (
-        visits == 0 and route.value == route.quote.cost and s.obeys_triangles and not (s.is_blind or s.driving_pays)
-    )
+    may_pay = s.prices_schedules or s.has_own_rules or s.driving_pays
+    is_hopeless = visits == 0 and route.value == route.quote.cost and s.obeys_triangles and not may_pay
+    if s.keeps_bookings:
+        excuse(s, r)
     new_size = NONE if is_hopeless else best_stations(s, taxi_of(s, r), path[:size], ceiling)
     s.run.work += size if is_hopeless else s.placing.work + 10 * size
     _free_visits(s, path[:size], -1)

@@ -11,8 +11,9 @@ from test_exact_look import checked_cost, random_tours
 
 import etaxi
 from etaxi_core.network import Network, TourPool
+from etaxi_core.network.arrays import network_arrays
 from etaxi_core.network.own_rules import callables_of
-from etaxi_core.rules.route import Costing, cost_routes
+from etaxi_core.rules.costing import Costing, cost_routes
 
 THREE = [{"x": 1}, {"x": 2}, {"x": 3}]
 
@@ -37,7 +38,7 @@ def test_a_compiled_rule_sees_the_schedule_that_the_checker_prints(family):
         network = Network(etaxi.from_dict(getattr(oracle, family)(seed)), rules=rules)
         tours = list(random_tours(network, random.Random(seed), 12))
         pool, expected = TourPool.of(tours), network.tour_costs(tours)
-        s = Costing(**network.arrays(20), own_rules=function, rules_read_times=True)
+        s = Costing(**network_arrays(network, 20), own_rules=function, rules_read_times=True)
         s.pool_taxis, s.pool_starts, s.pool_stops, s.pool_costs = pool.taxis, pool.starts, pool.stops, pool.costs
         cost_routes(s, len(tours))
         is_valid = np.array([checked_cost(network, tour) not in (None, math.inf) for tour in tours], bool)

@@ -7,6 +7,7 @@ import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.network import Network
+from etaxi_core.network.arrays import network_arrays
 from etaxi_core.rules.duration import NO_SPAN
 from etaxi_core.rules.records import NO_ROAD, NONE, PICKUP
 from etaxi_milp.bp.kernel.records import TripArc
@@ -84,7 +85,7 @@ def _new_search(network: Network, k: int, least_minutes: np.ndarray) -> TripSear
     room = max(len(pickups), min(_MOST_TRIPS, _TRIPS_OF_A_RIDE * len(pickups)) if len(least_minutes) else 0)
     steps["span"] = NO_SPAN
     return TripSearch(
-        **network.arrays(network.size),
+        **network_arrays(network, network.size),
         k=k,
         least_minutes=least_minutes,
         choices=np.concatenate((pickups, network.rides["partner"][pickups])),
