@@ -59,8 +59,7 @@ def _hold(s: Costing, index: int, moment: int) -> None:
             s.holds[s.calendar.holds].use = use
             enter_hold(s, s.pool_stops[row], s.calendar.holds)
             s.calendar.holds += 1
-            if not abs(s.pins[row, 0] - use.start) + abs(s.pins[row, 1] - use.kwh) < 1e-8:
-                s.pins[row, 0], s.pins[row, 1] = use.start, use.kwh
+            s.pins[row, 0], s.pins[row, 1] = use.start, use.kwh
 
 
 @inline

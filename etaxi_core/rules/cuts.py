@@ -42,7 +42,7 @@ def apply_cuts(s: NetworkArrays) -> float:
         moment = s.moments[index]
         moment.low = moment.opens = -np.inf
         moment.high = moment.closes = np.inf
-        opens = max(opens, moment.earliest) if moment.pinned_kwh > -np.inf else opens
+        opens = moment.pinned_start if moment.pinned_start > opens else opens
     for index in range(s.sheet.cuts):
         cut = s.cuts[index]
         moment = s.moments[cut.moment]

@@ -23,7 +23,7 @@ def set_out(s: NetworkArrays, taxi: TaxiRecord, last_leaving: float) -> int:
     """Returns the column of the minutes by which the route leaves late."""
     sheet = s.sheet
     sheet.soonest = sheet.unhindered = taxi.leaves
-    sheet.last, sheet.room, sheet.first_timed = last_leaving, np.inf, 0
+    sheet.last, sheet.room, sheet.first_timed = last_leaving, np.inf, sheet.columns
     return add_column(s, 0.0, last_leaving - taxi.leaves, 0.0, 1.0, 0.0) if last_leaving > taxi.leaves else NONE
 
 

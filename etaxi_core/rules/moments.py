@@ -38,12 +38,8 @@ def read_route(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray, last_leavin
             _close_stretch(s, stretch)
         moment = _add(s, NONE if is_plain else number, leg, node.earliest, node.latest, node.service)
         stretch, is_merging = span_of_stop(node), is_plain
-        if node.kind == STATION and sheet.first_pin and s.pins[sheet.first_pin - 1 + position, 0] > -np.inf:
-            start, moment.pinned_kwh = (
-                s.pins[sheet.first_pin - 1 + position, 0],
-                s.pins[sheet.first_pin - 1 + position, 1],
-            )
-            moment.earliest, moment.latest = max(node.earliest, start - PLAY), min(node.latest, start + PLAY)
+        if node.kind == STATION and sheet.first_pin:
+            _pin(moment, s.pins[sheet.first_pin - 1 + position])
         elif opens > -np.inf and begins:
             first, moment.trip_opens, moment.trip_cost = sheet.moments - 1, opens, paid
             moment.other_end = first + last - position
@@ -60,15 +56,22 @@ def _add(s: NetworkArrays, number: int, leg: Arc, earliest: float, latest: float
     moment, s.sheet.moments = s.moments[s.sheet.moments], s.sheet.moments + 1
     moment.node, moment.minutes, moment.kwh = number, leg.minutes, leg.kwh
     moment.earliest, moment.latest, moment.service = earliest, latest, service
-    moment.pinned_kwh, moment.trip_opens = np.nan, -np.inf
+    moment.waiting, moment.pinned_start, moment.pinned_kwh, moment.trip_opens = 0.0, np.nan, np.nan, -np.inf
     return moment
+
+
+@inline
+def _pin(moment: Moment, pin: np.ndarray) -> None:
+    moment.pinned_start, moment.pinned_kwh = pin[0], pin[1]
+    if pin[0] > -np.inf:
+        moment.earliest, moment.latest = max(moment.earliest, pin[0] - PLAY), min(moment.latest, pin[0] + PLAY)
 
 
 @inline
 def _close_stretch(s: NetworkArrays, stretch: Span) -> None:
     moment = s.moments[s.sheet.moments - 1]
     moment.earliest, moment.latest, moment.service, _ = as_block(stretch)
-    moment.kwh += stretch.kwh
+    moment.kwh, moment.waiting = moment.kwh + stretch.kwh, moment.service - stretch.minutes
 
 
 @inline

@@ -66,6 +66,8 @@ def _book(s: NetworkArrays, cost: float, best: float) -> float:
             if is_visit(s, moment):
                 start = moment.soonest + (s.solution[moment.delay] if moment.delay != NONE else 0.0)
                 level, kwh, minutes = energy.taken(s, taxi, moment)
+                if moment.pinned_start > -np.inf:
+                    start, kwh = moment.pinned_start, kwh if abs(kwh - moment.pinned_kwh) > 1e-8 else moment.pinned_kwh
                 moment.tried = Use(start, start + moment.service + minutes, kwh)
                 if s.terms[moment.node].periods:
                     unpaid += tariffs.unpaid(s, taxi, index, level)
@@ -129,7 +131,7 @@ def _write_route(s: NetworkArrays, outing: Outing, opens: float) -> None:
             if hold > -np.inf and s.nodes[moment.node].kind == DROPOFF:
                 delays.pay_for_riding(s, taxi, s.moments[moment.other_end], moment)
         delays.pass_time(s, moment.service)
-        busy, hold = busy + moment.minutes + moment.service, hold + moment.service
+        busy, hold = busy + moment.minutes + moment.service - moment.waiting, hold + moment.service
         if visits:
             energy.arrive(s, taxi, moment, 0.0)
             energy.charge(s, taxi, moment)

@@ -98,8 +98,11 @@ class Moment(Fields):
     earliest: float
     latest: float
     service: float
+    waiting: float
+    """The part of a stretch's `service` that it must wait."""
+    pinned_start: float
     pinned_kwh: float
-    """NaN if the amount is free."""
+    """Both are NaN unless the visit has been booked."""
     trip_opens: float
     """When the trip that begins here must begin to have no wait on board, or -inf."""
     trip_cost: float
