@@ -71,11 +71,17 @@ def _bill(s: NetworkArrays, index: int, piece: int, pace: float) -> Bill:
         fixed = _mean_price(s, station, first.ends, between) * between
         fixed += first.price * first.ends - final.price * final.begins
         return Bill(final.price, (final.price - first.price) / pace, fixed / pace)
-    least = first.price
-    while first.ends - margin < last and least > 0:
-        first = _period_at(s, station, first.ends)
-        least = min(least, first.price)
-    return Bill(least, 0.0, 0.0)
+    return Bill(_least_price(s, station, soonest, last + margin), 0.0, 0.0)
+
+
+@kernel
+def _least_price(s: NetworkArrays, station: int, start: float, end: float) -> float:
+    period = _period_at(s, station, start)
+    least = period.price
+    while period.ends < end and least > 0:
+        period = _period_at(s, station, period.ends)
+        least = min(least, period.price)
+    return least
 
 
 @inline
@@ -151,7 +157,8 @@ def _cut(s: NetworkArrays, index: int, instant: int, time: float, margin: float,
     near, far = (period.ends, period.begins) if is_beginning else (period.begins, period.ends)
     for change in (near, far, _period_at(s, station, low).ends):
         if low < change and change - margin < high:
-            is_cheaper_after = _period_at(s, station, change).price < _period_at(s, station, change - TOLERANCE).price
+            later = _least_price(s, station, change, high + margin)
+            is_cheaper_after = later < _least_price(s, station, low, change)
             add_cut(s, PERIOD, index, instant, change - margin, change, is_cheaper_after)
             return True
     return False
