@@ -15,6 +15,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 # The tests hold many objects, which Python would otherwise search for cycles again and again.
 gc.set_threshold(50_000)
+_COMPILED = {}
 
 
 @pytest.fixture
@@ -34,6 +35,20 @@ def unhurried(monkeypatch):
     for limit in ("milp._TRIAL_SECONDS", "options._EXACT_SECONDS", "options._USUAL_SECONDS"):
         monkeypatch.setattr(f"etaxi.{limit}", 600)
     monkeypatch.setattr(solve_model, "__defaults__", (600, *solve_model.__defaults__[1:]))
+
+
+@pytest.fixture
+def compiled_once(monkeypatch):
+    """Each solve compiles its rules, which takes seconds. Here those of the same code and data are compiled once."""
+    from etaxi_core.network import own_rules
+    from etaxi_core.rule import digest_of
+
+    def remembered(rules, compile_rules=own_rules._compiled):
+        if (digest := digest_of(rules)) not in _COMPILED:
+            _COMPILED[digest] = compile_rules(rules)
+        return _COMPILED[digest]
+
+    monkeypatch.setattr(own_rules, "_compiled", remembered)
 
 
 @pytest.fixture

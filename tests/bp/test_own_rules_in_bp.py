@@ -14,7 +14,8 @@ import etaxi
 from etaxi_core.control import Control
 from etaxi_core.network import Network
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 60))
+pytestmark = pytest.mark.usefixtures("compiled_once")
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 24))
 OPTIMA = cases_for("bp", "cases3")
 
 

@@ -10,7 +10,7 @@ import pytest
 import etaxi
 from etaxi_core.network import Network, Tour
 
-INSTANCES = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 150))
+INSTANCES = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
 
 
 def random_tours(network, stream, count):

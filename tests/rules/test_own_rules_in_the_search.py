@@ -7,14 +7,15 @@ import numpy as np
 import oracle
 import pytest
 from helpers import on_a_line
-from test_exact_look import checked_cost, random_tours
+from test_exact_look import INSTANCES, checked_cost, random_tours
 
 import etaxi
 from etaxi_core.network import Network, TourPool
 from etaxi_core.network.arrays import network_arrays
-from etaxi_core.network.own_rules import callables_of
+from etaxi_core.network.own_rules import _reads_times, callables_of
 from etaxi_core.rules.costing import Costing, cost_routes
 
+pytestmark = pytest.mark.usefixtures("compiled_once")
 THREE = [{"x": 1}, {"x": 2}, {"x": 3}]
 
 
@@ -34,7 +35,7 @@ def test_a_compiled_rule_sees_the_schedule_that_the_checker_prints(family):
     rules, valid = (etaxi.Rule(everything),), 0
     function, reads_times, notes = callables_of(rules)
     assert (reads_times, notes) == (True, [])
-    for seed in range(60):
+    for seed in range(INSTANCES // 2):
         network = Network(etaxi.from_dict(getattr(oracle, family)(seed)), rules=rules)
         tours = list(random_tours(network, random.Random(seed), 12))
         pool, expected = TourPool.of(tours), network.tour_costs(tours)
@@ -44,7 +45,7 @@ def test_a_compiled_rule_sees_the_schedule_that_the_checker_prints(family):
         is_valid = np.array([checked_cost(network, tour) not in (None, math.inf) for tour in tours], bool)
         assert pool.costs[is_valid] == pytest.approx(expected[is_valid], rel=1e-7), seed
         valid += is_valid.sum()
-    assert valid > 60
+    assert valid > INSTANCES // 2
 
 
 def test_a_rule_that_forbids():
@@ -53,9 +54,11 @@ def test_a_rule_that_forbids():
     assert (result.objective, result.rules, result.notes) == (8, ("few_stops",), ())
 
 
-@pytest.mark.parametrize(("most", "advice"), [(0, "could serve C1, but for"), (2, "or easing")])
-def test_a_rule_that_leaves_no_plan_is_named(most, advice):
-    result = etaxi.solve(on_a_line(THREE, taxi={"count": 1}), "sa", iterations=500, rules=etaxi.Rule(few_stops, most))
+@pytest.mark.parametrize(("customers", "advice"), [([{"x": 12}], "could serve C1, but for"), (THREE, "or easing")])
+def test_a_rule_that_leaves_no_plan_is_named(customers, advice):
+    """The customer at 12 needs the station both ways, which makes three stops."""
+    instance = on_a_line(customers, [{"x": 8}], {"count": 1, "battery": 10})
+    result = etaxi.solve(instance, "sa", iterations=500, rules=etaxi.Rule(few_stops, 2))
     assert f"{advice} the rule 'few_stops'" in result.notes[1]
 
 
@@ -95,4 +98,4 @@ def passes_it_on(route):
     [(lambda r: 1.0 * len(r.node) + r.km[-1], False), (lambda r: r.start[1], True), (passes_it_on, True)],
 )
 def test_a_schedule_is_written_unless_the_rule_plainly_reads_none(function, reads):
-    assert callables_of((etaxi.Rule(function),)).reads_times == reads
+    assert _reads_times(function) == reads

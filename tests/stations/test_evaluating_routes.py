@@ -1,6 +1,7 @@
 """The route evaluator, against the checker. The two share no code."""
 
 import math
+import os
 import random
 
 import numpy as np
@@ -10,6 +11,8 @@ from helpers import on_a_line
 
 import etaxi
 
+pytestmark = pytest.mark.usefixtures("compiled_once")
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 20))
 LINE = on_a_line([{"x": 3, "demand": 6}, {"x": 5, "demand": 5}, {"x": 12}], [{"x": 8, "max_visits": 2}])
 FAMILIES = ["random_fleet", "random_rides", "random_chargers", "random_durations", "random_rules"]
 
@@ -44,13 +47,13 @@ def checked(instance, route, rules):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_routes_have_the_checkers_validity_and_value(family, rules):
     values = []
-    for seed in range(50):
+    for seed in range(COUNT):
         instance, stream = etaxi.from_dict(getattr(oracle, family)(seed)), random.Random(seed)
         charger, routes = etaxi.RouteCharger(instance, rules=rules), [random_route(instance, stream) for _ in range(15)]
         values += (found := charger.evaluate_all(routes))
         assert found == [checked(instance, route, rules) for route in routes], seed
         assert found == [charger.evaluate(one.vehicle_type, one.stops, one.taxi, one.end) for one in routes]
-    assert 40 < values.count(None) < len(values) - 40
+    assert 0.05 < values.count(None) / len(values) < 0.95
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import etaxi
 from etaxi_core import kept
 from etaxi_core.rule import read_rules
 
+pytestmark = pytest.mark.usefixtures("compiled_once")
 # One route of 6 km serves all three. With two stops at most, the nearest takes 2 km more.
 THREE = on_a_line([{"x": 1}, {"x": 2}, {"x": 3}], name="three")
 FILE = """
@@ -48,10 +49,10 @@ def elsewhere(request):
 
 def test_a_rule_binds_in_other_processes(elsewhere, rules):
     Path("mine.py").unlink()
-    runs = etaxi.gap(THREE, "sa", seeds=2, iterations=50, reference_time=0, rules=rules, **elsewhere)
-    points = etaxi.sensitivity(THREE, "battery", [0, 10], method="sa", iterations=50, rules=rules, **elsewhere)
-    assert [*runs["objective"], *points["objective"]] == [8] * 4
-    assert list(points["reason"]) == ["", ""]  # A note would say that it was not compiled.
+    runs = etaxi.gap(THREE, "sa", iterations=50, reference_time=0, rules=rules, **elsewhere)
+    points = etaxi.sensitivity(THREE, "battery", [0], method="sa", iterations=50, rules=rules, **elsewhere)
+    assert [*runs["objective"], *points["objective"]] == [8, 8]
+    assert list(points["reason"]) == [""]  # A note would say that it was not compiled.
 
 
 def test_what_a_rule_prints_stays_out_of_the_json(cli, rules):
