@@ -38,7 +38,8 @@ with tempfile.TemporaryDirectory() as name:
     if "--git" not in sys.argv:
         # The copy has the checkout's kernels, so the wheel builds only those that are missing.
         source = folder / "source"
-        shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "out", "build", "*.egg-info", "*.part"))
+        made = shutil.ignore_patterns(".*", "__pycache__", "out", "build", "*.egg-info", "*.part")
+        shutil.copytree(ROOT, source, ignore=made)
         if "--sdist" in sys.argv:
             run(pip, "install", "--quiet", "build")
             run(folder / "env/bin/python", "-m", "build", "--sdist", "--outdir", folder, source)
