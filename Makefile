@@ -41,19 +41,18 @@ $(BIN)/pip:
 test-kernels: .venv/with-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from etaxi_core.jit import store; store.build_all()"
 
+# Under worksteal a file mostly stays with one process, so its fixtures and optima are made once.
 test: test-kernels
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-exhaustive: test-kernels
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/exact/test_against_exhaustive.py -k "bp or huge or test_sa"
-	ETAXI_RANDOM_INSTANCES=300 $(BIN)/python -m pytest -n 2 tests/milp -k exhaustive
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/exact/test_fleets_against_oracle.py tests/bounds
-	ETAXI_RANDOM_INSTANCES=2000 $(BIN)/python -m pytest -n 2 tests/bp tests/stations
+# The same tests, with their full number of random instances, and those that are marked slow.
+test-exhaustive: export ETAXI_RANDOM_INSTANCES := 2000
+test-exhaustive: test
 
 test-wheel: .venv/with-test
 	$(BIN)/python tests/try_install.py $(ARGS)

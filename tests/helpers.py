@@ -1,7 +1,10 @@
 import csv
 import json
+import os
 import re
 from pathlib import Path
+
+import pytest
 
 import etaxi
 
@@ -14,6 +17,7 @@ OPTIMA = {
 FEASIBLE = [name for name, value in OPTIMA.items() if value is not None]
 BLOCK = re.compile(r"^```(python|sh|json|csv|text)(?: (\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 """A fenced block of the manual: its language, the file that it is saved as, and its text."""
+slow = pytest.mark.skipif("ETAXI_RANDOM_INSTANCES" not in os.environ, reason="runs in make test-exhaustive")
 
 
 def case(name):

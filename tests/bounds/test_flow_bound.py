@@ -16,7 +16,7 @@ from etaxi_milp.bounds.flow.assignment import assign
 from etaxi_milp.bounds.flow.busy import busy_bound
 from etaxi_sa.search import Annealer
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 300))
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 150))
 CAR = {"id": "car", "payload": 9, "battery": 1000, "speed": 60, "consumption": 1, "charge_time": 1, "cost_per_km": 1}
 
 

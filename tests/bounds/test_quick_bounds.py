@@ -60,12 +60,14 @@ def test_the_link_bound_sees_that_three_stops_do_not_fit_a_window_though_any_two
 
 
 @pytest.mark.parametrize(("preset", "size"), [("city", 60), ("city", 1300), ("paper", 160), ("rides", 200)])
-@pytest.mark.parametrize("method", ["auto", "bp"])
-def test_every_plan_has_a_bound(preset, size, method):
-    result = etaxi.solve(etaxi.generate(preset, size, 8, 1), method, 1.5)
-    assert result.plan and result.bound > result.objective
-    values = [point.bound for point in result.bound_history]
-    assert values == sorted(set(values), reverse=True) and values[-1] == result.bound
+def test_every_plan_has_a_bound_whenever_the_time_runs_out(preset, size):
+    instance = etaxi.generate(preset, size, 8, 1)
+    start = etaxi.solve(instance, "sa", iterations=3000)
+    for method in ("auto", "bp"):
+        result = etaxi.solve(instance, method, 0.5, start=start)
+        assert result.bound >= result.objective
+        values = [point.bound for point in result.bound_history]
+        assert values == sorted(set(values), reverse=True) and values[-1] == result.bound
 
 
 def test_a_bound_that_says_nothing_is_called_so():

@@ -22,7 +22,7 @@ from etaxi_milp.bp.tree import enumerated as listed
 from etaxi_milp.bp.tree import search as tree
 from etaxi_milp.bp.tree.pseudo_costs import PseudoCosts
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 30))
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 15))
 ROUTES = [Tour(0, stops) for stops in ((1,), (2, 1), (1, 3, 2), (3,), (2, 3))]
 
 

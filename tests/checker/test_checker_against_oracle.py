@@ -14,7 +14,7 @@ import etaxi
 from etaxi_core.checker import choice, judge
 from etaxi_core.checker.programme import best_schedule
 
-ROUNDS = int(os.environ.get("ETAXI_CHECKER_ROUNDS", "100"))
+ROUNDS = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
 WITH_CHOICES = [oracle.random_chargers, oracle.random_durations, oracle.random_rules]
 OF_THE_FLEET = ("unserved", "on-duty")
 

@@ -15,7 +15,7 @@ import etaxi
 from etaxi_core.network import Network, Tour
 from etaxi_milp import build_model, solve_model
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 40))
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 16))
 BATCHES = [range(first, min(COUNT, first + 40)) for first in range(0, COUNT, 40)]
 RULES = [(objective, recharge) for objective in OBJECTIVES for recharge in ("full", "partial")]
 
@@ -79,7 +79,7 @@ def test_bp_out_of_memory_gives_a_weaker_bound_not_a_wrong_one():
 
 @pytest.mark.parametrize("rules", RULES, ids="-".join)
 def test_milp(rules):
-    for seed in range(5000, 5008):
+    for seed in range(5000, 5000 + min(20, COUNT // 4)):
         instance, expected = solved(seed, *rules, limited=True)
         assert_agrees(solve_model(build_model(instance)), expected)
 
@@ -109,7 +109,7 @@ def test_sa(rules):
 @pytest.mark.parametrize("closed", [1e9, 1e15])
 @pytest.mark.parametrize("share", [0.2, 0.6])
 def test_huge_distances_and_costs_do_not_loosen_a_proof(closed, share):
-    for seed in range(12):
+    for seed in range(min(12, COUNT // 3)):
         document, stream = random_document(seed, "distance", customers=4, limited=True), random.Random(seed)
         size = 5 + len(document["stations"])
         document["distances"] = [

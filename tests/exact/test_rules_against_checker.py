@@ -16,7 +16,7 @@ from etaxi_core.network import Network, Tour
 from etaxi_core.rules.records import Arc
 from etaxi_core.rules.travel import meet, travel_at, travel_back, travel_on
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 150))
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 80))
 
 
 def random_route(seed, taxi=None, powers=None, **settings):

@@ -12,7 +12,7 @@ import etaxi
 from etaxi_milp import build_model, solve_model
 
 pytestmark = pytest.mark.usefixtures("unhurried")
-COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 20)))
+COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 8)))
 
 
 def two_windows(objective):

@@ -14,7 +14,7 @@ from etaxi_milp.model.paths.model import path_model
 from etaxi_milp.solve import run_model
 
 pytestmark = pytest.mark.usefixtures("unhurried")
-COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 20)))
+COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 8)))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import case, on_a_line
+from helpers import case, on_a_line, slow
 
 import etaxi
 from benchmarks import manhattan
@@ -97,6 +97,7 @@ def test_what_could_not_be_read_back_is_not_written(name, monkeypatch):
     assert not list(Path().iterdir())
 
 
+@slow
 @pytest.mark.skipif(not MANHATTAN.is_dir(), reason="needs the public data")
 def test_the_manhattan_day_reads_back(monkeypatch, tmp_path):
     monkeypatch.undo()

@@ -24,7 +24,7 @@ def test_figures_3_to_5():
 
 
 def test_the_papers_annealer_runs_table_4s_iterations_unless_told_otherwise():
-    usual = etaxi.solve(case("paper-3"), "sa-paper", 600)
+    usual = etaxi.solve(case("paper-3"), "sa-paper", 600, params={"max_sub_it": 1})
     assert (usual.status, usual.iterations) == ("feasible", 500)
     assert usual.objective <= OPTIMA["paper-3"] + 1e-6
     assert etaxi.solve(case("paper-3"), "sa-paper", params={"max_it": 7, "t0": 1}).iterations == 7
@@ -34,13 +34,13 @@ def test_the_papers_annealer_runs_table_4s_iterations_unless_told_otherwise():
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_sa_reaches_the_known_optimum(name):
-    assert etaxi.solve(case(name), "sa", iterations=20_000).objective == pytest.approx(OPTIMA[name], abs=1e-6)
+    assert etaxi.solve(case(name), "sa", iterations=8000).objective == pytest.approx(OPTIMA[name], abs=1e-6)
 
 
 @pytest.mark.parametrize(("method", "threads"), [("sa", 1), ("sa", 2), ("auto", 1), ("sa-paper", 1)])
 def test_a_seed_with_iterations_repeats_its_plan(method, threads):
     instance = case("paper-6") if method == "sa-paper" else etaxi.example("city-100")
-    moves = 50 if method == "sa-paper" else 1500
+    moves = 20 if method == "sa-paper" else 1500
     first, again, other = (etaxi.solve(instance, method, seed=s, iterations=moves, threads=threads) for s in (1, 1, 2))
     assert first.plan == again.plan != other.plan
 

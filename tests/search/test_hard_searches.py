@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from helpers import ROOT, on_a_line
+from helpers import ROOT, on_a_line, slow
 from search_helpers import best_by_assignment, small_day
 
 import etaxi
@@ -103,6 +103,7 @@ def test_a_large_fixed_cost_does_not_drown_the_kilometres():
     assert result.verdict.totals.km <= better.totals.km + 1e-6
 
 
+@slow
 def test_a_large_fixed_cost_removes_a_route(public):
     instance = etaxi.read(public / "schneider" / "c103_21.txt")
     taxi = replace(instance.vehicle_types[0], fixed_cost=1000)

@@ -15,7 +15,7 @@ from trials import LEANING
 
 import etaxi
 
-COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 30))
+COUNT = int(os.environ.get("ETAXI_RANDOM_INSTANCES", 16))
 HIGHWAY = {
     "objective": "time",
     "recharge": "partial",

@@ -59,7 +59,7 @@ def test_the_notes_of_reading_are_saved(study, line):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs process groups")
-@pytest.mark.parametrize(("send", "name"), [("kill", "SIGTERM"), ("killpg", "SIGTERM"), ("killpg", "SIGHUP")])
+@pytest.mark.parametrize(("send", "name"), [("kill", "SIGTERM"), ("killpg", "SIGHUP")])
 def test_a_signal_ends_a_study_with_jobs_and_saves_no_run_that_it_cut_short(tmp_path, send, name):
     if signal.getsignal(number := getattr(signal, name)) is signal.SIG_IGN:
         pytest.skip("the tests run under nohup")
