@@ -12,7 +12,7 @@ from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance, Node
 
 _TIMES = ("arrival", "start", "departure")
-_OF_STATIONS = ("price", "fee", "swap")
+_OF_STATIONS = ("price", "fee", "swap", "plugs")
 _Position = tuple[float, float]
 
 
@@ -39,7 +39,7 @@ def _features(verdict: Verdict) -> Iterator[dict[str, Any]]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         driver = {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type}
         positions = [_position(instance.nodes[visit.node]) for visit in visits]
-        summed = ("km", "kwh", *(key for key in _further_keys(instance) if key != "volume"))
+        summed = ("km", "kwh", *(key for key in _further_keys(instance) if key not in ("volume", "price")))
         sums = {key: math.fsum(getattr(visit, key) for visit in visits) for key in summed}
         yield _feature(_line(positions), {"kind": "route", **driver, "stops": len(route.stops), **sums})
         for order, (visit, position) in enumerate(zip(visits, positions, strict=True)):
@@ -58,6 +58,7 @@ def _figures(instance: Instance, visit: Visit) -> dict[str, Any]:
     figures = {key: getattr(visit, key) for key in (*keys, *_further_keys(instance))}
     if visit.kind == "station":
         figures |= {key: getattr(instance.nodes[visit.node], key) for key in _OF_STATIONS if instance.uses(key)}
+        figures |= {"price": visit.price} if instance.uses("tariff") else {}
     return figures | {f"{key}_time": instance.time_text(figures[key]) for key in _TIMES if instance.clock}
 
 

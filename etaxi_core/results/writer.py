@@ -31,6 +31,8 @@ def check_result_path(path: Path, instance: Instance) -> None:
         check_fits, _ = _PLAN_FORMS[path.suffix.lower()]
         with at(path):
             check_fits(instance)
+            if instance.uses("plugs", "tariff"):
+                raise InputError("cannot hold the times that a plan needs with plugs or a tariff; use .json")
     elif path.suffix.lower() == ".geojson":
         with at(path):
             check_on_earth(instance)

@@ -18,6 +18,7 @@ USES = {
     "due": {"customer": {"due": 0}},
     "late_cost": {"customer": {"late_cost": 0.5}},
     "price": {"station": {"price": 0}},
+    "plugs": {"station": {"plugs": 2}},
     "fee": {"station": {"fee": 2}},
     "swap": {"station": {"swap": True}},
     "max_volume": {"taxi": {"max_volume": 0}},

@@ -163,7 +163,6 @@ def test_text_as_people_save_it(tmp_path, sample, form):
         (TYPES, "3 3 4\nDEPOT", "3 4\nDEPOT", "lets no vehicle serve node 3"),
         (TYPES, "2 4 2\n", "1 4 2\n", "line 24: vehicle 1 is repeated from line 23"),
         (TYPES, "2 4 2\n", "", "must have a row for each vehicle from 1 to 3"),
-        ("NAME 1\nN_CUSTOMERS 1\nN_STATIONS 1\nCAP 8\n", "", "", "a station has only so many plugs"),
     ],
     ids=lambda value: value[:20],
 )

@@ -17,9 +17,11 @@ from etaxi_core.formats.sheets.frame_sheets import frame_sheet
 from etaxi_core.formats.sheets.sheet import Sheet, as_flag, as_number, as_text
 from etaxi_core.formats.tables.keys import REQUIRED, Key
 from etaxi_core.formats.tables.records import NUMBER_READERS, Record, is_total, is_units
+from etaxi_core.formats.tables.tariffs import is_tariff
 from etaxi_core.formats.times.cells import Minutes, Time, UnclearTime, parse_midnight
 from etaxi_core.formats.times.plain_numbers import unix_unit
 from etaxi_core.instance import validation as valid
+from etaxi_core.instance.tariffs import checked_price
 from etaxi_core.limits import MAX_REQUESTS
 
 _ID_LETTERS = {"calls": "R", "taxis": "T", "chargers": "S"}
@@ -122,7 +124,7 @@ def _tidy(values: dict[str, Any], keys: Mapping[str, Key]) -> None:
             continue
         if cell in _EMPTY:
             del values[name]
-        elif name in ("fare", "refusal_cost", "late_cost", "price", "fee"):
+        elif name in ("fare", "refusal_cost", "late_cost", "price", "fee") and not is_tariff(cell):
             cell = re.sub(r"^\((.*)\)$", r"-\1", _MONEY_SIGN.sub("", cell))
             values[name] = cell.replace(grouped[1], "") if (grouped := _GROUPED.fullmatch(cell)) else cell
 
@@ -146,7 +148,9 @@ def _value(key: Key, cell: Any, decimals: Decimals) -> Any:
     value = NUMBER_READERS[key.holds](cell, decimals)
     if isinstance(value, Time | Minutes) or (key.holds == "time" and unix_unit(value)):
         return value
-    return valid.whole(value, key.name) if key.name == "passengers" else valid.number(value, key.name)
+    if key.name in ("passengers", "plugs"):
+        return valid.whole(value, key.name, least=int(key.name == "plugs"))
+    return (checked_price if key.holds == "price" else valid.number)(value, key.name)
 
 
 def _degrees(cell: Any, name: str, most: int) -> float:

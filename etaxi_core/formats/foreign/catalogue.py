@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from etaxi_core.errors import InputError
 from etaxi_core.formats.foreign import (
+    bruglieri,
     cordeau,
     eadarp,
     evrp,
@@ -17,7 +18,6 @@ from etaxi_core.formats.foreign import (
     solomon,
     vrplib,
 )
-from etaxi_core.formats.foreign.tsplib import has_heading
 from etaxi_core.instance import Instance
 
 
@@ -34,6 +34,7 @@ FORMATS = (
     Format("Hiermann's text", hiermann.is_hiermann, hiermann.parse_hiermann),
     Format("Schneider's text", schneider.is_schneider, schneider.parse_schneider),
     Format("Solomon's text", solomon.is_solomon, solomon.parse_solomon),
+    Format("Bruglieri's text", bruglieri.is_bruglieri, bruglieri.parse_bruglieri),
     Format(".evrp", evrp.is_evrp, evrp.parse_evrp),
     Format("Sartori and Buriol's text", sartori.is_sartori, sartori.parse_sartori),
     Format("VRPLIB", vrplib.is_vrplib, vrplib.parse_vrplib),
@@ -43,10 +44,6 @@ FORMATS = (
     Format("electric vehicle scheduling", evsp.is_evsp, evsp.parse_evsp),
 )
 """The first that recognises a text reads it, so a format stands before the one that it extends."""
-_NOT_READ = {
-    r"N_STATIONS\b": "is one of Bruglieri's instances, in which a station has only so many plugs",
-}
-"""Formats that need a rule which etaxi lacks, by the heading that shows them."""
 _SAMPLE = 2**21
 """The characters that are looked at. Hiermann's types come after all the nodes, and this reaches them."""
 
@@ -59,9 +56,6 @@ def format_of(text: str) -> Format | None:
 
 def parse_benchmark(text: str, name: str) -> Instance:
     """The instance in `text`, in whichever format that is. It is called `name`."""
-    for heading, cause in _NOT_READ.items():
-        if has_heading(text[:_SAMPLE], heading):
-            raise InputError(f"{cause}; etaxi has no such rule, and to ignore it would change the problem")
     if (form := format_of(text)) is None:
         titles = ", ".join(form.title for form in FORMATS)
         raise InputError(f"is neither JSON nor an instance in another format that etaxi reads: {titles}")

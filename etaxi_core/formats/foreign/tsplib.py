@@ -44,9 +44,12 @@ class _Entry(NamedTuple):
         return not (self.is_section or self.has_colon or len(self.value.split()) == 1)
 
 
-def _entries(text: str) -> Iterator[_Entry]:
-    number, offset = 1, 0
-    for heading, following in pairwise(chain(_HEADING.finditer(text), [None])):
+def _entries(text: str, shared_lines: Collection[str] = ()) -> Iterator[_Entry]:
+    number, offset, headings = 1, 0, _HEADING
+    if shared_lines:
+        further = rf"(?:^|(?<=\d)(?=[ \t;,]++(?:{'|'.join(shared_lines)})\b))"
+        headings = re.compile(further + _HEADING.pattern.removeprefix("^"), re.MULTILINE | re.IGNORECASE)
+    for heading, following in pairwise(chain(headings.finditer(text), [None])):
         assert heading is not None
         number, offset = number + text.count("\n", offset, heading.start()), heading.start()
         body = text[heading.end() : following.start() if following else None]
@@ -78,6 +81,7 @@ class Tsplib:
         choices: The keys that hold a word, each with the words that are supported.
         others: The keys that hold a number, and the sections.
         remarks: Further keys that change nothing in the problem.
+        shared_lines: The keys that may follow another key's number on its line.
     """
 
     def __init__(
@@ -87,11 +91,12 @@ class Tsplib:
         choices: Mapping[str, Collection[str]],
         others: Collection[str],
         remarks: Collection[str] = (),
+        shared_lines: Collection[str] = (),
     ) -> None:
         self._name, self._remarks = name, (*_REMARKS, *remarks)
         self._entries: dict[str, _Entry] = {}
         known, has_begun = (*self._remarks, *choices, *others), False
-        for entry in _entries(_before_eof(plain(text), name)):
+        for entry in _entries(_before_eof(plain(text), name), shared_lines):
             if has_begun := has_begun or not _is_title(entry, known):
                 _check_entry(entry, known, self._remarks)
                 self._keep(entry, choices.get(entry.name))

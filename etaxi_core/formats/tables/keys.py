@@ -16,7 +16,8 @@ FILE_NAME = "(the file's name)"
 class Key:
     """A column or a setting.
 
-    `holds` says how its cells are read: a "matrix" is a number or a table's name, and a "charge" is a number of kWh.
+    `holds` says how its cells are read: a "matrix" is a number or a table's name, a "charge" is a number of kWh, and
+    a "price" is a number or a tariff.
     `kinds` are the kinds of node that have it, unless all do. `since` is the first file format that has it.
     """
 
@@ -24,7 +25,7 @@ class Key:
     unit: str
     default: str
     meaning: str
-    holds: Literal["number", "text", "time", "duration", "date", "matrix", "charge", "flag", "ids"] = "number"
+    holds: Literal["number", "text", "time", "duration", "date", "matrix", "charge", "price", "flag", "ids"] = "number"
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
@@ -32,7 +33,7 @@ class Key:
 
     @property
     def is_numeric(self) -> bool:
-        return self.holds in ("number", "time", "duration", "matrix", "charge")
+        return self.holds in ("number", "time", "duration", "matrix", "charge", "price")
 
 
 REQUIRED = "required"
@@ -59,8 +60,12 @@ REQUEST_KEYS = (
     Key("types", "", "all", "The vehicle types that may serve it, with commas between them.", "ids", since=3),
     Key("volume", ANY_UNIT, "0", "A second load. It takes no energy.", since=3),
 )
+TARIFF_EXAMPLE = "0:00 0.10; 7:00 0.30"
+PRICE = Key(
+    "price", "money/kWh", "energy_price", f"The price of energy here, or a tariff: {TARIFF_EXAMPLE}.", "price", since=3
+)
 STATION_KEYS = (
-    Key("price", "money/kWh", "energy_price", "The price of energy from the grid, here.", since=3),
+    PRICE,
     Key("fee", "money", "0", "What each visit costs.", since=3),
     Key("swap", _YES_OR_NO, "no", "Whether the battery leaves full, in no time beyond service.", "flag", since=3),
     Key("plugs", "", "unlimited", "The most taxis that it serves at once.", since=3),

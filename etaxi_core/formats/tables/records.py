@@ -23,6 +23,7 @@ from etaxi_core.formats.sheets.sheet import (
     key_of,
 )
 from etaxi_core.formats.tables.keys import COLUMNS, REQUIRED, Key, names
+from etaxi_core.formats.tables.tariffs import as_price
 from etaxi_core.formats.tables.units import check_unit, is_other_unit, is_unit_of, without_unit
 from etaxi_core.formats.tables.unknown_columns import check_other_columns
 from etaxi_core.limits import MAX_NODES, MAX_REQUESTS
@@ -34,6 +35,7 @@ NUMBER_READERS = {
     "time": as_time,
     "duration": as_minutes,
     "charge": as_charge,
+    "price": as_price,
     "number": as_number,
     "matrix": as_number,
 }
@@ -147,7 +149,7 @@ def _value(key: Key, cell: Any, decimals: Decimals, tables: Container[str]) -> A
 def is_units(record: Record, keys: tuple[Key, ...]) -> bool:
     """Whether words alone stand where numbers belong, as in "km" or "m2". Units that are not ours are refused."""
     values = record.values
-    kinds = ("number", "charge", "duration") if "id" in values else NUMBER_READERS
+    kinds = ("number", "price", "charge", "duration") if "id" in values else NUMBER_READERS
     cells = [values[key.name] for key in keys if key.holds in kinds and key.name in values]
     is_node = key_of(values.get("kind")) in {key_of(choice) for key in keys for choice in key.choices}
     is_thing = is_node or values.keys() >= {"id", "type"}

@@ -9,7 +9,17 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from etaxi_core.formats.sheets.workbook_writer import TEXT_FORMAT, new_cell, new_sheet, new_workbook
-from etaxi_core.formats.tables.keys import COLUMNS, HELP, NO, NO_TAXIS_MEANT, SETTING_KEYS, YES, Key, names
+from etaxi_core.formats.tables.keys import (
+    COLUMNS,
+    HELP,
+    NO,
+    NO_TAXIS_MEANT,
+    SETTING_KEYS,
+    TARIFF_EXAMPLE,
+    YES,
+    Key,
+    names,
+)
 from etaxi_core.formats.tables.writer import Table
 from etaxi_core.limits import MAX_NODES
 
@@ -29,6 +39,7 @@ _STEPS = (
     "Type times as 8:00, 5:30 pm or 2026-03-02 08:00. A plain number is minutes after midnight.",
     "For a night shift, type 22:00 and 6:00. Times after midnight are then read as the next day.",
     "Give a station its power in kW. Or name its charger, and put that charger's points in a sheet named curves.",
+    f"Give a station its plugs. Its price may be a tariff, each price from its time of day on: {TARIFF_EXAMPLE}",
     "For road km and minutes, add sheets named distances and durations, with the ids along the top and down the side.",
     "In those, a row is the origin. Write closed where there is no road. Coordinates may then be left out.",
     "A ride R1 has the labels R1 pickup and R1 dropoff. If you fill in location, the labels are 0, 1, 2 and so on.",

@@ -10,6 +10,7 @@ from etaxi_core.formats.tables import keys
 from etaxi_core.formats.tables.id_lists import ids_cell
 from etaxi_core.formats.tables.matrices import CLOSED, matrix_labels
 from etaxi_core.formats.tables.nesting import curve_rows, ride_row
+from etaxi_core.formats.tables.tariffs import tariff_cell
 from etaxi_core.formats.times.cells import FIRST_REAL_YEAR, Time
 from etaxi_core.formats.times.days import REQUESTS, TIMES, days_later, windows_and_days
 from etaxi_core.formats.times.plain_numbers import mark_minutes
@@ -55,6 +56,8 @@ def _records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     depots = {depot["id"] for depot in (document["depot"], *document.get("depots", ()))}
     _join_ids(document.get("taxis", []), "ends", depots)
     _join_ids([*nodes, *document.get("rides", ())], "types", {kind["id"] for kind in document["vehicle_types"]})
+    for node in (node for node in nodes if isinstance(node.get("price"), list)):
+        _fill_cell(node, "price", tariff_cell(node["price"]))
     return {
         "nodes": nodes,
         "vehicle_types": document["vehicle_types"],
@@ -66,9 +69,14 @@ def _records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
 
 def _join_ids(records: list[dict[str, Any]], key: str, known: set[str]) -> None:
     for record in (record for record in records if key in record):
-        record[key] = ids_cell(record[key], known)
-        if len(record[key]) > MAX_TEXT:
-            raise InputError(f"the {key} of {shown(record['id'])} are too many for one cell of a table; use JSON")
+        _fill_cell(record, key, ids_cell(record[key], known))
+
+
+def _fill_cell(record: dict[str, Any], key: str, text: str) -> None:
+    if len(text) > MAX_TEXT:
+        many = key.removesuffix("s") + "s"
+        raise InputError(f"the {many} of {shown(record['id'])} are too many for one cell of a table; use JSON")
+    record[key] = text
 
 
 def _table(records: list[dict[str, Any]], columns: tuple[keys.Key, ...]) -> Table:
