@@ -18,6 +18,7 @@ OTHERS := vrplib-plans other-files
 CLASSICS := cvrp-large evrp
 CLASSICS_BESIDE_PYVRP := cvrp vrptw
 MANHATTAN := manhattan-peak manhattan-day
+PLUGS := central montoya-plugs manhattan-plugs manhattan-tariff
 export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: install test test-kernels lint test-exhaustive test-wheel test-oldest table8 table8-full paper table11
@@ -123,6 +124,9 @@ bench-charge-routes: .venv/with-benchmarks
 
 $(MANHATTAN:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.manhattan $* $(OPTIONS)
+
+$(PLUGS:%=bench-%): bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.plugs $* $(OPTIONS)
 
 bench-start: .venv/installed
 	$(BIN)/python -m benchmarks.start start $(OPTIONS)

@@ -38,13 +38,16 @@ def montoya_plans(bench: Bench) -> None:
     show_plans(bench, MONTOYA.check_plans(bench, lambda instance: published_plan(bench, instance)))
 
 
-def montoya(bench: Bench) -> None:
-    rows = MONTOYA.rows(bench)
+def solve_montoya(bench: Bench, instances: PublishedSet) -> pd.DataFrame:
+    rows = instances.rows(bench)
     rows["limit"] = [bench.seconds(max(n / _CUSTOMERS_A_SECOND, _LEAST_SECONDS)) for n in rows["customers"]]
-    runs = [Run(MONTOYA.read(bench, row.instance), Method(Options("auto", row.limit))) for row in rows.itertuples()]
-    table = MONTOYA.judge(bench, rows, bench.run(runs))
-    bench.details(table)
-    limits = f"`auto` gets from {rows['limit'].min():g} to {rows['limit'].max():g} s on an instance."
+    runs = [Run(instances.read(bench, row.instance), Method(Options("auto", row.limit))) for row in rows.itertuples()]
+    return instances.judge(bench, rows, bench.run(runs))
+
+
+def montoya(bench: Bench) -> None:
+    bench.details(table := solve_montoya(bench, MONTOYA))
+    limits = f"`auto` gets from {table['limit'].min():g} to {table['limit'].max():g} s on an instance."
     bench.show(limits, summaries(table, "customers"))
 
 

@@ -8,6 +8,8 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +103,12 @@ def measured(*arguments: object) -> tuple[str, dict[str, Any]]:
     printed, _, last = output.rstrip().rpartition("\n")
     code, peak = map(int, last.split())
     return printed, {"exit": code, "seconds": time.perf_counter() - began, "peak_MB": peak}
+
+
+def in_own_process(function: Callable[..., dict[str, Any]], *arguments: object) -> dict[str, Any]:
+    """For a function that measures its peak memory."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def with_section(page: str, name: str, text: str) -> str:

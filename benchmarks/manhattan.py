@@ -3,8 +3,6 @@
 import resource
 import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import etaxi
-from benchmarks.common import Bench, main
+from benchmarks.common import Bench, in_own_process, main
 
 PEAK_OPTIMUM = 2766.22
 PEAK_ROWS = slice(16_000, 18_000)
@@ -110,8 +108,7 @@ def bench_peak(bench: Bench) -> None:
 def bench_day(bench: Bench) -> None:
     folder, page = bench.public("manhattan"), bench.folder / "report.html"
     seconds = bench.seconds(120)
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        rows = [pool.submit(_measured_day, folder, share, seconds, page).result() for share in (0.1, 1.0)]
+    rows = [in_own_process(_measured_day, folder, share, seconds, page) for share in (0.1, 1.0)]
     bench.show(pd.DataFrame(rows))
 
 

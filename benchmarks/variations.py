@@ -153,6 +153,9 @@ def with_idle_keys(given: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
     for key, changes in worse.items() if plain.stations else ():
         twin = replace(plain.stations[0], id="twin", **changes)
         yield varied(key, plain.replace(stations=[*plain.stations, twin]))
+    if plain.stations:
+        yield varied("plugs", _each(plain, "stations", plugs=10_000))
+        yield varied("tariff", _each(plain, "stations", price=[(0, plain.energy_price)]))
 
 
 Variations = Callable[[etaxi.Instance, Solve], Iterator[Variation]]
