@@ -108,7 +108,10 @@ def sensitivity(
         list[str] | None,
         Option(help="A key to scale, or taxis. Repeatable. Default: demand, payload, battery, energy_price."),
     ] = None,
-    span: Annotated[str, Option("--range", help="The changes in percent, as FROM,TO,STEP.")] = "-20,20,10",
+    span: Annotated[
+        str | None,
+        Option("--range", help="The changes in percent, as FROM,TO,STEP. Default: -20,20,10, or 1, 2, 3... plugs."),
+    ] = None,
     method: Annotated[str, Option(help="The method for each point.")] = "auto",
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
@@ -129,7 +132,7 @@ def sensitivity(
     table = study.sensitivity(
         shared.load_instance(source, encoding, overrides),
         names,
-        _steps(span),
+        study.USUAL_CHANGES if span is None else _steps(span),
         method=method,
         seed=seed,
         time_limit=time_limit,

@@ -26,19 +26,23 @@ def plot_sensitivity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     marks = table["mark"].where(table["mark"].isin(list(_MARKERS)), "unknown")
     table = table.assign(mark=marks, objective=table["objective"].where(marks.isin(_WITH_A_PLAN)))
     entries, rows = [], 0
+    by_plugs = set(table["parameter"]) == {"plugs"} and "plugs" in table
+    x = "plugs" if by_plugs else "change_pct"
     for number, (parameter, points) in enumerate(table.groupby("parameter", sort=False)):
         points, style = points.sort_values("change_pct"), ("-", "--", "-.", ":")[number % 4]
-        entries.append((ax.plot(points["change_pct"], points["objective"], style, color=colour(number))[0], parameter))
+        entries.append((ax.plot(points[x], points["objective"], style, color=colour(number))[0], parameter))
         if not points["mark"].isin(_WITH_A_PLAN).all():
             rows += 1
         for mark, some in points.groupby("mark"):
             look = look_of(mark, colour(number))
             if mark in _WITH_A_PLAN:
-                ax.plot(some["change_pct"], some["objective"], **look)
+                ax.plot(some[x], some["objective"], **look)
             else:
-                _mark_below_the_scale(ax, some["change_pct"], rows, look)
+                _mark_below_the_scale(ax, some[x], rows, look)
     entries += [(Line2D([], [], **look_of(mark, "#555555")), mark) for mark in _MARKERS if (marks == mark).any()]
-    ax.set(xlabel="change (%)", ylabel="objective")
+    ax.set(xlabel="plugs in all" if by_plugs else "change (%)", ylabel="objective")
+    if by_plugs:
+        ax.set_xticks(table[x].unique())
     scale_objectives(ax)
     if rows:
         _set_rows_apart(ax, rows)

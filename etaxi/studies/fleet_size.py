@@ -34,13 +34,13 @@ def with_fleet_scaled(instance: Instance, factor: float) -> Instance:
 
     def cap(count: int, kind: str) -> int:
         # A type's count that held no taxi back must not begin to.
-        return max(count, after[kind]) if count >= before[kind] else _nearest(count * factor)
+        return max(count, after[kind]) if count >= before[kind] else nearest_whole(count * factor)
 
     capped = [kind if kind.count is None else replace(kind, count=cap(kind.count, kind.id)) for kind in types]
     return instance.replace(taxis=taxis, vehicle_types=capped)
 
 
-def _nearest(number: float) -> int:
+def nearest_whole(number: float) -> int:
     """Halves go up, even where 0.7 * 5 comes out just under 3.5."""
     return math.floor(round(number, 9) + 0.5)
 
@@ -50,7 +50,7 @@ def _shares(counts: Sequence[int], factor: float) -> list[int]:
 
     Each count is rounded at a threshold of its own, so single taxis come and go evenly through the list.
     """
-    wanted, lifts = _nearest(sum(counts) * factor), [(0.5 + n * _GOLDEN) % 1 for n in range(len(counts))]
+    wanted, lifts = nearest_whole(sum(counts) * factor), [(0.5 + n * _GOLDEN) % 1 for n in range(len(counts))]
 
     def rounded(scale: float) -> list[int]:
         return [math.floor(count * scale + lift) for count, lift in zip(counts, lifts, strict=True)]

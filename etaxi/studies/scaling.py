@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from etaxi.studies.fleet_size import with_fleet_scaled
+from etaxi.studies.plugs import with_plugs_scaled
 from etaxi_core.errors import InputError, unknown
 from etaxi_core.instance import Instance, Physics, Ride, VehicleType
 from etaxi_core.instance import validation as valid
@@ -18,7 +19,7 @@ OF_TYPES = (
     *("max_duration", "max_volume", "fuel_per_kwh"),
 )
 OF_TAXIS = ("start_charge", "end_charge")
-OF_STATIONS = ("power", "price", "fee")
+OF_STATIONS = ("power", "price", "fee", "plugs")
 FLEET_SIZE = "taxis"
 _OF_THE_INSTANCE = ("energy_price", "tax_rate", "detour_cost", "fuel_price", "co2_price")
 PARAMETERS = (*OF_REQUESTS, *OF_TYPES, *OF_TAXIS, *OF_STATIONS, FLEET_SIZE, *_OF_THE_INSTANCE, *asdict(Physics()))
@@ -50,10 +51,15 @@ def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
 
 def _times(part: Any, factor: float, *keys: str) -> Any:
     """A part with those of its `keys` multiplied that it gives."""
-    changes = {key: value * factor for key in keys if (value := getattr(part, key, None)) is not None}
+    changes = {key: _product(value, factor) for key in keys if (value := getattr(part, key, None)) is not None}
     if isinstance(part, Ride):
         changes |= {end: _times(getattr(part, end), factor, *keys) for end in ENDS}
     return replace(part, **changes) if changes else part
+
+
+def _product(value: Any, factor: float) -> Any:
+    """A tariff keeps its times."""
+    return [(minute, price * factor) for minute, price in value] if isinstance(value, tuple) else value * factor
 
 
 def _with_batteries_scaled(instance: Instance, factor: float) -> Instance:
@@ -101,5 +107,6 @@ _WITH_FOLLOWERS: dict[str, Callable[[Instance, float], Instance]] = {
     "battery": _with_batteries_scaled,
     "charge_time": _with_charge_times_scaled,
     "speed": _with_speeds_scaled,
+    "plugs": with_plugs_scaled,
     FLEET_SIZE: with_fleet_scaled,
 }

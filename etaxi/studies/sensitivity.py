@@ -9,6 +9,7 @@ from etaxi.options import Options
 from etaxi.reading import load
 from etaxi.studies.campaign import Campaign
 from etaxi.studies.fleet_size import fleet_size
+from etaxi.studies.plugs import plug_count, whole_plug_changes, with_plugs_to_scale
 from etaxi.studies.points import outcomes
 from etaxi.studies.runs import Method, Run
 from etaxi.studies.scaling import FLEET_SIZE, OF_REQUESTS, OF_STATIONS, OF_TAXIS, OF_TYPES, scaled
@@ -20,6 +21,7 @@ from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.rule import Rules, as_rules
 
 USUAL = ("demand", "payload", "battery", "energy_price")
+USUAL_CHANGES = (-20, -10, 0, 10, 20)
 _OF_PHYSICAL_TYPES = ("gravity", "air_density", "acceleration", "rolling_resistance")
 _DRIVETRAIN = ("motor_factor", "discharge_factor")
 _ONLY_PRICED = (
@@ -28,6 +30,8 @@ _ONLY_PRICED = (
     *("price", "fee", "fuel_per_kwh", "fuel_price", "co2_price", "co2_per_litre"),
 )
 """These change no rule, so they matter only where the objective uses them."""
+_COUNTS = {FLEET_SIZE: fleet_size, "plugs": plug_count}
+"""The parameters that are whole numbers, each of which has a column for its total."""
 _PARTNERS = {"volume": "max_volume", "max_volume": "volume", "late_cost": "due"}
 
 
@@ -35,6 +39,8 @@ def _nothing_to_scale(instance: Instance, parameter: str) -> str | None:
     """Why the parameter has no value to scale in this instance, if it has none."""
     if parameter == FLEET_SIZE:
         return None if fleet_size(instance) else "there are no `taxis` to scale, and no vehicle type has a `count`"
+    if parameter == "plugs":
+        return None if instance.stations else "there are no stations, so there are no `plugs` to scale"
     if parameter == "start_charge":
         return None if instance.taxis else "there are no `taxis`, so none has a `start_charge` to scale"
     if scaled(instance, parameter, 0.5) == instance:
@@ -93,7 +99,7 @@ def _worth_scaling(instance: Instance, parameters: str | Sequence[str]) -> list[
 def sensitivity(
     instance: str | Path | Instance,
     parameters: str | Sequence[str] = USUAL,
-    changes: Sequence[float] = (-20, -10, 0, 10, 20),
+    changes: Sequence[float] = USUAL_CHANGES,
     *,
     method: str = "auto",
     seed: int = 0,
@@ -115,17 +121,19 @@ def sensitivity(
     Args:
         instance: An Instance, a path, or "example:NAME".
         parameters: The keys to scale, such as "battery", or "taxis" for the size of the fleet.
-        changes: The changes to try, in percent.
+        changes: The changes to try, in percent. Unless they are given, "plugs" goes in whole numbers, from one to
+            twice those of the largest station.
     """
     problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
     runner = Method(Options(method, time_limit, iterations), as_rules(rules, problem))
     names, rows, runs = _worth_scaling(problem, parameters), [], []
-    runner.check_takes(problem)
     for parameter in names:
-        for change in changes:
+        base = with_plugs_to_scale(problem) if parameter == "plugs" else problem
+        runner.check_takes(base)
+        for change in whole_plug_changes(base) if parameter == "plugs" and changes is USUAL_CHANGES else changes:
             with at(f"{parameter} at {valid.number(change, 'changes', signed=True):+g}%"):
-                runs.append(Run(scaled(problem, parameter, 1 + change / 100), runner, valid.whole(seed, "seed")))
-            size = {FLEET_SIZE: fleet_size(runs[-1].instance)} if FLEET_SIZE in names else {}
+                runs.append(Run(scaled(base, parameter, 1 + change / 100), runner, valid.whole(seed, "seed")))
+            size = {name: count(runs[-1].instance) for name, count in _COUNTS.items() if name in names}
             rows.append({"parameter": parameter, "change_pct": change, **size})
     if not runs:
         raise InputError("there are no parameters or no changes to try")
