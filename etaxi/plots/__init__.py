@@ -7,6 +7,7 @@ from etaxi.plots.effects import plot_main_effects
 from etaxi.plots.profile import plot_profile
 from etaxi.plots.routes import plot_places, plot_routes
 from etaxi.plots.sensitivity import plot_sensitivity
+from etaxi.plots.stations import plot_stations
 from etaxi.plots.timeline import plot_timeline
 from etaxi.plots.tradeoff import plot_tradeoff
 
@@ -18,6 +19,7 @@ __all__ = [
     "plot_profile",
     "plot_routes",
     "plot_sensitivity",
+    "plot_stations",
     "plot_timeline",
     "plot_tradeoff",
     "save",

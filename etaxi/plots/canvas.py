@@ -23,6 +23,7 @@ from etaxi_core.results.screen import shortened
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 FAULT = "#C00000"
+QUEUE = "#CC79A7"
 _MOST_TALL_ROWS = 25
 """Past this many routes their rows are halved, and the scale is repeated above them."""
 _SCALE_POINTS = 32

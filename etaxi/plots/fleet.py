@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from etaxi.plots.canvas import FAULT, Entries, colour, legend, panels
+from etaxi.plots.canvas import FAULT, QUEUE, Entries, colour, legend, panels
 from etaxi.plots.times import label_times, period, round_step
 from etaxi_core.checker import Verdict
+from etaxi_core.checker.plugs import waits_of_calls
 from etaxi_core.checker.service import requested_time, ride_rows
 from etaxi_core.checker.tracks import activities, charge_track
 
@@ -20,8 +21,9 @@ _MOMENTS = 150
 _HOURS_SHOWN_BY_HOUR = (4, 72)
 _MOST_BARS = 48
 _OUTCOMES = {"served": colour(0), "refused": "#BBBBBB", "not served": FAULT}
+_QUEUEING = "waiting for a plug"
 _DOINGS = {"carrying": colour(0), "driving empty": colour(4), "at a stop": colour(2), "charging": colour(1)}
-_DOINGS |= {"waiting": "#DDDDDD"}
+_DOINGS |= {_QUEUEING: QUEUE, "waiting": "#DDDDDD"}
 
 
 def is_large(verdict: Verdict) -> bool:
@@ -95,10 +97,15 @@ def _taxis_doing(verdict: Verdict, edges: np.ndarray) -> dict[str, np.ndarray]:
             if doing == "driving":
                 doing = "carrying" if has_ride or visit.load or visit.volume else "driving empty"
             spans["at a stop" if doing == "service" else doing].append((first, max(first, last)))
+    for _, waits in waits_of_calls(verdict.instance, verdict.schedules):
+        for span in waits:
+            spans[_QUEUEING].append(span)
     means = {}
     for doing, own in spans.items():
         first, last = np.array(own).T
         means[doing] = np.diff([np.clip(edge, first, last).sum() for edge in edges]) / np.diff(edges)
+    if _QUEUEING in means:
+        means["waiting"] -= means[_QUEUEING]
     return means
 
 

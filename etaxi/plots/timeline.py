@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from etaxi.plots.canvas import FAULT, axes, colour, label_routes, legend, rows_height, short_name, verdict_of
+from etaxi.plots.canvas import FAULT, QUEUE, axes, colour, label_routes, legend, rows_height, short_name, verdict_of
 from etaxi.plots.fleet import draw_fleet_day, is_large
 from etaxi.plots.labels import add_labels
 from etaxi.plots.times import label_times, period
 from etaxi_core.checker import Verdict
+from etaxi_core.checker.plugs import waits_of_calls
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.service import has_own_window
 from etaxi_core.checker.service_text import is_swap
@@ -23,6 +24,7 @@ _STYLES = {
     "shift": ("#EDF4E6", 13),
     "driving": ("#777777", 1.2),
     "waiting": ("#CCCCCC", 6),
+    "waiting for a plug": (QUEUE, 6),
     "on board": ("#333333", 3),
     "service": (colour(0), 7),
     "pickup": (colour(0), 7),
@@ -79,6 +81,9 @@ def plot_timeline(source: Result | Verdict, ax: Axes | None = None, fleet: bool 
                     add("past its due time", visit.start - visit.minutes_late, visit.start, level)
                 if sum(stops) <= _MOST_LABELLED_STOPS:
                     labels.append((short_name(visit.stop), (visit.start, row - _ABOVE), ((0, 7), (-1, 7))))
+    for (number, _), waits in waits_of_calls(instance, verdict.schedules):
+        for first, last in waits:
+            add("waiting for a plug", first, last, number - 1 - _ABOVE)
     add_labels(ax, labels)
     entries = []
     for name, (shade, width) in _STYLES.items():

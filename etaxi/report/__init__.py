@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from etaxi.report.claims import Claims, as_solved, claims_of
-from etaxi.report.figures import convergence_figure, map_figure, plan_figures
+from etaxi.report.figures import convergence_figure, map_figure, plan_figures, stations_figure
 from etaxi.report.map_data import map_data
 from etaxi.report.tables import ID_TITLES, TIME_TITLES, columns, packed, page_tables
 from etaxi_core.checker import Verdict, check
@@ -53,6 +53,7 @@ def _page(claims: Claims) -> str:
         facts=claims.facts(),
         still=map_figure(verdict, planless),
         figures=([] if planless else plan_figures(verdict)) + convergence_figure(claims),
+        stations=stations_figure(verdict),
         tables=tables,
         columns=columns(tables),
         id_titles=ID_TITLES,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from etaxi_core.checker import Verdict
+from etaxi_core.checker.plugs import clashes
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.instance import VehicleType
 from etaxi_core.limits import TOLERANCE
@@ -24,10 +25,12 @@ class Broken:
         for violation in verdict.violations:
             rule, route, stop = violation.rule, violation.route, violation.stop
             self._rules[stop][rule] = self._rules[route][rule] = None
-            if route is not None:
+            if route is not None and rule != "plugs":
                 kind = instance.vehicle_types[instance.type_index[verdict.plan.routes[route - 1].vehicle_type]]
                 for visit in _culprits(rule, visits_to[route, stop], kind):
                     self._rules[route, visit][rule] = None
+        for clash in clashes(instance, verdict.schedules) if verdict.violations else ():
+            self._rules[clash.route, clash.visit]["plugs"] = None
 
     def __getitem__(self, key: str | int | tuple[int, Visit]) -> str:
         """`key` is an id, a route's number, or that number and one of its visits."""

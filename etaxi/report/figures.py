@@ -13,6 +13,7 @@ from etaxi import plots
 from etaxi.plots.canvas import new_axes, quiet_about_glyphs, rows_height
 from etaxi.plots.density import is_crowded
 from etaxi.plots.fleet import is_large
+from etaxi.plots.stations import stations_height
 from etaxi.report.claims import Claims
 from etaxi_core.checker import Verdict
 
@@ -54,6 +55,13 @@ def plan_figures(verdict: Verdict) -> list[Plot]:
         size = rows_height(verdict), sum(map(len, verdict.schedules))
         figures += [_plot("Timeline and time windows", timeline, *size), _plot("Charge and load", charge, *size)]
     return figures
+
+
+def stations_figure(verdict: Verdict) -> Plot | None:
+    """Each station's day, where plugs or a tariff make it matter."""
+    if not (verdict.vehicles and verdict.instance.uses("plugs", "tariff")):
+        return None
+    return _plot("Plugs, queues and prices", partial(plots.plot_stations, verdict), stations_height(verdict))
 
 
 def convergence_figure(claims: Claims) -> list[Plot]:

@@ -18,6 +18,7 @@ Call = tuple[int, Visit]
 class Clash(NamedTuple):
     """A visit that starts with no plug free. The route `holder` is the first to free one, at `free_at`."""
 
+    plugs: int
     route: int
     visit: Visit
     holder: int
@@ -34,14 +35,21 @@ def calls_by_station(schedules: Sequence[Schedule]) -> dict[str, list[Call]]:
     return defaultdict(list, {name: sorted(own, key=lambda call: call[1].start) for name, own in calls.items()})
 
 
-def clashes(plugs: int, calls: Iterable[Call]) -> Iterator[Clash]:
+def clashes(instance: Instance, schedules: Sequence[Schedule]) -> Iterator[Clash]:
+    calls = calls_by_station(schedules)
+    for station in instance.stations:
+        if station.plugs is not None:
+            yield from _clashes_at(station.plugs, calls[station.id])
+
+
+def _clashes_at(plugs: int, calls: Iterable[Call]) -> Iterator[Clash]:
     held: list[tuple[float, int]] = []
     for number, visit in (call for call in calls if call[1].finish - call[1].start > TOLERANCE):
         while held and held[0][0] - visit.start <= TOLERANCE:
             heapq.heappop(held)
         if len(held) >= plugs:
             free_at, holder = heapq.nlargest(plugs, held)[-1]
-            yield Clash(number, visit, holder, free_at)
+            yield Clash(plugs, number, visit, holder, free_at)
         heapq.heappush(held, (visit.finish, number))
 
 
@@ -76,8 +84,17 @@ def plug_waits(station: Station, calls: Sequence[Call]) -> list[list[Span]]:
     return waits
 
 
-def note_plug_waits(instance: Instance, schedules: Sequence[Schedule]) -> None:
+def queue(station: Station, calls: Sequence[Call]) -> list[tuple[float, int]]:
+    return counts_over_time(span for waits in plug_waits(station, calls) for span in waits)
+
+
+def waits_of_calls(instance: Instance, schedules: Sequence[Schedule]) -> Iterator[tuple[Call, list[Span]]]:
+    """The `plug_waits` at all stations."""
     calls = calls_by_station(schedules)
     for station in instance.stations:
-        for (_, visit), waits in zip(calls[station.id], plug_waits(station, calls[station.id]), strict=True):
-            visit.plug_wait = sum((last - first for first, last in waits), 0.0)
+        yield from zip(calls[station.id], plug_waits(station, calls[station.id]), strict=True)
+
+
+def note_plug_waits(instance: Instance, schedules: Sequence[Schedule]) -> None:
+    for (_, visit), waits in waits_of_calls(instance, schedules):
+        visit.plug_wait = sum((last - first for first, last in waits), 0.0)

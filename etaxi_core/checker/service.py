@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 import numpy as np
 
 from etaxi_core.checker.fares import fare
+from etaxi_core.checker.plugs import calls_by_station, plugs_in_use, queue
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.checker.tracks import charging_begins
 from etaxi_core.instance import Customer, Instance, Node, Ride
@@ -57,7 +57,7 @@ class RideRow(NamedTuple):
 
 
 class StationRow(NamedTuple):
-    """How one station is used."""
+    """How one station is used. Where stations have plugs, `most_at_once` counts the taxis that hold one."""
 
     station: str
     visits: int
@@ -65,6 +65,10 @@ class StationRow(NamedTuple):
     charge_minutes: float
     most_at_once: int
     paid: float
+    plugs: int | None
+    waits: int
+    plug_wait: float
+    longest_queue: int
 
 
 def ride_rows(checked: Checked) -> list[RideRow]:
@@ -137,17 +141,32 @@ def fleet_facts(checked: Checked) -> list[tuple[str, str]]:
 
 def station_rows(checked: Checked) -> list[StationRow]:
     """A row for each station, in the instance's order."""
-    calls: dict[str, list[Visit]] = defaultdict(list)
-    for visit in (visit for schedule in checked.schedules for visit in schedule if visit.kind == "station"):
-        calls[visit.stop].append(visit)
-    instance, rows = checked.instance, []
+    instance, calls, rows = checked.instance, calls_by_station(checked.schedules), []
     for station in instance.stations:
-        own = calls[station.id]
+        own = [visit for _, visit in calls[station.id]]
         kwh, minutes = math.fsum(visit.charged for visit in own), math.fsum(visit.charge_minutes for visit in own)
         energy = instance.physics.charge_factor * math.fsum(visit.price * visit.charged for visit in own)
         paid = energy + station.fee * len(own)
-        rows.append(StationRow(station.id, len(own), kwh, minutes, _most_at_once(own), paid))
+        most = _highest(plugs_in_use(calls[station.id])) if instance.uses("plugs") else _most_at_once(own)
+        waits = [visit.plug_wait for visit in own if visit.plug_wait]
+        waiting = len(waits), math.fsum(waits), _highest(queue(station, calls[station.id]))
+        rows.append(StationRow(station.id, len(own), kwh, minutes, most, paid, station.plugs, *waiting))
     return rows
+
+
+def has_bills(instance: Instance) -> bool:
+    """Whether what is paid at each station is shown."""
+    return instance.uses("price", "fee") or (instance.uses("plugs") and instance.energy_price > 0)
+
+
+def station_columns(instance: Instance) -> list[str]:
+    """The fields of a `StationRow` that say something about this instance."""
+    *always, paid, plugs, waits, minutes, longest = StationRow._fields
+    return [*always, *[paid] * has_bills(instance), *[plugs, waits, minutes, longest] * instance.uses("plugs")]
+
+
+def _highest(counts: Iterable[tuple[float, int]]) -> int:
+    return max((count for _, count in counts), default=0)
 
 
 def _most_at_once(visits: Iterable[Visit]) -> int:
@@ -174,5 +193,4 @@ def station_frame(instance: Instance, rows: Sequence[StationRow]) -> pd.DataFram
     """The table of `Verdict.station_table`."""
     import pandas as pd
 
-    table = pd.DataFrame(rows, columns=StationRow._fields)
-    return table if instance.uses("price", "fee") else table.drop(columns="paid")
+    return pd.DataFrame(rows, columns=StationRow._fields).astype({"plugs": "Int64"})[station_columns(instance)]

@@ -3,11 +3,23 @@
 import math
 
 from etaxi_core.checker.schedule import Visit
-from etaxi_core.checker.service import Checked, RideRow, is_booked_by_arrival, requested_time, ride_rows, station_rows
+from etaxi_core.checker.service import (
+    Checked,
+    RideRow,
+    is_booked_by_arrival,
+    requested_time,
+    ride_rows,
+    station_columns,
+    station_rows,
+)
 from etaxi_core.checker.tracks import charging_begins
 from etaxi_core.instance import Instance, Node, Ride
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.notebook import Table
+
+_TITLES = {"kwh": "kWh", "charge_minutes": "charging min", "plug_wait": "plug wait min"}
+_OF_A_CHARGE = {"plugs": _TITLES["plug_wait"], "tariff": "price"}
+"""By the key that calls for it, a column about one visit to a station."""
 
 
 def ride_text(checked: Checked) -> Table:
@@ -58,11 +70,13 @@ def late_text(minutes: float | None) -> str:
 
 
 def further_cells(instance: Instance, visit: Visit) -> dict[str, str]:
-    """A stop's volume, lateness and fuel, by their titles, where the instance has such things."""
+    """By their titles, the figures of a stop that only some instances have."""
     cells = {
         "volume": ("volume", f"{visit.volume:.6g}"),
         "due": ("late min", late_text(visit.minutes_late)),
         "fuel_per_kwh": ("litres", f"{visit.litres:.2f}" if visit.fuel_kwh > TOLERANCE else ""),
+        "plugs": (_OF_A_CHARGE["plugs"], late_text(visit.plug_wait)),
+        "tariff": (_OF_A_CHARGE["tariff"], f"{visit.price:.3f}" if visit.kind == "station" else ""),
     }
     return dict(cell for key, cell in cells.items() if instance.uses(key))
 
@@ -78,12 +92,13 @@ def window_text(instance: Instance, place: Node | Visit) -> str:
 
 def station_text(checked: Checked) -> Table:
     """A row for each station."""
-    rows = []
+    columns, rows = station_columns(checked.instance), []
     for station, row in zip(checked.instance.stations, station_rows(checked), strict=True):
-        minutes = "swap" if station.swap else f"{row.charge_minutes:.1f}"
-        rows.append((row.station, str(row.visits), f"{row.kwh:.2f}", minutes, str(row.most_at_once), f"{row.paid:.2f}"))
-    table = Table("stations", ("station", "visits", "kWh", "charging min", "most at once", "paid"), rows)
-    return _with_last_column(checked.instance.uses("price", "fee"), table)
+        cells = row._asdict() | {"kwh": f"{row.kwh:.2f}", "paid": f"{row.paid:.2f}", "plugs": row.plugs or "no limit"}
+        cells["charge_minutes"] = "swap" if station.swap else f"{row.charge_minutes:.1f}"
+        cells["plug_wait"] = f"{row.plug_wait:.1f}"
+        rows.append(tuple(str(cells[column]) for column in columns))
+    return Table("stations", tuple(_TITLES.get(column, column.replace("_", " ")) for column in columns), rows)
 
 
 def charge_visits(checked: Checked) -> list[tuple[int, Visit]]:
@@ -94,11 +109,12 @@ def charge_visits(checked: Checked) -> list[tuple[int, Visit]]:
 
 def charge_text(checked: Checked) -> Table:
     """Who charges where and when."""
-    rows = []
+    rows, further = [], [title for key, title in _OF_A_CHARGE.items() if checked.instance.uses(key)]
     for number, visit in charge_visits(checked):
         route, times = checked.plan.routes[number - 1], (visit.arrival, charging_begins(visit), visit.finish)
         kwh = f"{visit.charge_on_arrival:z.2f}", f"{visit.charged:z.2f}"
         taxi = route.taxi or route.vehicle_type
-        rows.append((visit.stop, taxi, str(number), *map(checked.instance.time_text, times), *kwh))
-    header = ("station", "taxi", "route", "arrive", "charges from", "until", "kWh on arrival", "kWh taken")
+        others = map(further_cells(checked.instance, visit).__getitem__, further)
+        rows.append((visit.stop, taxi, str(number), *map(checked.instance.time_text, times), *kwh, *others))
+    header = ("station", "taxi", "route", "arrive", "charges from", "until", "kWh on arrival", "kWh taken", *further)
     return Table("charges", header, rows)

@@ -8,7 +8,16 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from etaxi_core.checker.schedule import Visit
-from etaxi_core.checker.service import fleet_facts, fleet_figures, ride_frame, ride_rows, station_frame, station_rows
+from etaxi_core.checker.service import (
+    StationRow,
+    fleet_facts,
+    fleet_figures,
+    has_bills,
+    ride_frame,
+    ride_rows,
+    station_frame,
+    station_rows,
+)
 from etaxi_core.checker.service_text import charge_text, refusal_text, ride_text, station_text
 from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
@@ -187,13 +196,19 @@ def _priced_facts(verdict: Verdict) -> Iterator[tuple[str, str]]:
         late = sum(visit.minutes_late > TOLERANCE for visits in verdict.schedules for visit in visits)
         cost = f"at a cost of {totals.late_cost:.2f}"
         yield "late", f"{_counted(late, 'stop')}, {totals.minutes_late:.2f} min in all, {cost}"
-    if instance.uses("price", "fee", "swap"):
+    if instance.uses("price", "fee", "swap", "plugs"):
         rows = station_rows(verdict)
         swaps = sum(row.visits for row, station in zip(rows, instance.stations, strict=True) if station.swap)
         words = [_counted(sum(row.visits for row in rows), "visit"), *[_counted(swaps, "swap")] * instance.uses("swap")]
         fees = f", of which {totals.fees:.2f} in fees" * instance.uses("fee")
-        paid = f", {sum(row.paid for row in rows):.2f} paid{fees}" * instance.uses("price", "fee")
-        yield "stations", " with ".join(words) + paid
+        paid = f", {sum(row.paid for row in rows):.2f} paid{fees}" * has_bills(instance)
+        yield "stations", " with ".join(words) + paid + _waits_for_plugs(rows) * instance.uses("plugs")
+
+
+def _waits_for_plugs(rows: list[StationRow]) -> str:
+    if not (waits := sum(row.waits for row in rows)):
+        return "; no wait for a plug"
+    return f"; {_counted(waits, 'wait')} for a plug, {sum(row.plug_wait for row in rows):.1f} min in all"
 
 
 def _counted(number: int, noun: str) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from etaxi_core.checker.course import OPEN_END, Course, Step, node_kind
 from etaxi_core.checker.leaving import duration
-from etaxi_core.checker.plugs import calls_by_station, clashes
+from etaxi_core.checker.plugs import clashes
 from etaxi_core.checker.ride_violations import ride_violations
 from etaxi_core.checker.schedule import Schedule, Visit
 from etaxi_core.checker.verdict import Violation
@@ -128,17 +128,13 @@ def fleet_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
 
 def plug_violations(instance: Instance, plan: Plan, schedules: Sequence[Schedule]) -> Iterator[Violation]:
     """One for each visit that starts with no plug free. Its amount is the minutes for which it has none."""
-    calls = calls_by_station(schedules)
-    for station in instance.stations:
-        for number, visit, holder, free_at in clashes(station.plugs, calls[station.id]) if station.plugs else ():
-            close = instance.time_text(visit.start) == instance.time_text(free_at)
-            start, free = (instance.time_text(minutes, seconds=close) for minutes in (visit.start, free_at))
-            taken = "its one plug is" if station.plugs == 1 else f"all its {station.plugs} plugs are"
-            usual = "" if plan.routes[number - 1].is_timed else " on its usual schedule"
-            message = (
-                f"starts at {station.id} at {start}{usual}, when {taken} taken; route {holder} frees one at {free}"
-            )
-            yield Violation("plugs", number, station.id, min(free_at, visit.finish) - visit.start, message)
+    for plugs, number, visit, holder, free_at in clashes(instance, schedules):
+        close = instance.time_text(visit.start) == instance.time_text(free_at)
+        start, free = (instance.time_text(minutes, seconds=close) for minutes in (visit.start, free_at))
+        taken = "its one plug is" if plugs == 1 else f"all its {plugs} plugs are"
+        usual = "" if plan.routes[number - 1].is_timed else " on its usual schedule"
+        message = f"starts at {visit.stop} at {start}{usual}, when {taken} taken; route {holder} frees one at {free}"
+        yield Violation("plugs", number, visit.stop, min(free_at, visit.finish) - visit.start, message)
 
 
 def _routes_by(names: Iterable[Iterable[str | None]]) -> dict[str | None, list[int]]:

@@ -213,6 +213,7 @@ def _stop_rows(verdict: Verdict) -> Iterator[dict[str, Any]]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         for visit in visits:
             row = {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type, **vars(visit)}
+            row |= {} if visit.kind == "station" else {"price": math.nan, "plug_wait": math.nan}
             yield row if visit.kind == "dropoff" else row | {"ride_time": math.nan, "detour": math.nan}
     for name in verdict.plan.refused:
         yield {"stop": name, "kind": "refused", "node": verdict.instance.node_index[name]}

@@ -39,7 +39,7 @@ def _features(verdict: Verdict) -> Iterator[dict[str, Any]]:
     for number, (route, visits) in enumerate(zip(verdict.plan.routes, verdict.schedules, strict=True), start=1):
         driver = {"route": number, "taxi": route.taxi, "vehicle_type": route.vehicle_type}
         positions = [_position(instance.nodes[visit.node]) for visit in visits]
-        summed = ("km", "kwh", *(key for key in _further_keys(instance) if key not in ("volume", "price")))
+        summed = ("km", "kwh", *(key for key in _further_keys(instance) if key != "volume"))
         sums = {key: math.fsum(getattr(visit, key) for visit in visits) for key in summed}
         yield _feature(_line(positions), {"kind": "route", **driver, "stops": len(route.stops), **sums})
         for order, (visit, position) in enumerate(zip(visits, positions, strict=True)):
@@ -50,7 +50,7 @@ def _features(verdict: Verdict) -> Iterator[dict[str, Any]]:
 
 
 def _further_keys(instance: Instance) -> list[str]:
-    return [figure for figure, key in FIGURES_OF_KEYS.items() if instance.uses(key)]
+    return [figure for figure, key in FIGURES_OF_KEYS.items() if instance.uses(key) and figure != "price"]
 
 
 def _figures(instance: Instance, visit: Visit) -> dict[str, Any]:

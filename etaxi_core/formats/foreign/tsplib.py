@@ -47,7 +47,7 @@ class _Entry(NamedTuple):
 def _entries(text: str, shared_lines: Collection[str] = ()) -> Iterator[_Entry]:
     number, offset, headings = 1, 0, _HEADING
     if shared_lines:
-        further = rf"(?:^|(?<=\d)(?=[ \t;,]++(?:{'|'.join(shared_lines)})\b))"
+        further = rf"(?:^|(?<=\d)(?=[{_SEPARATORS}]++(?:{'|'.join(shared_lines)})\b))"
         headings = re.compile(further + _HEADING.pattern.removeprefix("^"), re.MULTILINE | re.IGNORECASE)
     for heading, following in pairwise(chain(headings.finditer(text), [None])):
         assert heading is not None
