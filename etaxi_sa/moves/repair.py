@@ -9,7 +9,7 @@ from etaxi_sa.insertion.insert import insert
 from etaxi_sa.insertion.scan import Effort
 from etaxi_sa.model.fleet import close_route, settle, smaller_route
 from etaxi_sa.model.journal import begin, keep, undo
-from etaxi_sa.model.records import EXACT, QUICK
+from etaxi_sa.model.records import CAREFUL, EXACT, QUICK
 from etaxi_sa.model.routes import rise_of
 from etaxi_sa.model.state import BEFORE_THE_MOVE, Search
 from etaxi_sa.model.stops import after, as_tail, first_of, route_of
@@ -22,13 +22,13 @@ def dispatch(s: Search, request: int) -> None:
     """Insert a request where it costs least, as a plain dispatcher would. An optional one is inserted plainly."""
     is_optional = s.refusal_cost[request] < np.inf
     most = s.requests[request].price if is_optional else 1e-3 * s.run.prices.breaches
-    # Every place may fail the exact look. The one that seemed best then gets its best stations.
-    for attempt in range(1 + (s.needs_judging and not is_optional)):
+    # The best few places may fail the exact look. So may all, and the one that seemed best then gets its best stations.
+    for attempt in range(3 if s.needs_judging and not is_optional else 1):
         if route_of(s, request) != NONE:
             return
         begin(s)
-        care = EXACT if s.needs_judging and not attempt else QUICK
-        if insert(s, request, most, Effort(0.0, care, True, is_optional)) and attempt:
+        care = (CAREFUL, EXACT, QUICK)[attempt] if s.needs_judging else QUICK
+        if insert(s, request, most, Effort(0.0, care, True, is_optional)) and attempt == 2:
             place_stations(s, route_of(s, request), 0.0)
         settle(s)
         if s.tally.faulty > s.marks[BEFORE_THE_MOVE].faulty:
