@@ -10,7 +10,7 @@ from etaxi.side_by_side import side_by_side
 from etaxi.turns import Turns, is_in_reach
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour
-from etaxi_core.results.certify import allowed_gap
+from etaxi_core.results.certify import settles
 from etaxi_milp.bounds.flow import flow_bound
 from etaxi_milp.bounds.links.bound import link_bound
 from etaxi_milp.bounds.links.plain import plain_bound
@@ -44,10 +44,7 @@ class Effort:
 
     @property
     def is_settled(self) -> bool:
-        (vehicles, cost), outcome = self.control.rank, self._outcome
-        if self.control.best is None:
-            return outcome.bound == math.inf
-        return cost - outcome.bound <= allowed_gap(self.network, cost) and vehicles <= (outcome.vehicles_bound or 0)
+        return settles(self._outcome, self.control)
 
     def note(self, new: Outcome) -> None:
         old = self._outcome

@@ -15,9 +15,9 @@ _ALL = "types volume max_volume due late_cost price fee swap fuel_per_kwh rules"
 _KEPT = {
     "sa": f"{_ALL} plugs tariff",
     # `auto` runs both `sa` and `bp`.
-    "auto": _ALL,
+    "auto": f"{_ALL} plugs tariff",
     # `bp` starts from a short run of `sa`.
-    "bp": _ALL,
+    "bp": f"{_ALL} plugs tariff",
     # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
     "milp": _ALL.removesuffix(OWN_RULES),
     # This is also `RouteCharger`.

@@ -46,7 +46,7 @@ def columns_of(network: Network, pool: TourPool) -> Columns:
 def rounded(network: Network, solution: list[tuple[Tour, float]], most_routes: int) -> list[Tour]:
     """The routes of a fractional solution that fit together, taken from the largest value down."""
     tours = [tour for tour, _ in sorted(solution, key=lambda pair: -pair[1])]
-    columns, room, taken = columns_of(network, network.pool(tours)), _upper_limits(network, most_routes), []
+    columns, room, taken = columns_of(network, network.pool(tours)), upper_limits(network, most_routes), []
     for tour, first, last in zip(tours, columns.starts[:-1], columns.starts[1:], strict=True):
         rows, values = columns.rows[first:last], columns.values[first:last]
         if (values <= room[rows]).all():
@@ -55,14 +55,14 @@ def rounded(network: Network, solution: list[tuple[Tour, float]], most_routes: i
     return taken
 
 
-def _upper_limits(network: Network, most_routes: int) -> np.ndarray:
+def upper_limits(network: Network, most_routes: int) -> np.ndarray:
     return np.concatenate((network.nodes["max_visits"], network.quotas["most"], [most_routes])).astype(float)
 
 
 def new_partition(network: Network, most_routes: int, **options: Any) -> Any:
     """A model with the rows of `Columns`, and no columns yet."""
     highs = new_highs(**options)
-    upper = _upper_limits(network, most_routes)
+    upper = upper_limits(network, most_routes)
     lower = np.concatenate(
         (np.isin(range(network.size), network.customers), network.quotas["least"], [network.fewest_routes])
     )

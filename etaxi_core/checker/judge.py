@@ -76,9 +76,10 @@ def route_is_feasible(
 
 
 def own_cost(instance: Instance, route: Route, rules: Sequence[Rule]) -> float:
-    """What the user's rules make of one route. It is infinite if the route breaks any rule."""
+    """What the user's rules make of one route. It is infinite if one with no times breaks any rule."""
     (route,) = Plan((route,)).completed(instance).routes
-    visits = _best_valid(instance, course := lay_out(instance, route))
+    course = lay_out(instance, route)
+    visits = follow_given(course, route) if route.is_timed else _best_valid(instance, course)
     return math.inf if visits is None else sum(rule_costs(rules, course, visits))
 
 

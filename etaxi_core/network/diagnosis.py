@@ -6,18 +6,21 @@ The taxis of one type are taken together, as if each could use the best of their
 import numpy as np
 
 from etaxi_core.network.network import Network
-from etaxi_core.rules.records import NEVER, NO_ROAD, OWN_QUOTA, Load
+from etaxi_core.rules.records import NEVER, NO_ROAD, OWN_QUOTA, UNLIMITED, Load
 
 _MOST_REASONS = 10
 _FITS_NO_TYPE = "fits no taxi that may serve it: look at its types, and at its volume"
 _BELOW_ROUNDING = 1 - 1e-12
+_SHARE_IN_DOUBT = 1e-3
+"""Far more than the tolerance on each visit to a plug can add up to."""
 
 
 def reasons_for_no_plan(network: Network) -> list[str]:
-    if not network.required:
-        return []
-    if len(network.rides):
-        return _reasons_among_rides(network)
+    among_requests = _reasons_among_rides if len(network.rides) else _reasons_among_customers
+    return (among_requests(network) if network.required else []) or _too_few_plugs(network)
+
+
+def _reasons_among_customers(network: Network) -> list[str]:
     instance, taxis = network.instance, network.taxis[network.taxis["count"] > 0]
     if not len(taxis):
         return ["Every vehicle type has a count of 0." if instance.taxis is None else "No taxi may drive a route."]
@@ -85,6 +88,40 @@ def _too_much_load(network: Network, taxis: np.ndarray) -> list[str]:
             f"and the taxis that can take such a load carry {round(room[last], 3):g} kg in all."
         ]
     return []
+
+
+def _too_few_plugs(network: Network) -> list[str]:
+    """Even if every plug were in use all day, at the fastest rate of any taxi."""
+    taxis, stations = network.taxis, [s for s in network.stations if network.nodes["max_visits"][s]]
+    plugs, pace = network.terms["plugs"][stations], taxis["charge_time"].min(initial=NEVER)
+    if not (stations and len(taxis) and pace) or (plugs == UNLIMITED).any():
+        return []
+    minutes = np.maximum(
+        0.0, taxis["latest"].max() - np.maximum(network.nodes["earliest"][stations], taxis["leaves"].min())
+    )
+    spare = np.full(len(network.quotas), -np.inf)
+    np.maximum.at(spare, taxis["quotas"][:, OWN_QUOTA], taxis["end_used"] - taxis["start_used"])
+    own = np.isfinite(spare)
+    routes = np.where(spare > 0, network.quotas["most"], network.quotas["least"])
+    driven = np.min([_least_energy(network, k) for k in network.one_of_each_type], axis=0).sum()
+    needed, most = driven - spare[own] @ routes[own], plugs @ minutes / pace
+    if needed <= most * (1 + _SHARE_IN_DOUBT) + _SHARE_IN_DOUBT:
+        return []
+    names = ", ".join(network.instance.nodes[station].id for station in stations[:_MOST_REASONS])
+    return [
+        f"The taxis must charge at least {round(needed, 3):g} kWh, and the plugs of {names}"
+        f"{' and the others' * (len(stations) > _MOST_REASONS)} can give at most {round(most, 3):g} kWh in that time."
+    ]
+
+
+def _least_energy(network: Network, k: int) -> np.ndarray:
+    """For each request that must be served, taxi k's kWh on an arc that leads to no other."""
+    stops, place, taxi = np.array(network.required, int), network.nodes["place"], network.taxis[k]
+    if len(network.rides):
+        return network.between("energy", k, stops, network.rides["partner"][stops]) * ~network.rides["is_shared"][stops]
+    # The least entry of a column is on the diagonal.
+    nearest = np.sort(network.layers[taxi["energy_layer"]], axis=0)[:2].max(axis=0)
+    return taxi["energy_factor"] * (nearest * (np.bincount(place) == 1))[place[stops]]
 
 
 def _least(network: Network, layer: np.ndarray, sources: np.ndarray, direct_will_do: bool) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -17,7 +18,7 @@ from etaxi_core.network.costs import Booked, Costs
 from etaxi_core.network.curves import curves_of, has_several_rates
 from etaxi_core.network.fleet import fleet_records
 from etaxi_core.network.layers import Layers
-from etaxi_core.network.own_rules import Referee
+from etaxi_core.network.own_rules import Referee, reads_times
 from etaxi_core.network.rides import ride_records, tighten_windows
 from etaxi_core.network.roster import Names, Roster
 from etaxi_core.network.terms import add_plugs, add_tariffs, barred_of, shared_rates, terms_of, volume_factor
@@ -213,6 +214,13 @@ class Network:
     def booked(self, tours: list[Tour], exactly: bool = False) -> Booked:
         """The tours with bookings that go together. Only `exactly` finds the best of those, and a bound."""
         return self._costs.booked(tours, exactly)
+
+    def relaxed(self) -> "Network":
+        """The same with no need of bookings. A rule that reads times is left out, since some booking may keep it."""
+        other = copy(self)
+        other.needs_bookings, other._costs = False, Costs(other)
+        other.rules = () if reads_times(self.rules) else self.rules
+        return other
 
     @property
     def may_have_overcosted(self) -> bool:

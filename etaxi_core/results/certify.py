@@ -36,6 +36,14 @@ def allowed_gap(network: Network, cost: float) -> float:
     return max(OPTIMALITY_GAP * abs(cost), rounding)
 
 
+def settles(outcome: Outcome, control: Control) -> bool:
+    """Whether the outcome's bounds prove the control's best plan, or that there is none."""
+    if control.best is None:
+        return outcome.bound == math.inf
+    vehicles, cost = control.rank
+    return cost - outcome.bound <= allowed_gap(control.network, cost) and vehicles <= (outcome.vehicles_bound or 0)
+
+
 def _saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
     """The most that the tolerances can take off the cost of these routes' schedules. Each stop has one of each kind."""
     taxis, limits = network.taxis, sum(1 + len(tour.stops) for tour in tours)

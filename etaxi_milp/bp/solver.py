@@ -1,12 +1,16 @@
 """Branch and price from start to end: the number of routes where that comes first, then the cost."""
 
 import math
+from dataclasses import replace
 
 from etaxi_core.control import Control, Outcome
 from etaxi_core.limits import DEFAULT_MEMORY_MB
 from etaxi_core.network import Tour
+from etaxi_core.results.certify import settles
 from etaxi_milp.bp.pricing.groups import graph_bytes
 from etaxi_milp.bp.pricing.trips import list_trips
+from etaxi_milp.bp.timed.plans import prove_timed
+from etaxi_milp.bp.timed.relaxed import Relaxed
 from etaxi_milp.bp.tree.search import Tree
 from etaxi_milp.partition import Finisher
 
@@ -23,6 +27,8 @@ def branch_and_price(
     `seconds` is how long it expects to be left to work, if that is less than the control's time.
     """
     network, seeds = control.network, seeds or []
+    if network.needs_bookings:
+        return _with_bookings(control, memory_mb, seeds, finisher, seconds)
     outcome = Outcome(control.best)
     if network.fewest_routes > network.most_routes:
         return Outcome(bound=math.inf)
@@ -60,6 +66,21 @@ def branch_and_price(
         outcome.vehicles_bound = int(min(fleet.bound, 2**30)) if fleet else network.fewest_routes
     if any(tree and tree.relaxation.pricing.labeller.out_of_memory for tree in (fleet, cost)):
         outcome.notes.append(f"Pricing reached its memory cap of {memory_mb:g} MB, so the bound may be weak.")
+    return outcome
+
+
+def _with_bookings(
+    control: Control, memory_mb: float, seeds: list[Tour], finisher: Finisher | None, seconds: float
+) -> Outcome:
+    """Solve the relaxation. If no timed plan meets its bound, go on to the plans that cost more there."""
+    relaxed = Relaxed(control, control.network.relaxed())
+    outcome = branch_and_price(relaxed, memory_mb, seeds, finisher, seconds)
+    is_solved = settles(outcome, relaxed) and relaxed.best is not None
+    if is_solved and finisher and relaxed.best and not settles(outcome, control):
+        finisher(relaxed.best)
+    outcome = replace(outcome, tours=control.best, bound=outcome.bound if relaxed.bounds_the_true_plan else -math.inf)
+    if is_solved and not settles(outcome, control):
+        return prove_timed(control, relaxed.network, outcome, memory_mb * 2**20)
     return outcome
 
 

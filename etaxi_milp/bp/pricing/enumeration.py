@@ -1,7 +1,7 @@
 """List every route that could be in a better plan (Baldacci, Christofides and Mingozzi, 2008)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -21,11 +21,18 @@ SLACK = 1e-7
 
 
 def list_routes(
-    pricing: Pricing, goal: Goal, duals: Duals, gap: float, most_routes: int, most_labels: int
+    pricing: Pricing,
+    goal: Goal,
+    duals: Duals,
+    gap: float,
+    most_routes: int,
+    most_labels: int,
+    choose: Callable[[Control, Iterator[Tour]], list[Tour]] | None = None,
 ) -> TourPool | None:
     """For each set of stops, the cheapest route with a reduced cost below `gap`. None if there are too many.
 
-    The duals must be the same for all routes with the same stops, but for those of cuts.
+    The duals must be the same for all routes with the same stops, but for those of cuts. Under rules of a whole
+    route no label dominates, and `choose` may keep other routes than the cheapest.
     """
     network, labeller = pricing.network, pricing.labeller
     if network.nodes["max_visits"][network.limited_stations].sum() > _MOST_STATION_BITS:
@@ -50,7 +57,7 @@ def list_routes(
             if paths is None:
                 return None
             found = map(graph.tour, paths)
-            tours += _cheapest_twins(labeller.control, found) if graph.is_optimistic else found
+            tours += (choose or _cheapest_twins)(labeller.control, found) if graph.is_optimistic else found
             if next(paths, None):
                 return None
     pool = TourPool.of(tours)._replace(costs=network.tour_costs(tours, errs_low=True))

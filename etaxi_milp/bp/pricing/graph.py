@@ -113,9 +113,8 @@ class Graph:
         distinct[self._ends, self._starts] = starts["on_duty"]
         if self.network.rules:
             # A second stop in a row at one station may satisfy a rule, such as one against long waits.
-            minutes = self.vertices["service"] + self.network.between("time", self.k, self.node, self.node)
-            is_limited = np.isin(self.node, self.network.limited_stations)
-            distinct[(self.vertices["kind"] == STATION) & ((minutes > 0) | is_limited)] = True
+            may_repeat = (self.vertices["service"] > 0) | np.isin(self.node, self.network.limited_stations)
+            distinct[may_repeat & (self.vertices["kind"] == STATION)] = True
         allowed = usable_between(self.network, self.k, self.node, self.vertices).T & distinct
         allowed[self._starts] = allowed[:, self._ends.start - len(endings) :] = False
         stations = slice(self._first_station, self._ends.start)

@@ -86,8 +86,8 @@ class Listed:
         self.scope: np.ndarray = np.arange(len(pool.costs))
         """The routes that a better plan may still use."""
         shape = len(pool.costs), self.network.size + len(self.network.quotas) + 1
-        self._matrix = csr_matrix(columns_of(network, pool)[::-1], shape=shape)
-        self._by_row = self._matrix.tocsc()
+        self.matrix = csr_matrix(columns_of(network, pool)[::-1], shape=shape)
+        self._by_row = self.matrix.tocsc()
         self.numbers = {pool.tour(number): number for number in range(len(pool.costs))}
         self._counted: dict[Feature | Cut, np.ndarray] = {}
 
@@ -101,18 +101,18 @@ class Listed:
         self.scope = self.scope[is_allowed[self.scope]]
 
     def price(self, goal: Goal, duals: Duals) -> Priced:
-        reduced = self._reduced_costs(goal, duals)
+        reduced = self.reduced_costs(goal, duals)
         best = np.flatnonzero(reduced < _NEGATIVE)
         best = self.scope[best[np.argsort(reduced[best], kind="stable")[:_ROUTES_AT_ONCE]]]
         return Priced(list(map(self.pool.tour, best.tolist())), float(reduced.min(initial=CEILING)))
 
     def narrow(self, goal: Goal, duals: Duals, gap: float) -> None:
         """Keep only the routes with a reduced cost below `gap`."""
-        self.scope = self.scope[self._reduced_costs(goal, duals) < gap]
+        self.scope = self.scope[self.reduced_costs(goal, duals) < gap]
 
-    def _reduced_costs(self, goal: Goal, duals: Duals) -> np.ndarray:
-        scope, prizes = self.scope, np.pad(duals.prizes, (0, self._matrix.shape[1] - self.network.size))
-        reduced = goal.weight * self.pool.costs[scope] + goal.per_route - self._matrix[scope] @ prizes
+    def reduced_costs(self, goal: Goal, duals: Duals) -> np.ndarray:
+        scope, prizes = self.scope, np.pad(duals.prizes, (0, self.matrix.shape[1] - self.network.size))
+        reduced = goal.weight * self.pool.costs[scope] + goal.per_route - self.matrix[scope] @ prizes
         for row, dual in (*duals.features.items(), *duals.cuts.items()):
             reduced -= dual * self._counts(row)[scope]
         return reduced
