@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from etaxi_milp.model.layout import Layout
-from etaxi_milp.model.paper import SKIP, drain
+from etaxi_milp.model.paper import SKIP, drain, limit, total
 
 
 def charge_at_least(m: Any) -> None:
@@ -13,6 +13,11 @@ def charge_at_least(m: Any) -> None:
     layout: Layout = m.layout
     if hasattr(m, "charge_what_is_driven"):
         return
+
+    @m.Constraint(m.K, m.S)
+    def charge_where_visited(m: Any, k: str, i: str) -> Any:
+        room = limit(m, k, "battery") - layout.taxi[k]["reserve"]
+        return m.charged[k, i] <= room * total(m.x, layout.leaving[k, i])
 
     @m.Constraint(m.K)
     def charge_what_is_driven(m: Any, k: str) -> Any:

@@ -38,6 +38,7 @@ def connect(model: Any, control: Control) -> None:
     arcs = [arc for arc in layout.drives if arc[2] in number]
     table = [(layout.types.index(arc[0]), number[arc[1]], number[arc[2]], column[id(model.x[arc])]) for arc in arcs]
     kinds, tails, heads, columns = np.array(table, np.int32).reshape(-1, 4).T
+    control.statistics.setdefault("cuts", 0)
     for _ in range(_MOST_ROUNDS):
         highs.run()
         if highs.getModelStatus() != OPTIMAL:
@@ -53,6 +54,7 @@ def connect(model: Any, control: Control) -> None:
                 highs.addRow(0.0, np.inf, len(terms), columns[terms], signs[terms])
                 more, less = ([arcs[n] for n in terms if signs[n] == sign] for sign in (1, -1))
                 model.etaxi_scratch.cuts.add(total(model.x, more) >= total(model.x, less))
+                control.statistics["cuts"] += 1
         if highs.getNumRow() == rows:
             return
 

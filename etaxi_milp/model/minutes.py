@@ -3,6 +3,7 @@
 The clock is carried along the arcs as a flow. Rules with a big M would hide the waiting from the relaxation.
 """
 
+import math
 from typing import Any
 
 import pyomo.environ as pyo
@@ -10,12 +11,14 @@ import pyomo.environ as pyo
 from etaxi_milp.model.balance import charge_at_least
 from etaxi_milp.model.chargers import charging
 from etaxi_milp.model.layout import ArcKey, Layout
-from etaxi_milp.model.paper import total, window
+from etaxi_milp.model.paper import SKIP, total, window
+from etaxi_milp.model.strengthened import busy
 
 
 def price_minutes(m: Any) -> None:
     layout: Layout = m.layout
     _waiting(m, layout)
+    _lasting_until_openings(m, layout)
     charge_at_least(m)
     at_stations = (layout.data[i]["service"] * total(m.x, layout.out_of(i)) + charging(m, i) for i in m.S)
     per_minute = float(layout.network.taxis["per_minute"].max(initial=0))
@@ -57,3 +60,16 @@ def _waiting(m: Any, layout: Layout) -> None:
         if what == "opening":
             return served_at(j) >= (opens - origin) * visited
         return served_at(j) >= m.z[j] - origin - (closes - origin) * (1 - visited)
+
+
+def _lasting_until_openings(m: Any, layout: Layout) -> None:
+    """Cuts: the routes last until each of their stops has opened. A fractional cycle could keep that wait to itself."""
+    may_leave_late = {kind.id for kind in layout.network.instance.vehicle_types if kind.max_duration is not None}
+    leaves = {k: max(window(m, way[1])[0] for way in layout.ways if way[0] == k) for k in m.K - may_leave_late}
+    minutes = busy(m, list(layout.drives)) + pyo.quicksum(m.waited[i] + charging(m, i) for i in m.V)
+
+    @m.Constraint(m.V)
+    def lasts_until_opening(m: Any, i: str) -> Any:
+        arcs = [arc for arc in layout.out_of(i) if window(m, i)[0] > leaves.get(arc[0], math.inf)]
+        until_opening = pyo.quicksum((window(m, i)[0] - leaves[arc[0]]) * m.x[arc] for arc in arcs)
+        return minutes >= until_opening + busy(m, arcs) if arcs else SKIP

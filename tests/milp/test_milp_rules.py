@@ -37,6 +37,19 @@ def test_the_rules_mixed_agree_with_exhaustive_search(first, tmp_path):
         assert_export_agrees(instance, expected, tmp_path / "m.lp")
 
 
+def test_the_relaxation_sees_a_wait_that_a_cycle_could_hide():
+    """Some route lasts until minute 100, and then has at least 1 km to go."""
+    customers = [{"x": 1, "earliest": 100}, {"x": 2}, {"x": 3}, {"x": 4}]
+    result = proven(build_model(on_a_line(customers, objective="time")))
+    assert (result.objective, result.statistics["root_lp"]) == pytest.approx((101, 101), abs=1e-2)
+
+
+def test_the_cuts_at_the_root_are_counted():
+    """Without a cut, the three far customers would serve each other in a cycle."""
+    result = proven(build_model(on_a_line([{"x": x} for x in (1, 7, 8, 9)], taxi={"battery": 99})))
+    assert result.statistics["root_lp"] < result.objective == 18 and result.statistics["cuts"] >= 1
+
+
 def test_a_cheap_station_at_the_depot_fills_only_what_was_used():
     """The 6 kWh cost 12, and are put back at 1.5 below that price."""
     model = build_model(on_a_line([{"x": 3}], [{"x": 0, "price": 0.5, "max_visits": 2}], **PRICED))
