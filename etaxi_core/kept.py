@@ -19,7 +19,7 @@ _KEPT = {
     # `bp` starts from a short run of `sa`.
     "bp": f"{_ALL} plugs tariff",
     # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
-    "milp": _ALL.removesuffix(OWN_RULES),
+    "milp": _ALL.replace(OWN_RULES, "plugs"),
     # This is also `RouteCharger`.
     "charge": _ALL,
 }
@@ -34,7 +34,9 @@ def refuse_unkept(method: str, instance: Instance, rules: Sequence[Rule] = ()) -
     """Raise InputError, naming them, if `method` cannot keep some of the instance's keys or the user's `rules`."""
     if method not in _KEPT:
         instance.refuse_format_2(method)
-    kept = kept_keys(method)
+    # A tariff of one price is that price.
+    is_flat = all(len({price for _, price in instance.tariff(station)}) == 1 for station in instance.stations)
+    kept = kept_keys(method) + ["tariff"] * is_flat
     if keys := [key for key in FORMAT_3_KEYS if instance.uses(key) and key not in kept]:
         raise InputError(f"{method} cannot keep: {', '.join(keys)}")
     if rules and OWN_RULES not in kept:

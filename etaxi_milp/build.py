@@ -13,6 +13,7 @@ from etaxi_milp.model.lateness import price_lateness
 from etaxi_milp.model.layout import Layout
 from etaxi_milp.model.minutes import price_minutes
 from etaxi_milp.model.paper import add_battery_and_time, paper_model
+from etaxi_milp.model.plugs import limit_plugs
 from etaxi_milp.model.prices import price_charges
 from etaxi_milp.model.refusals import add_refusals
 from etaxi_milp.model.rides import add_rides
@@ -64,6 +65,8 @@ def _extend(model: Any, instance: Instance) -> None:
         price_charges(model)
     if model.layout.tanks:
         use_battery_first(model)
+    if instance.uses("plugs"):
+        limit_plugs(model)
 
 
 def _refuse_what_it_cannot_express(layout: Layout) -> None:

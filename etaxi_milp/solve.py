@@ -3,14 +3,17 @@
 import math
 from typing import Any
 
+from etaxi_core.checker import Verdict
 from etaxi_core.control import Control, Outcome, interruptible
 from etaxi_core.limits import TOLERANCE
+from etaxi_core.network import Tour
 from etaxi_core.results.certify import allowed_gap, certify
 from etaxi_core.results.result import Result
-from etaxi_milp.model.changes import changes_to
+from etaxi_milp.model.changes import NO_CHANGES, changes_to
 from etaxi_milp.model.connection import connect
 from etaxi_milp.model.layout import ArcKey, Layout
 from etaxi_milp.model.routes import is_valid, tours
+from etaxi_milp.own.schedule import Scheduler
 from etaxi_milp.own.search import solve_own_model
 from etaxi_milp.search import TOO_WIDE, Search
 from etaxi_milp.solvers import Job
@@ -97,6 +100,10 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
     return outcome
 
 
+def _routes_of(plan: list[Tour]) -> list[Tour]:
+    return sorted(Tour(tour.taxi, tour.stops) for tour in plan)
+
+
 class _AsBuilt(Search):
     """Offers each valid plan to the control, which ranks it by the instance's objective."""
 
@@ -136,7 +143,8 @@ class _AsBuilt(Search):
         if not (self.holds_checked_solution or self.proves(bound)):
             bound = max(bound, solve_again())
         arcs = [*self.model.x.values(), *getattr(self.model, "no_stops_digit", {}).values()]
-        return self.past_near_ties(bound, solve_again, arcs)
+        # With plugs, the same arcs may have a cheaper schedule than the one that was checked.
+        return self.past_near_ties(bound, solve_again, None if hasattr(self.model, "overlaps") else arcs)
 
     def false_parts(self, routes: list[list[ArcKey]], stray: list[ArcKey]) -> list[list[ArcKey]]:
         layout: Layout = self.model.layout
@@ -147,11 +155,26 @@ class _AsBuilt(Search):
         control, unsettled = self.job.control, self.caveats.unsettled
         if unsettled is not None and not settle(self.model, unsettled, control):
             return False
-        control.offer(plan := tours(self.model, routes))
+        plan = tours(self.model, routes)
+        if control.network.needs_bookings:
+            if (verdict := self._timed()) is None:
+                return False
+            if not verdict.valid:
+                self.caveats.doubts.add(TOO_WIDE)
+                return True
+            plan = control.network.booked_as(verdict.plan, verdict.schedules)
+        control.offer(plan)
         self.holds_checked_solution = True
-        if sorted(plan) == control.best:
+        if _routes_of(plan) == _routes_of(control.best or []):
             self.best_values = values_of(self.model)
         return True
+
+    def _timed(self) -> Verdict | None:
+        """Of the present solution with no slack, or None if it needs the slack."""
+        model = self.model
+        scheduler = Scheduler(model, NO_CHANGES, model.cost / self.job.control.cost_scale, self.solver, self.job)
+        with widened(model, -model.slack.value):
+            return scheduler.verdict() if scheduler.make_exact() else None
 
     def proves(self, bound: float) -> bool:
         control, cost = self.job.control, self.job.control.rank[1]

@@ -9,7 +9,19 @@ from etaxi_milp.usable import usable_between
 
 def inner_arcs(network: Network, k: int, stops: np.ndarray) -> np.ndarray:
     """For the type of taxi k, by origin and destination among `stops`, which are nodes and may repeat."""
-    return usable_between(network, k, stops, network.nodes[stops]) & (stops[:, None] != stops)
+    is_of_use = (stops[:, None] != stops) | _pauses(network, stops)
+    return usable_between(network, k, stops, network.nodes[stops]) & is_of_use
+
+
+def _pauses(network: Network, stops: np.ndarray) -> np.ndarray:
+    """Between copies of a station, the arcs of a taxi that gives up its plug for a while and then charges on.
+
+    The first copy takes the latest visit. With no other visit between them, the two could be one.
+    """
+    instance, position = network.instance, np.arange(len(stops))
+    limited = [instance.node_index[s.id] for s in instance.stations if s.plugs is not None and not s.swap]
+    may_pause = np.isin(stops, limited) & (instance.recharge == "partial")
+    return may_pause & (stops[:, None] == stops) & (position[:, None] > position + 1)
 
 
 def may_serve(network: Network, k: int, stops: np.ndarray) -> np.ndarray:

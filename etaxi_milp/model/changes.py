@@ -9,6 +9,8 @@ from pyomo.core.expr import identify_variables
 
 from etaxi_core.errors import InputError
 
+_CHOICES = ("x", "refused", "no_stops_digit", "arrives_above", "on_tank", "overlaps", "plugged")
+
 
 class AsBuilt(NamedTuple):
     """Pyomo never changes an expression in place, so a part that still has the same one is unchanged."""
@@ -36,6 +38,9 @@ class Changes(NamedTuple):
     def touch(self, model: Any, *names: str) -> bool:
         """Whether they speak of one of the model's variables with these names."""
         return any(v in self.touched for name in names for v in getattr(model, name, {}).values())
+
+
+NO_CHANGES = Changes((), ComponentSet(), loosened=False, cost=None, maximised=False, routes_first=False)
 
 
 def record(model: Any) -> None:
@@ -78,7 +83,7 @@ def changes_to(model: Any) -> Changes:
 
 
 def _is_choice(variable: Any) -> bool:
-    return variable.parent_component().local_name in ("x", "refused", "no_stops_digit", "arrives_above", "on_tank")
+    return variable.parent_component().local_name in _CHOICES
 
 
 def _only_objective(model: Any) -> Any:

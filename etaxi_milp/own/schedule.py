@@ -39,6 +39,8 @@ _OF_THE_SCHEDULE = (
     "late",
     "fuel",
     "on_tank",
+    "overlaps",
+    "plugged",
 )
 _NOISE = 1e-3
 """A solver's time that is off by no more than this is moved to where the checker wants it."""
@@ -69,21 +71,32 @@ class Scheduler:
     def verdict(self) -> Verdict:
         """Of the usual schedule if that is as good a solution, or else of the earliest that is. It is loaded."""
         model, instance, (plan, routes) = self.model, self.layout.network.instance, self._plan()
-        usual, values = check(instance, plan), values_of(model)
-        if not (self.matters and usual.valid):
+        usual, has_plugs = check(instance, plan), instance.uses("plugs")
+        if not (usual.valid or has_plugs):
             return usual
-        cost = pyo.value(self.cost)
+        if usual.valid and (not (self.matters or has_plugs) or self._is_solved_by(usual, routes)):
+            if not instance.uses("plugs", "tariff"):
+                return usual
+            timed = map(timed_route, usual.plan.routes, usual.schedules)
+        else:
+            no_worse = [] if pyo.is_fixed(self.cost) else [self.cost <= pyo.value(self.cost)]
+            with self._asking(self._lateness(routes), no_worse):
+                self._solves(choices(model))
+            timed = map(self._timed, plan.routes, routes)
+        return check(instance, Plan(tuple(timed), plan.refused))
+
+    def _is_solved_by(self, usual: Verdict, routes: list[list[ArcKey]]) -> bool:
+        """Whether that schedule is as good a solution as the present one. If so, it is loaded."""
+        model, values, cost = self.model, values_of(self.model), pyo.value(self.cost)
         arcs = [v for v in choices(model) if v.parent_component().local_name in ("x", "no_stops_digit")]
         # That rule only numbers the visits, which the usual schedule may make in another order.
         numbering = [row for row in getattr(model, "copies_in_order", {}).values() if row.active]
         with self._asking(self.cost, self._as_in(usual, routes)), switched_off(numbering):
             is_solution = self._solves(arcs) and self._solves(choices(model))
         if is_solution and pyo.value(self.cost) <= cost + GAP * max(abs(cost), 1):
-            return usual
+            return True
         load(values)
-        with self._asking(self._lateness(routes), [] if pyo.is_fixed(self.cost) else [self.cost <= cost]):
-            self._solves(choices(model))
-        return check(instance, Plan(tuple(map(self._timed, plan.routes, routes)), plan.refused))
+        return False
 
     def _plan(self) -> tuple[Plan, list[list[ArcKey]]]:
         """The plan with no times, and for each of its routes the arcs that lead to its stops."""

@@ -30,7 +30,7 @@ def test_the_optimum_of_each_case_is_proven(name):
 
 @pytest.mark.parametrize("first", range(0, COUNT, 50))
 def test_the_rules_mixed_agree_with_exhaustive_search(first, tmp_path):
-    # From the top down, so that a short run is spared the slow proof of seed 4.
+    # From the top down, so that a short run is spared seed 4, whose six station copies take the longest.
     for seed in (299 - n for n in range(first, min(COUNT, first + 50))):
         instance, expected = solved_rules(seed, "milp", limited=True)
         assert_proven(etaxi.solve(instance, "milp"), expected, seed)
