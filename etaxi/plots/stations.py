@@ -24,6 +24,8 @@ _MOST_DAYS_OF_PRICES = 60
 _CAPTION, _TOP, _FLOOR, _BAND = 0.28, 0.31, 0.82, 0.15
 """Where the parts of a row stand, as shares of its height from its upper edge, and the height of its prices."""
 _PRICES = LinearSegmentedColormap.from_list("prices", ["#E8F1F8", "#6FAED9"])
+_MOST_IDLE_PLUGS = 10
+_LEAST_TICK_GAP = 0.25
 _LETTERS_AN_INCH = 14
 
 
@@ -82,7 +84,9 @@ def _draw_taxis(
     counts = plugs_in_use(calls), queue(station, calls)
     edges = np.unique([*span, *(minute for own in counts for minute, _ in own)])
     used, waiting = (_at(edges[:-1], own) for own in counts)
-    plugs = used.max() if station.plugs is None else station.plugs
+    # A limit far above the use would flatten the row.
+    has_limit = station.plugs is not None and station.plugs <= _MOST_IDLE_PLUGS + 2 * used.max()
+    plugs = station.plugs if has_limit else used.max()
     most = max(1, plugs, (used + waiting).max())
 
     def height(taxis: np.ndarray | int) -> np.ndarray:
@@ -98,11 +102,11 @@ def _draw_taxis(
             ax.stairs(height(high), edges, baseline=height(low), fill=True, color=shade, linewidth=0, label=name)
             parts[name] = Patch(color=shade)
     ax.axhline(float(height(0)), color="#999999", linewidth=0.6)
-    if station.plugs is not None:
+    if has_limit:
         look = {"color": "#333333", "linewidth": 0.8, "linestyle": "--"}
         ax.axhline(float(height(plugs)), **look)  # type: ignore[arg-type]
         parts["plugs"] = Line2D([], [], **look)  # type: ignore[arg-type]
-    marked = [most] if plugs > 0.7 * most and station.plugs is None else [plugs, *[most] * int(plugs <= 0.75 * most)]
+    marked = (plugs, most) if most - plugs >= _LEAST_TICK_GAP * most else (plugs,)
     return {float(height(taxis)): str(taxis) for taxis in marked if taxis}
 
 
