@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from etaxi.evaluating import Evaluator
-from etaxi_core.checker import Verdict
+from etaxi_core.checker import Verdict, check
 from etaxi_core.checker.violations import fleet_violations
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import InputError, shown, unknown
@@ -15,7 +15,7 @@ from etaxi_core.jit import load_kernels
 from etaxi_core.kept import refuse_unkept
 from etaxi_core.network import Network, Tour
 from etaxi_core.plan import Plan, Route, as_plan
-from etaxi_core.results.certify import certify
+from etaxi_core.results.certify import allowed_gap, certify
 from etaxi_core.results.result import Result
 from etaxi_core.rule import Rules, as_rules
 from etaxi_core.stations.sharing import StationFinder
@@ -173,12 +173,30 @@ def as_result(charger: RouteCharger, routes: Any) -> Result:
     tours = [Tour(charger._row(r.vehicle_type, r.taxi, r.end), charger._numbered(r.stops)) for r in bare]
     found = charger._finder.routes(tours)
     if found is not None:
-        outcome = Outcome([tour for _, tour in found], notes=["No other stations are better for these routes."])
+        charged = _with_plugs(network, [tour for _, tour in found])
+        outcome = Outcome(charged, notes=["No other stations are better for these routes."])
         return certify(control, outcome, "charge", {})
     stuck = [number for number, tour in enumerate(tours, start=1) if charger._finder.routes([tour]) is None]
     notes = [f"No stations make route {number} feasible." for number in stuck]
     notes = notes or ["Each route can be charged alone, but the stations' max_visits do not allow them all."]
     return certify(control, Outcome(notes=notes), "charge", {})
+
+
+def _with_plugs(network: Network, tours: list[Tour]) -> list[Tour]:
+    """Stations that are best with no limit on plugs stay the best only if sharing the plugs costs nothing."""
+    if not network.needs_bookings:
+        return tours
+    usual, least = check(network.instance, network.plan(tours), network.rules), network.cost(tours)
+    if usual.valid:
+        return network.booked_as(usual.plan, usual.schedules)
+    for exactly in (False, True):
+        booked = network.booked(tours, exactly).tours
+        if booked is not None and network.cost(booked) <= least + allowed_gap(network, least):
+            return booked
+    crowded = ", ".join(dict.fromkeys(str(clash.stop) for clash in usual.violations))
+    raise InputError(
+        f"charge cannot keep: plugs, which are too few at {crowded} for each route's best stations; use solve"
+    )
 
 
 def charge(instance: Instance, routes: Any, rules: Rules = ()) -> Verdict | None:

@@ -20,8 +20,8 @@ _KEPT = {
     "bp": f"{_ALL} plugs tariff",
     # This is also `build_model` and `export`. Its claims are tried against a short run of `sa`.
     "milp": _ALL.replace(OWN_RULES, "plugs"),
-    # This is also `RouteCharger`.
-    "charge": _ALL,
+    # This is also `RouteCharger`. It still refuses a whole plan whose best stations have too few plugs.
+    "charge": f"{_ALL} plugs",
 }
 """The keys of format 3 that each keeps, beyond `_BY_ALL`. Any other method is for the paper's problem."""
 

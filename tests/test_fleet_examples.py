@@ -15,7 +15,7 @@ def best(instance):
     return oracle.best_plan(etaxi.to_dict(instance))
 
 
-@pytest.mark.parametrize("name", ["fleet", "rides", "chargers", "fuels"])
+@pytest.mark.parametrize("name", ["fleet", "rides", "chargers", "fuels", "plugs"])
 def test_an_example_is_its_own_template(cli, name):
     assert cli("convert", f"example:{name}", "-o", "mine.xlsx") == (0, "", "")
     instance, said = heard(etaxi.read, "mine.xlsx")

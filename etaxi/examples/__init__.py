@@ -14,7 +14,7 @@ def names() -> list[str]:
 
 
 def example(name: str) -> Instance:
-    """The example called `name`: city-12, city-100, paper-6, fleet, rides, chargers or fuels."""
+    """The example called `name`: city-12, city-100, paper-6, fleet, rides, chargers, fuels or plugs."""
     if name not in names():
         raise InputError(unknown("example", name, names()))
     return files.read(_FOLDER / f"{name}.json")

@@ -107,7 +107,7 @@ def _draw_taxis(
         ax.axhline(float(height(plugs)), **look)  # type: ignore[arg-type]
         parts["plugs"] = Line2D([], [], **look)  # type: ignore[arg-type]
     marked = (plugs, most) if most - plugs >= _LEAST_TICK_GAP * most else (plugs,)
-    return {float(height(taxis)): str(taxis) for taxis in marked if taxis}
+    return {float(height(taxis)): str(taxis) for taxis in marked if plugs}
 
 
 def _at(minutes: np.ndarray, counts: list[tuple[float, int]]) -> np.ndarray:
