@@ -86,7 +86,7 @@ def _draw_taxis(
     used, waiting = (_at(edges[:-1], own) for own in counts)
     # A limit far above the use would flatten the row.
     has_limit = station.plugs is not None and station.plugs <= _MOST_IDLE_PLUGS + 2 * used.max()
-    plugs = station.plugs if has_limit else used.max()
+    plugs = station.plugs if station.plugs and has_limit else int(used.max())
     most = max(1, plugs, (used + waiting).max())
 
     def height(taxis: np.ndarray | int) -> np.ndarray:
