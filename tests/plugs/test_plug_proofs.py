@@ -10,8 +10,12 @@ from plugs.random_plugs import random_plugs, random_tariffs
 from trials import LEANING, StopsAfter, assert_proven, bare_bp, set_mode
 
 import etaxi
+from etaxi_core.control import Control
 from etaxi_core.network import Network
 from etaxi_core.network.diagnosis import reasons_for_no_plan
+from etaxi_milp.bounds.flow import flow_bound
+from etaxi_milp.bounds.links.bound import link_bound
+from etaxi_milp.bounds.links.plain import plain_bound
 
 COUNT = min(300, int(os.environ.get("ETAXI_RANDOM_INSTANCES", 6)))
 KINDS = pytest.mark.parametrize("kind", [random_plugs, random_tariffs])
@@ -65,6 +69,16 @@ def test_no_bound_passes_the_optimum_wherever_bp_is_stopped(kind):
                 gaps += 1
                 assert control.network.sign * (result.bound - expected[0]) <= 1e-6 * abs(expected[0]) + LEANING, seed
     assert gaps
+
+
+@KINDS
+def test_the_quick_bounds_hold(kind):
+    for seed in range(COUNT):
+        instance, expected = solved(kind, seed)
+        if expected:
+            control = Control(network := Network(instance))
+            bounds = plain_bound(network, 600), link_bound(control, network.most_routes), flow_bound(control)
+            assert max(bounds) <= network.sign * expected[0] + LEANING, seed
 
 
 @pytest.mark.parametrize(("service", "expected"), [(0, 14 + 2 + 2), (0.5, 16.5 + 2.5 + 2.5)])

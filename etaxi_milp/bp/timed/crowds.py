@@ -13,7 +13,8 @@ from etaxi_core.rules.tariffs import DAY
 
 Crowd = tuple[Tour, ...]
 
-_MOST_VARIANTS = 40
+_MOST_VARIANTS, _MOST_ENDLESS_VARIANTS = 600, 40
+"""The second is for pauses with no limit, which seldom lead to a proof."""
 _SECONDS_A_BOOKING = 1e-3
 _ROUNDING = 1e-9
 
@@ -57,10 +58,11 @@ class Crowds:
         visits = Counter(stop for tour in crowd for stop in tour.stops if stop in self._needing_bookings)
         routes = Counter(stop for tour in crowd for stop in set(tour.stops))
         crowded = {s for s in visits if routes[s] > self._network.terms["plugs"][s]}
-        most_visits = {s: visits[s] + self._most_pauses(s, visits[s], s in crowded) for s in visits}
+        limits = self._network.nodes["max_visits"]
+        most_visits = {s: min(limits[s], visits[s] + self._most_pauses(s, visits[s], s in crowded)) for s in visits}
         alone = self._relaxed_cost(crowd)
         rounding, least, best = _ROUNDING * (abs(alone) + self._network.cost_scale), math.inf, None
-        variants, tries = [crowd], _MOST_VARIANTS
+        variants, tries = [crowd], _MOST_ENDLESS_VARIANTS if UNLIMITED in most_visits.values() else _MOST_VARIANTS
         for variant in variants:
             if (low := self._relaxed_cost(variant)) >= least - rounding:
                 continue
@@ -71,7 +73,7 @@ class Crowds:
             self._control.work += _SECONDS_A_BOOKING * len(variant) ** 2
             if booked.bound < least - rounding:
                 least, best = booked.bound, booked.tours or best
-            variants += [longer for longer in self._with_one_more_pause(variant, most_visits) if longer not in variants]
+            variants += sorted(set(_with_one_more_pause(variant, most_visits)).difference(variants))
         if least == math.inf:
             self.blamed |= crowded
         return Timing(max(0.0, least - alone), best)
@@ -95,10 +97,11 @@ class Crowds:
             return math.inf
         return stays * (stays - 1) // 2 if node["service"] else stays - 1
 
-    def _with_one_more_pause(self, crowd: Crowd, most_visits: dict[int, float]) -> Iterator[Crowd]:
-        visits, limits = Counter(stop for tour in crowd for stop in tour.stops), self._network.nodes["max_visits"]
-        for number, (taxi, stops, _) in enumerate(crowd):
-            for at, stop in enumerate(stops):
-                if visits[stop] < min(most_visits.get(stop, 0), limits[stop]):
-                    longer = Tour(taxi, stops[: at + 1] + stops[at:])
-                    yield tuple(sorted((*crowd[:number], longer, *crowd[number + 1 :])))
+
+def _with_one_more_pause(crowd: Crowd, most_visits: dict[int, float]) -> Iterator[Crowd]:
+    visits = Counter(stop for tour in crowd for stop in tour.stops)
+    for number, (taxi, stops, _) in enumerate(crowd):
+        for at, stop in enumerate(stops):
+            if visits[stop] < most_visits.get(stop, 0):
+                longer = Tour(taxi, stops[: at + 1] + stops[at:])
+                yield tuple(sorted((*crowd[:number], longer, *crowd[number + 1 :])))

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from etaxi_core.control import Control, Outcome
-from etaxi_core.network import UNLIMITED, Network, Tour, TourPool
+from etaxi_core.network import UNLIMITED, Network, Tour
 from etaxi_core.stations.loops import stays_of
 from etaxi_milp.bp.master.features import FLEET
 from etaxi_milp.bp.master.programme import Duals, Goal
@@ -36,7 +36,7 @@ def prove_timed(control: Control, relaxed: Network, known: Outcome, memory_bytes
     network, fewest, bound = control.network, known.vehicles_bound or 0, known.bound
     if network.size + len(network.quotas) + network.most_routes > _LARGEST:
         return known
-    # A graph can list routes that others dominate only if it takes them for routes that it may have misjudged.
+    # Only under rules of a whole route does a list keep the routes that others dominate.
     listing = copy(relaxed)
     listing.has_whole_route_rules = np.ones_like(relaxed.has_whole_route_rules)
     lister, crowds = Relaxed(control, listing), Crowds(control, relaxed)
@@ -47,6 +47,8 @@ def prove_timed(control: Control, relaxed: Network, known: Outcome, memory_bytes
         fewest += bool(network.fleet_first and least == math.inf and most == fewest)
         if not network.fleet_first or most >= control.rank[0] or fewest > network.most_routes:
             bound = max(bound, least)
+            break
+        if control.should_stop():
             break
     notes = [_too_few_plugs(network, crowds.blamed)] if bound == math.inf and crowds.blamed else []
     return Outcome(control.best, bound, fewest if network.fleet_first else None, notes=known.notes + notes)
@@ -64,9 +66,7 @@ class _Search:
         self, control: Control, lister: Control, crowds: Crowds, most_routes: int, memory_bytes: float
     ) -> None:
         self._control, self._network, self._crowds, self._most_routes = control, lister.network, crowds, most_routes
-        self._goal = Goal(
-            1 / control.cost_scale, 0.0, 100.0 + 10 * self._network.taxis["per_route"].min() / control.cost_scale
-        )
+        self._goal = Goal(1 / control.cost_scale, 0.0, shortfall=100.0)
         self._root = Relaxation(lister, self._goal, memory_bytes)
         self._root.add(lister.best or [])
         self._floor, self._duals = -math.inf, Duals(np.zeros(self._network.size), {}, {}, 0.0)
@@ -125,7 +125,7 @@ class _Search:
         listed, optional = Listed(network, pool), network.optional
         room = upper_limits(network, self._most_routes)
         # The choices are the routes, and after them the refusals.
-        self._pool: TourPool = pool
+        self._pool = pool
         self._uses = np.vstack((listed.matrix.astype(np.int16).toarray(), np.eye(len(room), dtype=np.int16)[optional]))
         self._costs = np.append(pool.costs, network.refusal_cost[optional])
         of_refusals = goal.weight * network.refusal_cost[optional] - duals.prizes[optional]
