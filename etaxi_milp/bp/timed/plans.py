@@ -17,7 +17,6 @@ from etaxi_milp.bp.pricing.enumeration import list_routes
 from etaxi_milp.bp.pricing.trips import list_trips
 from etaxi_milp.bp.timed.crowds import Crowds
 from etaxi_milp.bp.timed.relaxed import Relaxed
-from etaxi_milp.bp.tree.branching import Ranges
 from etaxi_milp.bp.tree.enumerated import Listed
 from etaxi_milp.bp.tree.relaxation import Relaxation
 from etaxi_milp.partition import upper_limits
@@ -100,7 +99,6 @@ class _Search:
         return proven
 
     def _find_duals(self) -> bool:
-        """They must not lean on corrections, since those also bar routes that only plugs or a tariff call for."""
         network, memory = self._network, self._root.pricing.memory
 
         def note(duals: Duals, least: float) -> float:
@@ -109,8 +107,12 @@ class _Search:
                 self._floor, self._duals = floor, duals
             return -math.inf
 
-        routes: Ranges = {(FLEET,): (-math.inf, self._most_routes)}
-        self._root.solve(routes, -math.inf, 0, lambda _: len(memory.corrections.endings) > 0, note)
+        def will_do(_: float) -> bool:
+            """Any duals do, and corrections can go on for long."""
+            return self._floor > -math.inf and len(memory.corrections.endings) > 0
+
+        self._root.solve({(FLEET,): (-math.inf, self._most_routes)}, -math.inf, 0, will_do, note)
+        # Corrections bar loops that are in vain only in the relaxation.
         memory.corrections = Corrections(network)
         memory.corrections.stays = _stays_of(network)
         return self._floor > -math.inf and self._root.bound < math.inf
