@@ -104,6 +104,11 @@ def test_a_rule_can_call_for_two_stops_in_a_row_at_one_station(method, station, 
     assert_proven(result, expected, station)
 
 
+def test_the_exhaustive_search_tries_two_stops_in_a_row():
+    document = etaxi.to_dict(on_a_line([{"x": 5}], [{"x": 0, "max_visits": 2}]))
+    assert oracle.optimum(document, lambda _, stops: 0 if stops == ["S1", "S1", "C1"] else math.inf) == (10, 1)
+
+
 def test_stations_at_one_place_do_not_keep_a_proof_from_ending():
     instance = on_a_line([{"x": 1}, {"x": 2}], [{"x": 1}, {"x": 1}])
     assert_proven(with_rule(instance, lambda route: 1.5), (4 + 1.5, 1), "toll")
