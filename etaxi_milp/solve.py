@@ -155,7 +155,7 @@ class _AsBuilt(Search):
         control, unsettled = self.job.control, self.caveats.unsettled
         if unsettled is not None and not settle(self.model, unsettled, control):
             return False
-        plan = tours(self.model, routes)
+        plan, cost = tours(self.model, routes), math.inf
         if control.network.needs_bookings:
             if (verdict := self._timed()) is None:
                 return False
@@ -163,8 +163,10 @@ class _AsBuilt(Search):
                 self.caveats.doubts.add(TOO_WIDE)
                 return True
             plan = control.network.booked_as(verdict.plan, verdict.schedules)
+            cost = control.network.sign * verdict.objective
         control.offer(plan)
-        self.holds_checked_solution = True
+        # The control may book the plan anew. Unless it has one as cheap, this solution must stay in the model.
+        self.holds_checked_solution = self.proves(cost)
         if _routes_of(plan) == _routes_of(control.best or []):
             self.best_values = values_of(self.model)
         return True

@@ -50,7 +50,7 @@ def _first_rush(s: NetworkArrays, station: int, start: float, finish: float) -> 
         now, taken, since, until = max(start, s.holds[one].use.start) + _OVERLAP, 0, -np.inf, np.inf
         for other in s.overlaps[: count if now < rush[0] else 0]:
             use = s.holds[other].use
-            if use.start < now < use.finish:
+            if use.start <= now < use.finish:
                 taken, since, until = taken + 1, max(since, use.start), min(until, use.finish)
         rush = (since, until) if taken >= plugs else rush
     return rush
@@ -93,7 +93,7 @@ def _cut_between_visits(s: NetworkArrays, moment: Moment) -> bool:
     now, count, plugs = moment.tried.start + _OVERLAP, 0, s.terms[moment.node].plugs
     for index in range(s.sheet.moments):
         other = s.moments[index]
-        if count <= plugs and other.node == moment.node and other.tried.start < now < other.tried.finish:
+        if count <= plugs and other.node == moment.node and other.tried.start <= now < other.tried.finish:
             s.overlaps[count], count = index, count + 1
     least, first, second = np.inf, NONE, NONE
     for one in s.overlaps[: count if count > plugs else 0]:

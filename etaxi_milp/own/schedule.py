@@ -74,16 +74,21 @@ class Scheduler:
         usual, has_plugs = check(instance, plan), instance.uses("plugs")
         if not (usual.valid or has_plugs):
             return usual
+
+        def of(timed: Iterable[Route]) -> Verdict:
+            return check(instance, Plan(tuple(timed), plan.refused))
+
         if usual.valid and (not (self.matters or has_plugs) or self._is_solved_by(usual, routes)):
-            if not instance.uses("plugs", "tariff"):
-                return usual
-            timed = map(timed_route, usual.plan.routes, usual.schedules)
-        else:
-            no_worse = [] if pyo.is_fixed(self.cost) else [self.cost <= pyo.value(self.cost)]
-            with self._asking(self._lateness(routes), no_worse):
-                self._solves(choices(model))
-            timed = map(self._timed, plan.routes, routes)
-        return check(instance, Plan(tuple(timed), plan.refused))
+            needs_times = instance.uses("plugs", "tariff")
+            return of(map(timed_route, usual.plan.routes, usual.schedules)) if needs_times else usual
+        exact, no_worse = values_of(model), [] if pyo.is_fixed(self.cost) else [self.cost <= pyo.value(self.cost)]
+        with self._asking(self._lateness(routes), no_worse):
+            self._solves(choices(model))
+        if (earliest := of(map(self._timed, plan.routes, routes))).valid:
+            return earliest
+        # With huge numbers, that solve may have loosened the rows.
+        load(exact)
+        return of(map(self._timed, plan.routes, routes))
 
     def _is_solved_by(self, usual: Verdict, routes: list[list[ArcKey]]) -> bool:
         """Whether that schedule is as good a solution as the present one. If so, it is loaded."""

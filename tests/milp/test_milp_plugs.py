@@ -53,7 +53,7 @@ def test_a_taxi_that_takes_no_time_needs_no_plug(tmp_path):
     assert_all_ways_agree(document, (1 + 10 + 3, 2), tmp_path / "m.lp")
 
 
-@pytest.mark.parametrize("epoch", [0, 1.7e9])
+@pytest.mark.parametrize("epoch", [0, 1.7e9 + 0.1])
 @pytest.mark.parametrize("changed", [False, True])
 def test_the_variables_hold_the_plans_times(epoch, changed):
     """Each taxi charges for 10 minutes and drives for 10. The change keeps the station shut for 7."""
@@ -66,6 +66,17 @@ def test_the_variables_hold_the_plans_times(epoch, changed):
     assert (result.status, result.objective) == ("optimal", pytest.approx(50 + 2 * shut))
     for starts in (sorted(route.starts[0] for route in result.routes), [model.z[i].value for i in ("S1#2", "S1#1")]):
         assert [start - epoch for start in starts] == pytest.approx([shut, shut + 10], abs=1e-5)
+
+
+def test_times_counted_from_1970_keep_the_plugs():
+    """The taxis charge for 10/3 minutes each, one after the other, and drive for 10."""
+    document = site([ONE_PLUG | {"max_visits": 3}], [{"count": 2}], [FAR] * 2, 1.7e9 + 60, recharge="partial")
+    document["depot"]["earliest"], document["vehicle_types"][0]["charge_time"] = 1.7e9 + 0.1, 1 / 3
+    instance = etaxi.from_dict(document)
+    changed = build_model(instance)
+    changed.some = pyo.Constraint(expr=sum(changed.charged.values()) >= 1)
+    for result in (etaxi.solve(instance, "milp"), solve_model(build_model(instance)), solve_model(changed)):
+        assert_proven(result, (30, 2), result.method)
 
 
 def test_a_model_without_its_plugs_gives_no_plan():
