@@ -54,16 +54,11 @@ class Effort:
         old.vehicles_bound = max(new.vehicles_bound or 0, old.vehicles_bound or 0) or old.vehicles_bound
 
     def bound_at_once(self) -> None:
-        """The bounds that take no search."""
+        """The bounds that take no search. The flow's routes are mended into a plan."""
         self.note(Outcome(bound=plain_bound(self.network, _PLAIN_SHARE * self.control.time_limit)))
-        if not self.network.rides["is_shared"].any():
-            self._flow()
-
-    def _flow(self) -> None:
-        """Its routes are mended into a plan. If rides may be shared it gives no bound, so it waits for the search."""
         limit = self.control.time_limit
         seconds = _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS
-        self.note(Outcome(bound=flow_bound(self.control, seconds, lambda routes: self.annealer.finish(routes, 0))))
+        self.note(Outcome(bound=flow_bound(self.control, seconds, self.annealer.mend)))
 
     def bound_by_links(self, seconds: float) -> None:
         control, network = self.control, self.network
@@ -109,8 +104,6 @@ class Effort:
             seconds *= 2 if control.rank < before else 0.5
 
         if not self.is_settled and (control.best is None or not control.should_stop()):
-            if self.network.rides["is_shared"].any():
-                self._flow()
             self.annealer.solve(self.options.iterations, None if self.options.iterations else between_generations)
 
     def spend(self, proving_share: float) -> Outcome:

@@ -3,6 +3,8 @@
 ROUNDING = 1e-9
 TOLERANCE = 1e-6 + 2 * ROUNDING
 """An excess of exactly 1e-6 is within the limit, however the arithmetic happens to round it."""
+INSTANT = 10 * TOLERANCE
+"""A charge that takes no time pays the price of so many minutes later. Else a tolerance could buy it the old price."""
 
 MAX_NODES = 12_000
 """Where nodes give a location, it counts the locations, and also the stations and depots."""

@@ -21,6 +21,8 @@ from etaxi_sa.settings import AnnealerSettings
 
 _MOST_FOUNDING, _FOUNDING_POWER = 0.97, 0.4
 """One founder gets nearly the whole budget, and ten get 40% of it between them."""
+_MENDING_MOVES = 100
+"""For each request that is left out."""
 _GENERATIONS = 4
 """Between these, the threads pool their plans."""
 
@@ -62,6 +64,13 @@ class Annealer:
         end = budget.after(worker, _MOST_FOUNDING * founders**-_FOUNDING_POWER)
         for left in range(round(founders), 0, -1):
             breeder.population.enter(cool(worker, budget, budget.after(worker, 1 / left, end)))
+
+    def mend(self, routes: list[Tour]) -> None:
+        """Make a whole plan from some routes. It takes moves only if somebody who must be served is left out."""
+        worker = self._breeders[0].worker
+        self.finish(routes, 0)
+        if not worker.is_complete:
+            self.finish(worker.tours(is_best=False) or [], _MENDING_MOVES * len(worker.absent()))
 
     def finish(self, routes: list[Tour], moves: int) -> None:
         """Make a whole plan from some routes, and cool it briefly."""

@@ -7,10 +7,7 @@ from etaxi_core.checker.tracks import charging_begins, charging_points
 from etaxi_core.clock import MINUTES_A_DAY
 from etaxi_core.instance import Instance, Station, VehicleType
 from etaxi_core.instance.tariffs import Tariff, periods_between, price_at
-from etaxi_core.limits import ROUNDING
-
-_INSTANT = 2 * ROUNDING
-"""A moment that falls so little short of a change of price is meant to be on it."""
+from etaxi_core.limits import INSTANT, ROUNDING
 
 
 def note_prices(instance: Instance, kind: VehicleType, visits: Schedule) -> None:
@@ -23,16 +20,16 @@ def _price_paid(instance: Instance, kind: VehicleType, visit: Visit) -> float:
     station = instance.nodes[visit.node]
     assert isinstance(station, Station)
     tariff = instance.tariff(station)
-    if len(tariff) == 1 or visit.charge_minutes <= _INSTANT:
-        return price_at(tariff, charging_begins(visit) + _INSTANT)
+    if len(tariff) == 1 or visit.charge_minutes <= ROUNDING:
+        return price_at(tariff, charging_begins(visit) + INSTANT)
     pieces = pairwise(charging_points(instance, kind, visit))
     paid = sum((more - kwh) * _mean_price(tariff, first, last) for (first, kwh), (last, more) in pieces)
     return paid / visit.charged
 
 
 def _mean_price(tariff: Tariff, first: float, last: float) -> float:
-    if last - first <= _INSTANT:
-        return price_at(tariff, first + _INSTANT)
+    if last - first <= ROUNDING:
+        return price_at(tariff, first + INSTANT)
 
     def summed(begin: float, minutes: float) -> float:
         return sum((until - since) * price for since, until, price in periods_between(tariff, begin, begin + minutes))

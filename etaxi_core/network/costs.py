@@ -37,12 +37,15 @@ class Costs:
         return self._s is not None and bool(self._s.sheet.has_given_up)
 
     def of(self, tours: Sequence[Tour], optimistic: bool, errs_low: bool) -> np.ndarray:
+        """A plan that has bookings has them for all its visits."""
         books = any(tour.bookings for tour in tours)
         with _ONE_AT_A_TIME:
             return self._run(COST, tours, books, optimistic, not optimistic, errs_low).pool_costs
 
     def booked(self, tours: list[Tour], exactly: bool) -> Booked:
         with _ONE_AT_A_TIME:
+            if not self._network.needs_bookings:
+                return Booked(tours, self._total(tours, False, not reads_times(self._network.rules), True))
             in_turn = self._booked_in_turn(tours)
             return self._booked_together(tours, in_turn) if exactly else Booked(in_turn, -math.inf)
 

@@ -10,7 +10,7 @@ from etaxi_core.rules.scratch import Moment
 from etaxi_core.rules.simplex import SMALL
 from etaxi_core.rules.trips import boarding, trip_cost
 
-PLAY = 5e-10
+PLAY, _SPACING = 5e-10, 4e-16
 """What a pinned start or amount may move, since it was rounded."""
 
 
@@ -64,7 +64,8 @@ def _add(s: NetworkArrays, number: int, leg: Arc, earliest: float, latest: float
 def _pin(moment: Moment, pin: np.ndarray) -> None:
     moment.pinned_start, moment.pinned_kwh = pin[0], pin[1]
     if pin[0] > -np.inf:
-        moment.earliest, moment.latest = max(moment.earliest, pin[0] - PLAY), min(moment.latest, pin[0] + PLAY)
+        play = PLAY + _SPACING * abs(pin[0])
+        moment.earliest, moment.latest = max(moment.earliest, pin[0] - play), min(moment.latest, pin[0] + play)
 
 
 @inline

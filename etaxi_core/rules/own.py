@@ -69,6 +69,7 @@ def _write_schedule(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray) -> boo
         is_booked = s.keeps_bookings and node.kind == STATION and booked < s.sheet.moments
         while is_booked and not is_visit(s, s.moments[booked]):
             booked += 1
+        is_usual = is_usual and not (is_booked and time > s.moments[booked].use.start + SLACK)
         start[position + 1] = time = s.moments[booked].use.start if is_booked else max(time, start[position + 1])
         time, charge = time + node.service, max(charge - leg.kwh, taxi.cells.reserve if taxi.has_tank else -np.inf)
         if is_booked:

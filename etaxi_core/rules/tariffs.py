@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from etaxi_core.jit import inline, kernel
-from etaxi_core.limits import ROUNDING, TOLERANCE
+from etaxi_core.limits import INSTANT, ROUNDING
 from etaxi_core.rules.arcs import NetworkArrays
 from etaxi_core.rules.cuts import add_cut, span_of_instant
 from etaxi_core.rules.energy import curve_at, level_of
@@ -18,7 +18,7 @@ from etaxi_core.rules.scratch import PERIOD
 from etaxi_core.rules.simplex import SMALL
 
 DAY = 1440.0
-_LAST_CALL = TOLERANCE / 2
+_LAST_CALL = 2 * INSTANT
 """A charge that takes no time comes this long before a new price, if it is to pay the old one."""
 
 
@@ -49,12 +49,19 @@ def _period_at(s: NetworkArrays, station: int, time: float) -> Period:
 @kernel
 def _mean_price(s: NetworkArrays, station: int, start: float, minutes: float) -> float:
     if minutes <= ROUNDING:
-        return _period_at(s, station, start + ROUNDING).price
-    time, total = start, 0.0
-    while time < start + minutes:
+        return _period_at(s, station, start + INSTANT).price
+    days = math.floor(minutes / DAY)
+    daily = days * _summed(s, station, 0.0, DAY) if days else 0.0
+    return (daily + _summed(s, station, start, start + (minutes - days * DAY))) / minutes
+
+
+@kernel
+def _summed(s: NetworkArrays, station: int, time: float, end: float) -> float:
+    total = 0.0
+    while time < end:
         period = _period_at(s, station, time)
-        time, total = period.ends, total + period.price * (min(period.ends, start + minutes) - time)
-    return total / minutes
+        time, total = period.ends, total + period.price * (min(period.ends, end) - time)
+    return total
 
 
 @kernel

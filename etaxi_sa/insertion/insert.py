@@ -2,7 +2,7 @@
 
 from etaxi_core.jit import inline, kernel
 from etaxi_core.rules.records import NONE
-from etaxi_sa.insertion.scan import Effort, scan_route, scan_taxi, write_insertion
+from etaxi_sa.insertion.scan import Effort, is_doubtful, scan_route, scan_taxi, write_insertion
 from etaxi_sa.model.chance import below
 from etaxi_sa.model.fleet import full_quota, may_open_route, open_route
 from etaxi_sa.model.journal import mark, undo
@@ -45,14 +45,19 @@ def insert(s: Search, request: int, ceiling: float, effort: Effort) -> bool:
 @inline
 def begin_scan(s: Search, ceiling: float) -> None:
     run = s.run
-    run.scan, run.hopefuls, run.ceiling = run.scan + 1, 0, ceiling
+    run.scan, run.hopefuls, run.ceiling, run.first_ceiling = run.scan + 1, 0, ceiling, ceiling
     s.sure.rise, s.sure.route, s.sure.taxi = ceiling, NONE, NONE
 
 
 @kernel
 def make_the_best(s: Search, request: int, effort: Effort) -> bool:
     """Try the hopeful insertions for real, best first, until none is left that could win."""
-    best, least = NONE, s.sure.rise
+    best, least, run = NONE, s.sure.rise, s.run
+    if is_doubtful(s, effort):
+        if least < run.first_ceiling and least > s.hopefuls[run.hopefuls - 1].rise:
+            s.hopefuls[run.hopefuls] = s.sure
+            run.hopefuls += 1
+        least, s.sure.route, s.sure.taxi = run.first_ceiling, NONE, NONE
     for index in range(s.run.hopefuls):
         if s.hopefuls[index].rise >= least:
             break

@@ -180,19 +180,27 @@ def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
 
 @inline
 def _offer(s: Search, r: int, k: int, head: int, tail: int, rise: float, hope: float, effort: Effort) -> None:
-    run, is_sure = s.run, not (effort.care == CAREFUL and s.needs_judging)
-    if is_sure and rise < s.sure.rise:
+    run, doubts = s.run, is_doubtful(s, effort)
+    if rise < s.sure.rise:
         _fill(s.sure, rise, r, k, head, tail)
-    has_room = run.hopefuls < len(s.hopefuls) or hope < s.hopefuls[run.hopefuls - 1].rise
-    if (hope < rise or not is_sure) and hope < run.ceiling and has_room:
-        index = min(run.hopefuls, len(s.hopefuls) - 1)
+    room = len(s.hopefuls) - 1
+    if (hope < rise or doubts) and hope < run.ceiling and (run.hopefuls < room or hope < s.hopefuls[room - 1].rise):
+        index = min(run.hopefuls, room - 1)
         while index and s.hopefuls[index - 1].rise > hope:
             s.hopefuls[index] = s.hopefuls[index - 1]
             index -= 1
         _fill(s.hopefuls[index], hope, r, k, head, tail)
-        run.hopefuls = min(run.hopefuls + 1, len(s.hopefuls))
-    is_full = run.hopefuls == len(s.hopefuls) and not is_sure
-    run.ceiling = min(s.sure.rise, s.hopefuls[run.hopefuls - 1].rise) if is_full else s.sure.rise
+        run.hopefuls = min(run.hopefuls + 1, room)
+    if not doubts:
+        run.ceiling = s.sure.rise
+    elif run.hopefuls == room:
+        run.ceiling = max(s.sure.rise, s.hopefuls[room - 1].rise)
+
+
+@inline
+def is_doubtful(s: Search, effort: Effort) -> bool:
+    """Whether even a place that seems sure must be tried before it is chosen."""
+    return effort.care == CAREFUL and s.needs_judging
 
 
 @inline

@@ -14,7 +14,7 @@ from etaxi_sa.model import records
 from etaxi_sa.model.state import Search
 from etaxi_sa.settings import AnnealerSettings
 
-_NEIGHBOURS = 48
+_NEIGHBOURS, _ARCS_OF_A_LONE_ROUTE = 48, 100
 _WAYS, _MOST_SHEETS = 512, 40
 _MOST_POOLED, _MOST_SHORTLISTS = 2**18, 2**18
 _STOPS_OF_A_POOLED_ROUTE = 16
@@ -72,7 +72,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         nearness=np.zeros(neighbours),
         paths=np.zeros((4, longest), np.int32),
         waiting=np.zeros(n, np.int32),
-        hopefuls=records.Candidate.zeros(min(max(1, round(settings.station_tries)), longest)),
+        hopefuls=records.Candidate.zeros(1 + min(max(1, round(settings.station_tries)), longest)),
         scanned=np.zeros(slots, int),
         plan_taxis=np.zeros(slots, np.int32),
         plan_starts=np.zeros(slots + 1, int),
@@ -92,6 +92,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         # A route then costs more than any plan's driving is likely to.
         s.taxis = network.taxis.copy()
         s.taxis["per_route"] += 2 * (n + 1) * network.cost_scale
+    s.dear_refusal = s.taxis["per_route"].max() + _ARCS_OF_A_LONE_ROUTE * network.cost_scale
     s.routes["taxi"], s.routes["last"] = NONE, network.size + 1 + 2 * np.arange(slots)
     s.requests["price"], s.requests["absent_at"] = (
         np.where(network.refusal_cost < np.inf, network.refusal_cost, 0),

@@ -182,7 +182,8 @@ class Run(Fields):
     """The prices of the requests that wait to be inserted."""
     hopefuls: int
     ceiling: float
-    """An insertion must add less than this to be of use."""
+    first_ceiling: float
+    """An insertion must add less than this to be of use: by now, and when the scan began."""
     scan: int
     turn: float
     """How far the moves have swept through the agenda."""

@@ -28,7 +28,7 @@ from etaxi_sa.model.stops import (
     write_between,
     write_request,
 )
-from etaxi_sa.moves.tails import borrow_tail, exchange, is_hopeless, split_route
+from etaxi_sa.moves.tails import are_a_team, borrow_tail, exchange, is_hopeless, split_route
 
 _FILLER_TRIES, _RARELY = 6, 0.04
 _LONGEST_STRETCH, _FURTHEST_APART = 3, 30
@@ -168,9 +168,14 @@ def _swap_tails(s: Search, head: int, tail: int, allowed: float) -> None:
     rise, faults = rise_and_faults(s, head, s.paths[0][:size_a], tail_a)
     if penalty(faults, s.run.prices) > _most_relief(s, a, b) + allowed:
         return
-    size_b, tail_b = borrow_tail(s, b, s.paths[1], 0, after(s, head))
     # The rise of each half is of little meaning by itself, so only the prices limit who is pushed out.
-    rest, head_b, size_b, tail_b = _make_room(s, before(s, tail), 1, size_b, tail_b, below(s, 2) == 0, allowed - rise)
+    rest, head_b, size_b, tail_b = _make_room(
+        s, before(s, tail), 1, 0, after(s, head), below(s, 2) == 0, allowed - rise
+    )
+    if not are_a_team(s, a, b) and rest < np.inf:
+        rest -= rise_of(s, head_b, s.paths[1][:size_b], tail_b)
+        size_b, tail_b = borrow_tail(s, b, s.paths[1], size_b, tail_b)
+        rest += rise_of(s, head_b, s.paths[1][:size_b], tail_b)
     if rise + rest < allowed:
         exchange(s, head, size_a, tail_a, head_b, size_b, tail_b)
 

@@ -19,22 +19,28 @@ from etaxi_sa.stations.place import place_stations
 
 @kernel
 def dispatch(s: Search, request: int) -> None:
-    """Insert a request where it costs least, as a plain dispatcher would. An optional one is inserted plainly."""
-    is_optional = s.refusal_cost[request] < np.inf
-    most = s.requests[request].price if is_optional else 1e-3 * s.run.prices.breaches
+    """Insert a request where it costs least, as a plain dispatcher would. A cheap one is inserted plainly."""
+    most = _worth(s, request)
+    is_plain = most < s.dear_refusal
     # The best few places may fail the exact look. So may all, and the one that seemed best then gets its best stations.
-    for attempt in range(3 if s.needs_judging and not is_optional else 1):
+    for attempt in range(3 if s.needs_judging and not is_plain else 1):
         if route_of(s, request) != NONE:
             return
         begin(s)
         care = (CAREFUL, EXACT, QUICK)[attempt] if s.needs_judging else QUICK
-        if insert(s, request, most, Effort(0.0, care, True, is_optional)) and attempt == 2:
+        if insert(s, request, most, Effort(0.0, care, True, is_plain)) and attempt == 2:
             place_stations(s, route_of(s, request), 0.0)
         settle(s)
         if s.tally.faulty > s.marks[BEFORE_THE_MOVE].faulty:
             undo(s, BEFORE_THE_MOVE)
         else:
             keep(s)
+
+
+@inline
+def _worth(s: Search, request: int) -> float:
+    """Under strict prices, one that must be served is worth more than any other, and less than a fault."""
+    return min(s.refusal_cost[request], 1e-3 * s.run.prices.breaches)
 
 
 @kernel
@@ -57,7 +63,7 @@ def _leave_out_the_worst(s: Search, r: int) -> bool:
     while after(s, head) != s.routes[r].last:
         tail = as_tail(s, after(s, after(s, head)))
         stop = after(s, head)
-        rise = rise_of(s, head, nothing, tail) + (0.0 if s.links[stop].is_station else s.requests[stop].price)
+        rise = rise_of(s, head, nothing, tail) + (0.0 if s.links[stop].is_station else _worth(s, stop))
         if rise < least and (rise < 0 or not s.links[stop].is_station):
             worst, least = head, rise
         head = int(s.links[tail].before)

@@ -23,6 +23,7 @@ from etaxi_sa.model.stops import (
     taxi_of,
     write_between,
 )
+from etaxi_sa.moves.taxis import near_taxi
 
 _CUTS_OF_THE_FIRST, _CUTS_OF_THE_SECOND = 2, 6
 
@@ -102,11 +103,14 @@ def _rise(s: Search, head: int, other: int, row: int) -> float:
 
 @kernel
 def split_route(s: Search, tail: int) -> None:
-    """Give a tail to another route of the same taxi, if there is one to spare."""
-    a, head = route_of(s, tail), before(s, tail)
-    if may_open_route(s) and full_quota(s, s.routes[a].taxi, NONE) == NONE:
-        b = open_route(s, s.routes[a].taxi)
-        exchange(s, head, 0, s.routes[b].last, first_of(s, b), 0, tail)
+    """Give a tail to a new route: of the same taxi if there is one to spare, and else of a free one nearby."""
+    head, k = before(s, tail), int(s.routes[route_of(s, tail)].taxi)
+    k = k if full_quota(s, k, NONE) == NONE else near_taxi(s, s.links[tail].node, NONE, True)
+    if may_open_route(s) and k != NONE:
+        b = open_route(s, k)
+        size_a, tail_a = borrow_tail(s, route_of(s, head), s.paths[0], 0, int(s.routes[b].last))
+        size_b, tail_b = borrow_tail(s, b, s.paths[1], 0, tail)
+        exchange(s, head, size_a, tail_a, first_of(s, b), size_b, tail_b)
 
 
 @kernel
