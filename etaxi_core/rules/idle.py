@@ -37,7 +37,7 @@ def idle_minutes(
         for position in range(len(path)):
             last = travel_on(last, s.legs[position].arc, s.nodes[path[position]], taxi)
     at_one_rate = earliest_ending(last, s.legs[len(path)].arc, taxi) + last.late - leaves - span.minutes
-    if not s.has_curves or not charges(s, path):
+    if not s.has_curves or taxi.has_tank or not charges(s, path):
         return at_one_rate, True
     if is_faulty:
         forgive_faults(s, taxi, path)
@@ -77,7 +77,7 @@ def forgive_faults(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray) -> None
             after = travel
             late, short = meet(travel, way, travel_at(taxi.latest, taxi.end_used, taxi), taxi)
         minutes = way.minutes - (late - travel.late + _ROUNDING) * (late > travel.late)
-        kwh = way.kwh - (short - travel.short + _ROUNDING) * (short > travel.short)
+        kwh = way.kwh - (short - travel.short + _ROUNDING) * (short > travel.short and not taxi.has_tank)
         s.legs[position], travel = Leg(Arc(minutes, max(0.0, kwh), way.cost), dues, breaches), after
 
 

@@ -31,6 +31,7 @@ def judge_legs(s: NetworkArrays, taxi: TaxiRecord, path: np.ndarray) -> Quote:
     for position in range(len(path)):
         head = head_on(s, taxi, head, s.legs[position], path[position])
     cost, (late, short, excess, breaches) = join(s, taxi, head, home, end_of(taxi))
+    short = 0.0 if taxi.has_tank else short
     books = s.keeps_bookings and charges(s, path)
     if s.keeps_bookings:
         clear_routes(s)

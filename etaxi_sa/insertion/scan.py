@@ -175,6 +175,7 @@ def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
         rise, s.run.work = value_of(s, quote), s.run.work + 20
         is_mendable = len(s.stations) > 0 and (quote.faults.short > 0 or quote.faults.breaches > 0)
         hope = quote.cost + s.run.prices.excess * quote.faults.excess if is_mendable else rise
+        hope = min(hope, fixed + waived + driving) if taxi.has_tank and len(s.stations) else hope
         _offer(s, NONE, k, NONE, NONE, rise - waived, hope - waived, effort)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from etaxi_core.network import Network
 from etaxi_core.network.arrays import calendar_of, network_arrays
 from etaxi_core.network.own_rules import callables_of
-from etaxi_core.rules.records import NONE
+from etaxi_core.rules.records import NONE, SLACK
 from etaxi_core.rules.scratch import Hold
 from etaxi_core.stations.state import Shortlist, stationing_space
 from etaxi_sa.model import records
@@ -88,9 +88,9 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         s.best_holds, s.use_notes = Hold.zeros(stops), records.UseNote.zeros(len(s.link_notes))
     if network.rules:
         s.own_rules, s.rules_read_times, _ = callables_of(network.rules)
+    s.taxis = _with_true_batteries(network.taxis)
     if network.fleet_first:
         # A route then costs more than any plan's driving is likely to.
-        s.taxis = network.taxis.copy()
         s.taxis["per_route"] += 2 * (n + 1) * network.cost_scale
     s.dear_refusal = s.taxis["per_route"].max() + _ARCS_OF_A_LONE_ROUTE * network.cost_scale
     s.routes["taxi"], s.routes["last"] = NONE, network.size + 1 + 2 * np.arange(slots)
@@ -105,6 +105,15 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     s.run.absent = s.tally.absent = len(network.required)
     s.run.best_cost = np.inf
     return s
+
+
+def _with_true_batteries(taxis: np.ndarray) -> np.ndarray:
+    """Where fuel is the dearer source, parts then count the kWh that no charging can supply."""
+    taxis, cells = taxis.copy(), taxis["cells"]
+    hybrids = taxis["has_tank"] & (cells["capacity"] > cells["reserve"]) & (taxis["per_fuel_kwh"] > 0)
+    taxis["battery"][hybrids] = taxis["end_used"][hybrids] = (cells["capacity"] - cells["reserve"] + SLACK)[hybrids]
+    taxis["start_used"][hybrids] = (cells["capacity"] - cells["at_start"])[hybrids]
+    return taxis
 
 
 def _timetable(network: Network) -> np.ndarray:

@@ -94,7 +94,11 @@ def _quote(s: Search, head: int, path: np.ndarray, tail: int) -> tuple[Quote, Pa
         has_stops = len(path) > 0 or before(s, head) != NONE or after(s, tail) != NONE
         if _is_needless(s, taxi, has_stops):
             return Quote(0.0, NO_FAULTS), part
-    return join(s, taxi, part, s.legs[len(path)], rest), part
+    cost, (late, short, excess, breaches) = join(s, taxi, part, s.legs[len(path)], rest)
+    if taxi.has_tank:
+        # Until the exact look, fuel stands in as the lack of charge that would cost as much.
+        short *= taxi.per_fuel_kwh / s.run.prices.short
+    return Quote(cost, Faults(late, short, excess, breaches)), part
 
 
 @inline
