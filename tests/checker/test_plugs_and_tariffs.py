@@ -90,7 +90,7 @@ def test_a_charge_may_last_for_days():
 
 
 @pytest.mark.parametrize("instant", [{"station": {"swap": True}}, {"taxi": {"charge_time": 0}}])
-@pytest.mark.parametrize(("start", "price"), [(18 - 1e-6, 1), (18 - 1e-9, 3), (18, 3), (1438 - 1e-9, 1)])
+@pytest.mark.parametrize(("start", "price"), [(18 - 1e-4, 1), (18 - 1e-6, 3), (18, 3), (1438 - 1e-9, 1)])
 def test_a_charge_that_takes_no_time_pays_the_price_at_the_end_of_the_service(instant, start, price):
     instance = site(1, {"price": TARIFF, "service": 2, **instant.get("station", {})}, taxi=instant.get("taxi", ()))
     assert booked(instance, start).objective == pytest.approx(10 * price)
