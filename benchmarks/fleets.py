@@ -3,21 +3,21 @@
 import json
 import random
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
 import etaxi
 from benchmarks.common import ROOT, Bench, main, measured
 
-CASES = ROOT / "tests" / "cases2"
 _LIMITS = {"bp": 10, "milp": 30, "sa": 1}
 _PRINTED_DECIMALS = 1e-6
 
 
-def cases(bench: Bench, families: tuple[str, ...]) -> None:
-    known = pd.read_csv(CASES / "optima.csv")
-    known = known[known["case"].str.rpartition("-")[0].isin(families)].reset_index()
-    instances, rows = [etaxi.read(CASES / f"{case}.json") for case in known["case"]], []
+def cases(bench: Bench, families: tuple[str, ...] = (), folder: Path = ROOT / "tests" / "cases2") -> None:
+    known = pd.read_csv(folder / "optima.csv")
+    known = known[known["case"].str.rpartition("-")[0].isin(families)].reset_index() if families else known
+    instances, rows = [etaxi.read(folder / f"{case}.json") for case in known["case"]], []
     for method, seconds in _LIMITS.items():
         runs = pd.DataFrame(bench.solve_all(instances, method, bench.seconds(seconds)))
         error = (runs["objective"].astype(float) - known["objective"]).abs()
@@ -59,6 +59,7 @@ if __name__ == "__main__":
             "fleet-cases": partial(cases, families=("fleet",)),
             "ride-cases": partial(cases, families=("rides", "rides-shared")),
             "charger-cases": partial(cases, families=("chargers", "everything")),
+            "rule-cases": partial(cases, folder=ROOT / "tests" / "cases3"),
             "large-fleet": large_fleet,
         }
     )

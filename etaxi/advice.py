@@ -70,8 +70,8 @@ def _what_might_help(instance: Instance, names: list[str], rules: Sequence[Rule]
     remedies = [*(f"easing {rule}" for rule in rules), "wider time windows"]
     if any(station.max_visits is not None for station in instance.stations):
         remedies.insert(0, "a higher max_visits at the stations")
-    if instance.uses("plugs"):
-        remedies.insert(0, "more plugs")
+    if limited := [station.id for station in instance.stations if station.plugs is not None]:
+        remedies.insert(0, f"more plugs at {', '.join(limited) if len(limited) <= _MOST_NAMED else 'the stations'}")
     if any(shift.count is not None for shift in instance.shifts):
         remedies.insert(0, "more taxis (a higher count)")
     refusals = "" if OBJECTIVES[instance.objective].fleet_first else " --refusal-cost lets the plan turn some down."

@@ -15,7 +15,8 @@ from etaxi_core.rules.records import NEVER
 from etaxi_core.rules.scratch import MOST_SHEETS
 from etaxi_core.rules.tariffs import DAY
 
-_ORDERS_TO_TRY, _MOST_SHEETS_TOGETHER = 3, 20_000
+_ORDERS_TO_TRY, _MOST_SHEETS_TOGETHER, _FEW_VISITS = 3, 20_000, 12
+"""More visits make each sheet slower, so they get fewer."""
 _ONE_AT_A_TIME = threading.RLock()
 """Searches on several threads ask one network for costs, and it has one working space."""
 
@@ -49,11 +50,20 @@ class Costs:
             in_turn = self._booked_in_turn(tours)
             return self._booked_together(tours, in_turn) if exactly else Booked(in_turn, -math.inf)
 
-    def _booked_in_turn(self, tours: list[Tour]) -> list[Tour] | None:
+    def without_leaning(self, tours: list[Tour], allowance: float) -> list[Tour]:
+        """The same routes, booked within their limits as stated, if that costs at most `allowance` more."""
+        with _ONE_AT_A_TIME:
+            ceiling, plan = self._total(tours, True, True, False) + allowance, self._booked_in_turn(tours, True)
+            if plan is None or self._total(plan, True, True, False) > ceiling:
+                s = self._run(BOOK_TOGETHER, tours, avoids_leaning=True)
+                plan = with_pins(tours, s.pins, self._network.stations) if s.pool_costs[0] < math.inf else tours
+            return plan if self._total(plan, True, True, False) <= ceiling else tours
+
+    def _booked_in_turn(self, tours: list[Tour], avoids_leaning: bool = False) -> list[Tour] | None:
         """Those that have found no plug go first the next time."""
         order = sorted(range(len(tours)), key=lambda index: not tours[index].bookings)
         for _ in range(_ORDERS_TO_TRY):
-            s = self._run(BOOK, queue := [tours[index] for index in order])
+            s = self._run(BOOK, queue := [tours[index] for index in order], avoids_leaning=avoids_leaning)
             if np.isfinite(s.pool_costs).all():
                 booked = dict(zip(order, with_pins(queue, s.pins, self._network.stations), strict=True))
                 return [booked[index] for index in range(len(tours))]
@@ -90,6 +100,7 @@ class Costs:
         optimistic: bool = False,
         counts_rules: bool = True,
         errs_low: bool = False,
+        avoids_leaning: bool = False,
     ) -> Costing:
         network, pool = self._network, TourPool.of(tours)
         sizes = np.diff(pool.starts)
@@ -97,7 +108,7 @@ class Costs:
         if (s := self._s) is None or len(s.legs) <= longest:
             s = self._s = Costing(**network_arrays(network, 2 * longest))
         s.pool_taxis, s.pool_starts, s.pool_stops, s.pool_costs = pool.taxis, pool.starts, pool.stops, pool.costs
-        s.task, s.errs_low, s.keeps_bookings = task, errs_low, books
+        s.task, s.errs_low, s.keeps_bookings, s.avoids_leaning = task, errs_low, books, avoids_leaning
         s.has_curves, s.prices_schedules = (
             on and not optimistic for on in (network.has_curves, network.prices_schedules)
         )
@@ -108,7 +119,9 @@ class Costs:
             for name, value in calendar_of(network, len(pool.stops), network.held * (task != COST)).items():
                 setattr(s, name, value)
         if task == BOOK_TOGETHER:
-            s.most_sheets, s.all_done_by = _MOST_SHEETS_TOGETHER, _all_done_by(network, tours)
+            visits = max(_FEW_VISITS, int(np.isin(pool.stops, network.stations).sum()))
+            s.most_sheets = int(_MOST_SHEETS_TOGETHER * (_FEW_VISITS / visits) ** 3)
+            s.all_done_by = _all_done_by(network, tours)
         cost_routes(s, len(tours))
         network.referee.raise_any_error()
         return s

@@ -222,6 +222,9 @@ class Network:
         other.rules = () if reads_times(self.rules) else self.rules
         return other
 
+    def without_leaning(self, tours: list[Tour], allowance: float) -> list[Tour]:
+        return self._costs.without_leaning(tours, allowance) if any(tour.bookings for tour in tours) else tours
+
     @property
     def may_have_overcosted(self) -> bool:
         return self._costs.has_given_up

@@ -55,7 +55,7 @@ def _saved_by_tolerance(network: Network, tours: list[Tour]) -> float:
     price = taxis["per_minute"].max() + riders * taxis["per_ride_minute"].max()
     price += riders * network.terms["late_cost"].max()
     of_fuel = np.abs(taxis["per_fuel_kwh"] - taxis["per_battery_kwh"])[taxis["has_tank"]].max(initial=0.0)
-    of_energy = np.ptp(network.terms["surcharge"]) + of_fuel
+    of_energy = np.ptp(network.terms["surcharge"]) + network.tariffs[:, 1].max(initial=0.0) + of_fuel
     # A kWh that is taken at the cheaper of two stations takes some of the tolerance on time.
     fastest = (steps[:, 1] / np.maximum(steps[:, 0], TOLERANCE))[steps[:, 1] > 0].min(initial=1.0)
     return float(limits * (price * (TOLERANCE * (1 + slowest) + rounding) + of_energy * TOLERANCE * (2 + 1 / fastest)))
@@ -66,7 +66,10 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
     verdict, proven = None, False
     bound, vehicles_bound = outcome.bound, outcome.vehicles_bound if network.fleet_first else None
     if outcome.tours is not None:
-        verdict = check(network.instance, network.plan(outcome.tours), network.rules)
+        # Solvers lean on the tolerance of each limit, so they may charge a hair less than the checker does.
+        leaning = _saved_by_tolerance(network, outcome.tours)
+        tours = network.without_leaning(outcome.tours, leaning)
+        verdict = check(network.instance, network.plan(tours), network.rules)
         if network.instance.uses("plugs", "tariff") and not all(route.is_timed for route in verdict.plan.routes):
             pairs = zip(verdict.plan.routes, verdict.schedules, strict=True)
             routes = tuple(route if route.is_timed else timed_route(route, visits) for route, visits in pairs)
@@ -75,8 +78,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
             raise SolverError(f"{method} returned an invalid plan: {verdict.violations[0]}")
         cost = network.sign * verdict.objective
         tolerance, size = allowed_gap(network, cost), control.cost_scale + abs(network.offset) + abs(cost)
-        # Solvers lean on the tolerance of each limit, so they may charge a hair less than the checker does.
-        own_cost, leaning = network.cost(outcome.tours), _saved_by_tolerance(network, outcome.tours)
+        own_cost = min(network.cost(outcome.tours), math.inf if tours is outcome.tours else network.cost(tours))
         own_cost = min(own_cost, cost) if network.may_have_overcosted else own_cost
         if abs(own_cost - cost) > 1e-9 * size + leaning:
             raise SolverError(f"{method} and the checker disagree on the objective, {verdict.objective}")

@@ -61,6 +61,8 @@ class NetworkArrays(Bundle):
     """Whether it takes a look at a whole route to know its cost, or whether it can be driven."""
     errs_low = False
     """Where such a look cannot tell, a plan needs a cost that is surely enough, and a bound needs the least."""
+    avoids_leaning = False
+    """Whether bookings keep the limits as they are stated, wherever they can. Else they use up the tolerance."""
     most_sheets = 0
     all_done_by = 0.0
     """For routes that are scheduled together, no visit need wait beyond this minute."""

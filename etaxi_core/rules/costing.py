@@ -7,7 +7,7 @@ from etaxi_core.rules.arcs import NetworkArrays
 from etaxi_core.rules.moments import clear_routes, is_visit, read_route
 from etaxi_core.rules.parts import lay_out
 from etaxi_core.rules.plugs import enter_hold
-from etaxi_core.rules.records import STATION
+from etaxi_core.rules.records import SLACK, STATION
 from etaxi_core.rules.route import judge
 from etaxi_core.rules.schedule import schedule_cost
 
@@ -66,7 +66,7 @@ def _hold(s: Costing, index: int, moment: int) -> None:
 def _book_together(s: Costing, count: int) -> int:
     """For routes that are each valid alone. It leaves their schedule's cost in the first of `pool_costs`."""
     clear_routes(s)
-    s.sheet.first_pin = 0
+    s.sheet.first_pin, s.sheet.margin = 0, SLACK * s.avoids_leaning
     for index in range(count):
         taxi, path = s.taxis[s.pool_taxis[index]], _path(s, index)
         lay_out(s, taxi, taxi.start, path, taxi.end, 0.0)

@@ -88,14 +88,14 @@ def pay_for_lateness(s: NetworkArrays, number: int, delay: int) -> None:
 @inline
 def pay_for_riding(s: NetworkArrays, taxi: TaxiRecord, pickup: Moment, dropoff: Moment) -> None:
     least, most = dropoff.soonest - pickup.soonest - pickup.service, s.rides[dropoff.node].most_minutes
-    _pay_between(s, pickup.delay, dropoff.delay, least, most, taxi.per_ride_minute)
+    _pay_between(s, pickup.delay, dropoff.delay, least, most - s.sheet.margin, taxi.per_ride_minute)
 
 
 @inline
 def pay_for_duration(s: NetworkArrays, taxi: TaxiRecord, leaving: int, busy: float, most: float) -> None:
     """At the route's end. Only the minutes beyond the `busy` ones are still to pay."""
     matters = taxi.per_minute > 0 or most < NEVER
-    ending = start_service(s, -np.inf, taxi.latest, -np.inf, -np.inf if matters else np.inf)
+    ending = start_service(s, -np.inf, taxi.latest - s.sheet.margin, -np.inf, -np.inf if matters else np.inf)
     if not matters and s.sheet.room < NEVER / 2:
         _limit_minutes(s, s.sheet.first_timed, s.sheet.columns, s.sheet.room)
     _pay_between(s, leaving, ending, s.sheet.soonest - taxi.leaves - busy, most - busy, taxi.per_minute)

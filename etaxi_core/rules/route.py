@@ -13,7 +13,7 @@ from etaxi_core.rules.moments import clear_routes, read_route
 from etaxi_core.rules.own import own_cost
 from etaxi_core.rules.parts import Faults, Part, Quote, end_of, head_on, join, lay_out, start_of, whole_span
 from etaxi_core.rules.plugs import queue_up
-from etaxi_core.rules.records import TaxiRecord
+from etaxi_core.rules.records import SLACK, TaxiRecord
 from etaxi_core.rules.schedule import schedule_cost
 
 
@@ -66,7 +66,12 @@ def _scheduled(
         last_leaving = max(taxi.leaves, span.opens) if duration.may_leave_late(taxi) else taxi.leaves
         clear_routes(s)
         read_route(s, taxi, path, last_leaving, taxi.max_duration + over * is_least)
-        best = schedule_cost(s)
+        best = np.inf
+        for margin in (SLACK if books and s.avoids_leaning and not (is_faulty or over) else 0.0, 0.0):
+            s.sheet.margin = margin
+            best = schedule_cost(s)
+            if min(best, s.sheet.crowded) < np.inf or not margin or s.sheet.first_pin:
+                break
         if best == np.inf and s.sheet.crowded < np.inf:
             queued = queue_up(s)
             best = s.sheet.crowded if queued else np.inf

@@ -124,7 +124,8 @@ def _write_route(s: NetworkArrays, outing: Outing, opens: float) -> None:
             until = max(sheet.last, earliest, s.all_done_by) + wait
         matters = until > -np.inf or (visits and not energy.fills_at(s, taxi, moment.node))
         due = -np.inf if matters else NEVER if moment.node == NONE else s.terms[moment.node].due
-        moment.delay = delays.start_service(s, earliest, moment.latest, until, due)
+        latest = moment.latest if moment.pinned_start > -np.inf else moment.latest - sheet.margin
+        moment.delay = delays.start_service(s, earliest, latest, until, due)
         moment.soonest, moment.last = sheet.soonest, sheet.last
         if moment.node != NONE:
             delays.pay_for_lateness(s, moment.node, moment.delay)
@@ -133,12 +134,12 @@ def _write_route(s: NetworkArrays, outing: Outing, opens: float) -> None:
         delays.pass_time(s, moment.service)
         busy, hold = busy + moment.minutes + moment.service - moment.waiting, hold + moment.service
         if visits:
-            energy.arrive(s, taxi, moment, 0.0)
+            energy.arrive(s, taxi, moment, sheet.margin)
             energy.charge(s, taxi, moment)
             if s.keeps_bookings and s.terms[moment.node].periods:
                 tariffs.pay(s, taxi, index)
     home = s.moments[outing.last]
     delays.pass_time(s, home.minutes)
     energy.drain(s, taxi, home.kwh)
-    delays.pay_for_duration(s, taxi, leaving, busy + home.minutes, outing.longest)
-    energy.arrive(s, taxi, home, taxi.cells.at_end - taxi.cells.reserve)
+    delays.pay_for_duration(s, taxi, leaving, busy + home.minutes, outing.longest - sheet.margin)
+    energy.arrive(s, taxi, home, taxi.cells.at_end - taxi.cells.reserve + sheet.margin)

@@ -49,6 +49,8 @@ class Sheet(Fields):
     """Whether some route was too much for it. Only Python clears this."""
     work: int
     """For a search to count."""
+    margin: float
+    """What is taken off each limit."""
     bound: float
     """No schedule costs less."""
     crowded: float

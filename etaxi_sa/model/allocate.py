@@ -84,7 +84,8 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     if network.needs_bookings:
         for name, value in calendar_of(network, stops, network.held).items():
             setattr(s, name, value)
-        s.keeps_bookings, s.most_sheets, s.pins = True, _MOST_SHEETS, np.zeros((longest, 2))
+        s.keeps_bookings = s.avoids_leaning = True
+        s.most_sheets, s.pins = _MOST_SHEETS, np.zeros((longest, 2))
         s.best_holds, s.use_notes = Hold.zeros(stops), records.UseNote.zeros(len(s.link_notes))
     if network.rules:
         s.own_rules, s.rules_read_times, _ = callables_of(network.rules)
