@@ -1,4 +1,4 @@
-"""What to tell a user whose solve found no plan: who was left out, and what might help."""
+"""What to tell a user beside a result: who was left out, what might help, and what a proof assumes."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,8 @@ from etaxi.options import Options
 from etaxi_core.checker import route_is_feasible
 from etaxi_core.control import Control, Outcome
 from etaxi_core.instance import Instance
+from etaxi_core.network import Network
+from etaxi_core.network.own_rules import reads_times
 from etaxi_core.objectives import OBJECTIVES
 from etaxi_core.rule import Rule
 
@@ -30,6 +32,16 @@ def advice_on_hours(instance: Instance) -> list[str]:
         f"Times are minutes, but these look like hours, as none is above {last:g}. "
         "For nine o'clock, write 540, or 9:00 in a table."
     ]
+
+
+def limits_of_a_proof(network: Network, outcome: Outcome) -> list[str]:
+    """What a bound assumes of the user's own rules. docs/proofs.md has the reasons."""
+    notes, stations = [], network.instance.stations
+    if outcome.bound > -math.inf and reads_times(network.rules) and not network.needs_bookings:
+        notes.append("The bound is for routes at their usual times. A timed plan could suit your rules better.")
+    if outcome.bound == math.inf and network.rules and any(not s.service and s.max_visits is None for s in stations):
+        notes.append("Two stops in a row at one station were tried only where it has a service time or max_visits.")
+    return notes
 
 
 def advice_for_no_plan(control: Control, outcome: Outcome, options: Options) -> list[str]:

@@ -12,7 +12,7 @@ from etaxi_core.errors import SolverError
 from etaxi_core.instance.versions import FORMAT_3_KEYS
 from etaxi_core.kept import kept_keys
 from etaxi_core.network import Network
-from etaxi_core.results.certify import allowed_gap
+from etaxi_core.results.certify import allowed_gap, settles
 from etaxi_milp.bp.solver import fewest_routes
 from etaxi_milp.build import build_model
 from etaxi_milp.model.paths.model import path_model
@@ -42,7 +42,8 @@ def _without_plugs_first(paths: Any, model: Any, control: Control, options: Opti
     network, loose = control.network, Control(paths.layout.network, control.remaining / 2)
     with loose.watched(control.should_stop):
         relaxed = _solve(paths, loose, options)
-    if relaxed.bound == math.inf or (loose.best and control.offer(network.booked(loose.best, exactly=True).tours)):
+    is_booked = loose.best and control.offer(network.booked(loose.best, exactly=True).tours)
+    if relaxed.bound == math.inf or (is_booked and settles(relaxed, control)):
         control.statistics = loose.statistics
         return replace(relaxed, tours=control.best)
     outcome = _solve(model, control, options)

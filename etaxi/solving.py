@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from etaxi import methods
-from etaxi.advice import advice_for_no_plan, advice_on_hours
+from etaxi.advice import advice_for_no_plan, advice_on_hours, limits_of_a_proof
 from etaxi.options import Options
 from etaxi_core.checker import check
 from etaxi_core.control import Control, Outcome, interruptible
@@ -73,14 +73,14 @@ def solve(
     network = Network(instance, merges_twins=not methods.uses_a_model(options), rules=rules)
     control = Control(network, options.time_limit, on_progress, started)
     with interruptible(control):
-        if first is not None:
-            control.offer(control.network.booked_as(first.plan, first.schedules))
+        if first is not None and not control.offer(network.booked_as(first.plan, first.schedules)) and rules:
+            raise InputError("the starting plan keeps your rules only at its own times, which no method keeps")
         run = methods.prepare(control, options)
         reasons = [] if first is not None else reasons_for_no_plan(control.network)
         outcome = Outcome(bound=float("inf"), notes=reasons) if reasons else run()
         if outcome.tours is None and not reasons:
             outcome.notes += advice_for_no_plan(control, outcome, options)
-        outcome.notes += notes_on_rules
+        outcome.notes += notes_on_rules + ([] if reasons else limits_of_a_proof(network, outcome))
         settings = options.to_dict() | ({} if first is None else {"start": first.plan.to_dict()["routes"]})
         # "none" leaves no trace in the instance, but may have replaced a file's own rounding.
         settings |= {} if rounding is None else {"rounding": rounding}

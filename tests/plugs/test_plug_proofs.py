@@ -1,5 +1,6 @@
 """`bp` and `auto` with plugs and tariffs. `make test-exhaustive` runs 300 random instances of each kind."""
 
+import math
 import os
 from functools import cache
 
@@ -123,7 +124,7 @@ def test_where_plugs_leave_no_plan_the_note_names_the_station():
     document = site([ONE_PLUG, {"x": 30}], [{"count": 2}], [FAR | {"latest": 24}] * 2)
     result = etaxi.solve(etaxi.from_dict(document), time_limit=600)
     assert result.status == "infeasible"
-    assert result.notes[0].endswith("too many taxis need to charge at once at S1.")
+    assert result.notes[0].startswith("Too many taxis need to charge at once at S1")
 
 
 def test_plugs_are_not_blamed_where_there_is_no_plan_without_them():
@@ -151,3 +152,16 @@ def test_no_bound_counts_a_rule_that_a_wait_could_keep():
     result = etaxi.solve(etaxi.from_dict(site([ONE_PLUG], [needs(10, count=2)])), "bp", 600, rules=rule)
     assert result.status == "feasible"
     assert result.bound <= 11 + 21
+
+
+@pytest.mark.parametrize("stations", [[], [ONE_PLUG | {"max_visits": 1}]])
+def test_a_plan_that_keeps_a_rule_by_leaving_late_is_never_denied_in_silence(stations):
+    """The customer is 5 minutes away and opens at 30. Only a timed plan waits at the depot."""
+    instance = etaxi.from_dict(site(stations, [{"start_charge": 10}], [FAR | {"earliest": 30}]))
+    rule = etaxi.Rule(lambda route: 0.0 if (route.start - route.arrival).max() <= 5 else math.inf)
+    timed = [etaxi.Route(None, ("C1",), "cab1", departures=(25, 30), starts=(30,), charges=(0,))]
+    assert etaxi.check(instance, timed, rules=rule).valid
+    result = etaxi.solve(instance, "bp", 600, rules=rule)
+    assert result.status != "infeasible" if stations else any("usual times" in note for note in result.notes)
+    with pytest.raises(etaxi.InputError, match="only at its own times"):
+        etaxi.solve(instance, "bp", 600, rules=rule, start=timed)

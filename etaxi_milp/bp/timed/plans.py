@@ -55,7 +55,7 @@ def prove_timed(control: Control, relaxed: Network, known: Outcome, memory_bytes
 
 def _too_few_plugs(network: Network, stations: set[int]) -> str:
     names = " or ".join(network.instance.nodes[station].id for station in sorted(stations))
-    return f"There would be a plan with no limit on plugs, but too many taxis need to charge at once at {names}."
+    return f"Too many taxis need to charge at once at {names}, for its plugs."
 
 
 class _Search:
@@ -80,7 +80,9 @@ class _Search:
 
     @property
     def _cutoff(self) -> float:
-        cost = min(self._ceiling, self._to_beat, np.finfo(float).max)
+        # A plan with fewer routes may have more km, so what is to beat can rise again.
+        self._ceiling = min(self._ceiling, self._to_beat)
+        cost = min(self._ceiling, np.finfo(float).max)
         return cost - _ROUNDING * abs(cost)
 
     def bound(self, proven: float) -> float:
@@ -93,7 +95,7 @@ class _Search:
             ceiling = min(first + step / self._goal.weight if step <= _LAST_STEP else math.inf, self._to_beat)
             if not self._try_all_below(ceiling):
                 break
-            proven, step = max(proven, min(ceiling, self._to_beat, self._unsettled)), 2 * step
+            proven, step = max(proven, min(self._ceiling, self._to_beat, self._unsettled)), 2 * step
             if self._most_routes >= self._control.rank[0] or not self._network.fleet_first:
                 self._control.raise_bound(proven)
         return proven
