@@ -8,6 +8,9 @@ from etaxi_milp.bounds.flow.assignment import assign
 from etaxi_milp.bounds.flow.busy import busy_bound
 from etaxi_milp.partition import Finisher, rounded
 
+_FEW_RIDES = 15
+"""The search solves so few sooner than SciPy is imported, so a first plan alone is not worth that."""
+
 
 def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher | None = None) -> float:
     """A lower bound on the network's cost. The finisher gets the flow's routes, which may be late or run flat.
@@ -20,11 +23,13 @@ def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher |
     network = control.network
     if not len(network.rides) or network.driving_pays or control.should_stop():
         return -math.inf
-    seconds = min(seconds, control.remaining)
+    is_shared, seconds = network.rides["is_shared"].any(), min(seconds, control.remaining)
+    if is_shared and len(network.customers) <= _FEW_RIDES:
+        return -math.inf
     flow = assign(control, seconds)
     if finisher and flow is not None and flow.cost < math.inf:
         finisher(_routes(network, flow.chains))
-    if network.rides["is_shared"].any():
+    if is_shared:
         return -math.inf
     bound = max(busy_bound(control, seconds), -math.inf if flow is None else flow.cost)
     bound += network.offset + network.most_credit
