@@ -79,9 +79,10 @@ def run_model(model: Any, control: Control, solver: str, threads: int, seed: int
                 block.cuts.add(model.routes <= len(control.best))
                 block.cuts.add(model.routes >= outcome.vehicles_bound)
         block.objective.set_value(model.cost / control.cost_scale)
-        note_root(model, control, control.cost_scale)
         if layout.is_pruned:
             connect(model, control)
+        else:
+            note_root(model, control, control.cost_scale)
         # Scaled so that the solver's absolute tolerances mean the same on every instance.
         # A plan far cheaper than the scale shows that they were too coarse, so that bound is not used.
         scale = math.inf

@@ -23,8 +23,9 @@ _WORTH_A_CUT = 0.05 * _WHOLE
 
 
 def connect(model: Any, control: Control) -> None:
-    """Add to the scratch block those that the relaxation breaks, round by round."""
+    """Add to the scratch block those that the relaxation breaks, round by round. It notes the root's value too."""
     layout: Layout = model.layout
+    scale = control.cost_scale
     try:
         form, variables, _ = compile_model(model)
     except NoSolution:
@@ -43,6 +44,7 @@ def connect(model: Any, control: Control) -> None:
         highs.run()
         if highs.getModelStatus() != OPTIMAL:
             return
+        control.statistics.setdefault("root_lp", highs.getInfo().objective_function_value * scale)
         flows, rows = (np.array(highs.getSolution().col_value)[columns] * _WHOLE).astype(np.int32), highs.getNumRow()
         for own in (kinds == kind for kind in np.unique(kinds)):
             roads = np.zeros((len(layout.inner) + 1,) * 2, np.int32)

@@ -1,6 +1,7 @@
 """Solve a linear form with HiGHS, through highspy."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -12,6 +13,7 @@ from etaxi_milp.solvers.highs import OPTIMAL, new_highs, obey
 from etaxi_milp.solvers.linear import LinearForm
 
 _Status = highspy.HighsModelStatus
+_MARGIN = 1e-4
 _ONLY_PROVING = {
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
     "mip_heuristic_effort": 0.0,
@@ -23,6 +25,32 @@ _ONLY_PROVING = {
 
 
 def solve_with_highs(form: LinearForm, job: Job) -> Solution:
+    kept = _worth_keeping(form, job)
+    parts = {name: getattr(form, name)[kept] for name in ("cost", "lower", "upper", "integer")}
+    found = _solve(replace(form, matrix=form.matrix[:, kept], **parts), job)
+    if found.values is None:
+        return found
+    values = np.zeros(len(kept))
+    values[kept] = found.values
+    return Solution(values, found.bound)
+
+
+def _worth_keeping(form: LinearForm, job: Job) -> np.ndarray:
+    """All columns but the integers whose reduced cost shows that they are zero in any solution below the ceiling."""
+    kept = np.ones(len(form.cost), bool)
+    if form.ceiling < math.inf and form.integer.any():
+        highs = new_highs(presolve="off", time_limit=job.seconds)
+        highs.passModel(as_highs_model(replace(form, integer=~kept)))
+        obey(highs, job.control)
+        highs.run()
+        if highs.getModelStatus() == OPTIMAL:
+            room = form.ceiling - highs.getInfo().objective_function_value
+            limit = max(0.0, room) + _MARGIN * (1 + abs(form.ceiling))
+            kept = ~(form.integer & (form.lower == 0) & (np.array(highs.getSolution().col_dual) > limit))
+    return kept if (kept & form.integer).any() else np.ones_like(kept)
+
+
+def _solve(form: LinearForm, job: Job) -> Solution:
     if not len(form.cost):
         holds = (form.row_lower <= 1e-6).all() and (form.row_upper >= -1e-6).all()
         return Solution(np.zeros(0), form.offset) if holds else Solution(None, math.inf)
