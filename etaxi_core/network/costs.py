@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from etaxi_core.limits import ROUNDING
 from etaxi_core.network.arrays import calendar_of, network_arrays
 from etaxi_core.network.own_rules import reads_times
 from etaxi_core.network.tours import Tour, TourPool, pins_of, with_pins
@@ -49,6 +50,12 @@ class Costs:
                 return Booked(tours, self._total(tours, False, not reads_times(self._network.rules), True))
             in_turn = self._booked_in_turn(tours)
             return self._booked_together(tours, in_turn) if exactly else Booked(in_turn, -math.inf)
+
+    def without_idle_visits(self, tours: list[Tour]) -> list[Tour]:
+        """A visit that takes no charge still takes a plug. It goes wherever that costs nothing."""
+        shorter = [_with_charges_only(tour, self._network.stations) for tour in tours]
+        pairs = zip(tours, shorter, self.of(tours, False, False), self.of(shorter, False, False), strict=True)
+        return [new if new.stops and cost <= before + ROUNDING else old for old, new, before, cost in pairs]
 
     def without_leaning(self, tours: list[Tour], allowance: float) -> list[Tour]:
         """The same routes, booked within their limits as stated, if that costs at most `allowance` more."""
@@ -125,6 +132,12 @@ class Costs:
         cost_routes(s, len(tours))
         network.referee.raise_any_error()
         return s
+
+
+def _with_charges_only(tour: Tour, stations: range) -> Tour:
+    bookings = iter(tour.bookings)
+    stops = tuple(stop for stop in tour.stops if stop not in stations or next(bookings).kwh > ROUNDING)
+    return Tour(tour.taxi, stops, tuple(booking for booking in tour.bookings if booking.kwh > ROUNDING))
 
 
 def _all_done_by(network: Any, tours: Sequence[Tour]) -> float:

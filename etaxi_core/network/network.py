@@ -224,8 +224,11 @@ class Network:
         other.rules = () if reads_times(self.rules) else self.rules
         return other
 
-    def without_leaning(self, tours: list[Tour], allowance: float) -> list[Tour]:
-        return self._costs.without_leaning(tours, allowance) if any(tour.bookings for tour in tours) else tours
+    def tidied(self, tours: list[Tour], allowance: float) -> list[Tour]:
+        """A booked plan as it is printed. It costs at most `allowance` more."""
+        if not any(tour.bookings for tour in tours):
+            return tours
+        return self._costs.without_idle_visits(self._costs.without_leaning(tours, allowance))
 
     @property
     def may_have_overcosted(self) -> bool:

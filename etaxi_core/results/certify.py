@@ -68,7 +68,7 @@ def certify(control: Control, outcome: Outcome, method: str, settings: dict[str,
     if outcome.tours is not None:
         # Solvers lean on the tolerance of each limit, so they may charge a hair less than the checker does.
         leaning = _saved_by_tolerance(network, outcome.tours)
-        tours = network.without_leaning(outcome.tours, leaning)
+        tours = network.tidied(outcome.tours, leaning)
         verdict = check(network.instance, network.plan(tours), network.rules)
         if network.instance.uses("plugs", "tariff") and not all(route.is_timed for route in verdict.plan.routes):
             pairs = zip(verdict.plan.routes, verdict.schedules, strict=True)

@@ -44,3 +44,11 @@ def test_times_since_1970_are_booked_like_any_other():
     now = 3e7
     document = site([ONE_PLUG], [{"count": 2, "earliest": now}], [FAR] * 2, latest=now + 60, recharge="partial")
     assert etaxi.solve(etaxi.from_dict(document), "sa", iterations=2000).objective == pytest.approx(20 + 30)
+
+
+def test_no_plug_is_held_for_nothing():
+    """The station is on the way, so a visit that takes no charge costs nothing."""
+    document = site([ONE_PLUG | {"service": 1}], [{"count": 2, "start_charge": 10}], [FAR] * 2, objective="distance")
+    start = [etaxi.Route(None, ("S1", "C1"), "cab1"), etaxi.Route(None, ("C2",), "cab1")]
+    result = etaxi.solve(etaxi.from_dict(document | {"recharge": "partial"}), "sa", iterations=1, start=start)
+    assert sorted(route.stops for route in result.routes) == [("C1",), ("C2",)]
