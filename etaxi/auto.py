@@ -58,7 +58,12 @@ class Effort:
         self.note(Outcome(bound=plain_bound(self.network, _PLAIN_SHARE * self.control.time_limit)))
         limit = self.control.time_limit
         seconds = _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS
-        self.note(Outcome(bound=flow_bound(self.control, seconds, self.annealer.mend)))
+
+        def mend(routes: list[Tour]) -> None:
+            with self.control.at_most(seconds):
+                self.annealer.mend(routes)
+
+        self.note(Outcome(bound=flow_bound(self.control, seconds, mend)))
 
     def bound_by_links(self, seconds: float) -> None:
         control, network = self.control, self.network

@@ -175,7 +175,8 @@ def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
         rise, s.run.work = value_of(s, quote), s.run.work + 20
         is_mendable = len(s.stations) > 0 and (quote.faults.short > 0 or quote.faults.breaches > 0)
         hope = quote.cost + s.run.prices.excess * quote.faults.excess if is_mendable else rise
-        hope = min(hope, fixed + waived + driving) if taxi.has_tank and len(s.stations) else hope
+        if taxi.has_tank and len(s.stations):
+            hope = min(hope, fixed + waived + driving + arc(s, taxi, request, last_end(s, request), 0.0).cost)
         _offer(s, NONE, k, NONE, NONE, rise - waived, hope - waived, effort)
 
 

@@ -7,6 +7,7 @@ from etaxi_core.rules.parts import is_faulty
 from etaxi_core.rules.records import NONE
 from etaxi_sa.insertion.insert import insert
 from etaxi_sa.insertion.scan import Effort
+from etaxi_sa.model.chance import chance
 from etaxi_sa.model.fleet import close_route, settle, smaller_route
 from etaxi_sa.model.journal import begin, keep, undo
 from etaxi_sa.model.records import CAREFUL, EXACT, QUICK
@@ -19,9 +20,9 @@ from etaxi_sa.stations.place import place_stations
 
 @kernel
 def dispatch(s: Search, request: int) -> None:
-    """Insert a request where it costs least, as a plain dispatcher would. A cheap one is inserted plainly."""
+    """Insert a request where it costs least, as a plain dispatcher would. The cheaper it is, the likelier plainly."""
     most = _worth(s, request)
-    is_plain = most < s.dear_refusal
+    is_plain = s.refusal_cost[request] < np.inf and chance(s, 1 / (1 + (most / s.dear_refusal) ** 2))
     # The best few places may fail the exact look. So may all, and the one that seemed best then gets its best stations.
     for attempt in range(3 if s.needs_judging and not is_plain else 1):
         if route_of(s, request) != NONE:

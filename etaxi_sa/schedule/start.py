@@ -12,6 +12,8 @@ from etaxi_sa.settings import STEP
 _DISPATCHED_AT_ONCE, _MOST_FLEET_SHARE, _HOTTEST, _WAVES = 200, 0.7, 5, 6
 _LONGEST_ARC = 10
 """In ordinary arcs. A closed road is often entered as a huge distance."""
+_UNSEEN_SHARE = 0.1
+"""Of what lateness, prices and the user's rules cost for each request. The unit is at least that."""
 _SAMPLE_SHARE, _SAMPLE_MOVES = 0.01, 3
 """The sample of moves takes this share of the budget, or else so many for each request."""
 
@@ -22,7 +24,8 @@ def start(worker: Worker, budget: Budget, plan: list[Tour] | None) -> None:
     dispatched = _dispatch(worker, budget) if plan is None or not worker.is_scaled else None
     if not worker.is_scaled:
         worker.is_scaled = True
-        worker.set_scale(_usual_change(worker.network, worker.tours(is_best=False) or []))
+        unseen = worker.search.routes["correction"].sum() / max(1, len(worker.network.customers))
+        worker.set_scale(max(_usual_change(worker.network, worker.tours(is_best=False) or []), _UNSEEN_SHARE * unseen))
     if plan is not None and worker.network.rank(plan) < worker.network.rank(dispatched):
         worker.load(plan)
     budget.report(worker)

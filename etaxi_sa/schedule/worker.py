@@ -8,7 +8,7 @@ import numpy as np
 
 from etaxi_core.network import Network, Tour, TourPool
 from etaxi_core.network.tours import pins_of, with_pins
-from etaxi_core.rules.records import NEVER
+from etaxi_core.rules.records import NEVER, NONE
 from etaxi_sa import anneal as kernel
 from etaxi_sa.model.allocate import new_search
 from etaxi_sa.settings import STEP, AnnealerSettings
@@ -95,8 +95,10 @@ class Worker:
         """Mend the faults of the present plan, and serve whoever that leaves out."""
         if not self.is_complete:
             with self.strictly():
+                served = self.search.agenda[self.search.links["route"][self.search.agenda] != NONE]
                 self.do(kernel.UNLOAD)
                 self.dispatch(self.search.absent[: self.run.absent])
+                self.dispatch(served)
 
     @property
     def is_complete(self) -> bool:
