@@ -152,3 +152,23 @@ def test_a_run_by_iterations_has_the_bound_and_repeats():
     first, second = (etaxi.solve(many_rides(wait=6), iterations=200) for _ in range(2))
     assert first.plan == second.plan
     assert first.objective < first.bound == second.bound
+
+
+def test_a_day_too_large_for_one_assignment_gets_its_routes_from_slices(monkeypatch):
+    """Two shuttles, far apart, each have a ride every 10 minutes that begins where the last one ended."""
+    monkeypatch.setattr("etaxi_milp.bounds.flow.assignment._MOST_ROWS", 450)
+    rides = [
+        {
+            "id": f"R{y}-{n}",
+            "pickup": {"x": 5 * (n % 2), "y": y, "earliest": 100 + 10 * n, "latest": 100 + 10 * n},
+            "dropoff": {"x": 5 * (1 - n % 2), "y": y},
+        }
+        for y in (0, 50)
+        for n in range(300)
+    ]
+    kind = CAR | {"battery": 10_000, "count": 5, "fixed_cost": 100}
+    document = {"objective": "cost", "depot": {"id": "D", "x": 0, "y": 0}, "rides": rides, "vehicle_types": [kind]}
+    control, found = Control(Network(etaxi.from_dict(document))), []
+    assert assign(control, math.inf) is None
+    flow_bound(control, finisher=found.extend)
+    assert control.network.cost(found) == pytest.approx(2 * 100 + 600 * 5 + 2 * 50)

@@ -4,8 +4,9 @@ import math
 
 from etaxi_core.control import Control
 from etaxi_core.network import Network, Tour
-from etaxi_milp.bounds.flow.assignment import assign
+from etaxi_milp.bounds.flow.assignment import Chain, assign
 from etaxi_milp.bounds.flow.busy import busy_bound
+from etaxi_milp.bounds.flow.slices import chains_in_slices
 from etaxi_milp.partition import Finisher, rounded
 
 _FEW_RIDES = 15
@@ -17,8 +18,8 @@ def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher |
 
     It is minus infinity unless there are rides and none is shared, and infinity if there is no plan.
     Rides that may be shared can still be driven one by one, so the finisher gets routes for them too.
-    Each part is left out if it is expected to take longer than `seconds`, or than the time left. The expectation
-    comes from sizes alone, so that a run can be repeated.
+    Each part is left out if its size says that it would take longer than `seconds`, or than the time left. The
+    routes then come from slices of the day.
     """
     network = control.network
     if not len(network.rides) or network.driving_pays or control.should_stop():
@@ -29,6 +30,8 @@ def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher |
     flow = assign(control, seconds)
     if finisher and flow is not None and flow.cost < math.inf:
         finisher(_routes(network, flow.chains))
+    elif finisher and flow is None and (chains := chains_in_slices(control, seconds)):
+        finisher(_routes(network, chains))
     if is_shared:
         return -math.inf
     bound = max(busy_bound(control, seconds), -math.inf if flow is None else flow.cost)
@@ -37,7 +40,7 @@ def flow_bound(control: Control, seconds: float = math.inf, finisher: Finisher |
     return bound
 
 
-def _routes(network: Network, chains: list[tuple[int, list[int]]]) -> list[Tour]:
+def _routes(network: Network, chains: list[Chain]) -> list[Tour]:
     """Each chain goes to the cheapest end that has room for it. Those with no ride choose last."""
     taxis, partners, tours = network.taxis, network.rides["partner"].tolist(), []
     for first, pickups in chains:

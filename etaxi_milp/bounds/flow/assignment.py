@@ -26,11 +26,15 @@ _MOST_SEARCHES = 0.3
 """As a share of the rows. With more unsettled rows than this, most searches are short."""
 
 
+Chain = tuple[int, list[int]]
+"""A route's first row of `taxis`, and its pickups."""
+
+
 class Flow(NamedTuple):
     cost: float
     """Without the network's offset. It is infinite if there is no plan."""
-    chains: list[tuple[int, list[int]]]
-    """For each route that could be driven, its taxi's first row and its pickups. Rides on a cycle are in none."""
+    chains: list[Chain]
+    """One for each route that could be driven. Rides on a cycle are in none."""
 
 
 def assign(control: Control, seconds: float) -> Flow | None:
@@ -139,7 +143,7 @@ def _prices(costs: np.ndarray, by_time: np.ndarray) -> tuple[np.ndarray, int]:
     return prices, size - int(is_settled[:n].sum())
 
 
-def _chains(network: Network, routes: np.ndarray, columns: list[int]) -> list[tuple[int, list[int]]]:
+def _chains(network: Network, routes: np.ndarray, columns: list[int]) -> list[Chain]:
     chains = []
     for row, k in enumerate(routes.tolist(), start=len(network.customers)):
         pickups = []
