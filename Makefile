@@ -21,7 +21,7 @@ MANHATTAN := manhattan-peak manhattan-day
 PLUGS := central montoya-plugs manhattan-plugs manhattan-tariff
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: install test test-kernels lint test-exhaustive test-wheel test-oldest table8 table8-full paper table11
+.PHONY: install test test-kernels lint test-exhaustive test-live test-wheel test-oldest table8 table8-full paper table11
 
 install: .venv/installed
 
@@ -127,6 +127,20 @@ $(MANHATTAN:%=bench-%): bench-%: .venv/installed
 
 $(PLUGS:%=bench-%): bench-%: .venv/installed
 	$(BIN)/python -m benchmarks.plugs $* $(OPTIONS)
+
+bench-live bench-live-growth bench-live-past: bench-%: .venv/installed
+	$(BIN)/python -m benchmarks.live $* $(OPTIONS)
+
+# HIVE needs older libraries, so it has an environment of its own.
+.venv-hive/bin/hive:
+	$(PYTHON) -m venv --clear .venv-hive
+	.venv-hive/bin/pip install --quiet nrel.hive==1.3.1 "networkx<3.4" "setuptools<81"
+
+bench-live-hive: .venv/installed .venv-hive/bin/hive
+	HIVE=.venv-hive/bin/hive $(BIN)/python -m benchmarks.live live-hive $(OPTIONS)
+
+test-live: test-kernels
+	ETAXI_RANDOM_INSTANCES=500 $(BIN)/python -m pytest -n 2 tests/live
 
 bench-start: .venv/installed
 	$(BIN)/python -m benchmarks.start start $(OPTIONS)

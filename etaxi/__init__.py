@@ -8,6 +8,9 @@ from etaxi_core.version import VERSION as __version__
 if TYPE_CHECKING:
     from etaxi.charging import ChargedRoute, RouteCharger, charge
     from etaxi.examples import example
+    from etaxi.live.orders import Charge, Serve, Wait
+    from etaxi.live.simulating import simulate
+    from etaxi.live.view import TaxiView, View
     from etaxi.reading import read
     from etaxi.report import write_report
     from etaxi.solving import solve
@@ -38,6 +41,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "etaxi.charging": "ChargedRoute RouteCharger charge",
     "etaxi.examples": "example",
+    "etaxi.live.orders": "Charge Serve Wait",
+    "etaxi.live.simulating": "simulate",
+    "etaxi.live.view": "TaxiView View",
     "etaxi.reading": "read",
     "etaxi.report": "write_report",
     "etaxi.solving": "solve",
@@ -66,12 +72,12 @@ _HOMES = {
 }
 
 __all__ = [
-    "ChargedRoute", "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan", "Result", "Ride",
-    "RideEnd", "Route", "RouteCharger", "RouteView", "Rule", "SolverError", "Station", "Status", "Taxi", "VehicleType",
-    "Verdict", "Violation", "__version__", "charge", "check", "compare", "example", "from_city", "from_dict",
-    "from_frames", "gap", "generate", "main_effects", "read", "read_plan", "read_roads", "route_is_feasible",
-    "sensitivity", "solve", "summarise", "to_dict", "to_frames", "tradeoff", "tune", "write", "write_report",
-    "write_table",
+    "Charge", "ChargedRoute", "Clock", "Customer", "Depot", "InputError", "Instance", "Node", "Physics", "Plan",
+    "Result", "Ride", "RideEnd", "Route", "RouteCharger", "RouteView", "Rule", "Serve", "SolverError", "Station",
+    "Status", "Taxi", "TaxiView", "VehicleType", "Verdict", "View", "Violation", "Wait", "__version__", "charge",
+    "check", "compare", "example", "from_city", "from_dict", "from_frames", "gap", "generate", "main_effects", "read",
+    "read_plan", "read_roads", "route_is_feasible", "sensitivity", "simulate", "solve", "summarise", "to_dict",
+    "to_frames", "tradeoff", "tune", "write", "write_report", "write_table",
 ]  # fmt: skip
 
 

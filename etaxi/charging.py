@@ -159,10 +159,11 @@ def as_result(charger: RouteCharger, routes: Any) -> Result:
     """The charged plan as a result, which claims nothing about plans with other routes."""
     instance, network = charger.instance, charger._network
     control, given = Control(network, None), as_plan(routes, instance).completed(instance)
+    idle = {depot.id for depot in (instance.depot, *instance.depots) if given.simulated}
     bare = [
         Route(
             route.vehicle_type,
-            tuple(stop for stop in route.stops if stop not in charger._stations),
+            tuple(stop for stop in route.stops if stop not in charger._stations and stop not in idle),
             route.taxi,
             route.end,
         )

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from etaxi_core.control import Control
 from etaxi_core.results.summary import gap_text
@@ -24,13 +25,13 @@ def status_line(control: Control) -> str:
 
 
 @contextmanager
-def solve_progress() -> Iterator[Callable[[Control], None] | None]:
+def line_of_progress(text_of: Callable[[Any], str]) -> Iterator[Callable[[Any], None] | None]:
     """A callback that keeps one line up to date, and clears it at the end."""
     if not sys.stderr.isatty():
         yield None
         return
     try:
-        yield lambda control: print(f"\r{status_line(control)}\x1b[K", end="", file=sys.stderr, flush=True)
+        yield lambda state: print(f"\r{text_of(state)}\x1b[K", end="", file=sys.stderr, flush=True)
     finally:
         print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 

@@ -59,7 +59,7 @@ def solve(
     options = Options(method, time_limit, iterations, seed, threads, copies, solver, memory_mb, params)
     instance = instance.with_rules(objective, recharge, rounding, refusal_cost)
     rules = as_rules(rules, instance)
-    first = None if start is None else check(instance, as_plan(start, instance), rules)
+    first = None if start is None else check(instance, replace(as_plan(start, instance), simulated=False), rules)
     if first is not None and not first.valid:
         raise InputError(f"the starting plan is invalid: {first.violations[0]}")
     if first is not None and method not in ("sa", "bp", "auto"):

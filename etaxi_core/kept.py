@@ -10,7 +10,7 @@ from etaxi_core.rule import Rule, names_of
 OWN_RULES = "rules"
 """In the table, this stands for the user's own rules."""
 
-_BY_ALL = "max_duration fuel_price co2_price co2_per_litre"
+_BY_ALL = "max_duration fuel_price co2_price co2_per_litre called"
 _ALL = "types volume max_volume due late_cost price fee swap fuel_per_kwh rules"
 _KEPT = {
     "sa": f"{_ALL} plugs tariff",

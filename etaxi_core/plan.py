@@ -120,10 +120,12 @@ class Plan:
     Attributes:
         routes: One Route for each taxi that is used.
         refused: The ids of unserved requests. An optional one need not be listed.
+        simulated: Whether it is a day of `simulate`, in which empty taxis may stop at depots.
     """
 
     routes: tuple[Route, ...] = ()
     refused: tuple[str, ...] = ()
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "routes", tuple(self.routes))
@@ -137,13 +139,14 @@ class Plan:
     @property
     def format(self) -> int:
         """The oldest file format that can hold it: 1, 2 or 3."""
-        if self.is_timed:
+        if self.is_timed or self.simulated:
             return _TIMED_FORMAT
         return 2 if self.refused or any(route.taxi or route.end for route in self.routes) else 1
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as in a JSON file."""
         document = {"format": self.format, "routes": [route.to_dict() for route in self.routes]}
+        document |= {"simulated": True} if self.simulated else {}
         return document | ({"refused": list(self.refused)} if self.format > 1 else {})
 
     def check_names(self, instance: Instance) -> None:
@@ -161,7 +164,7 @@ class Plan:
             if name not in instance.node_index:
                 known = (request.id for request in instance.requests)
                 raise InputError(unknown(instance.request_kind, name, known), ("refused", position))
-        return Plan(tuple(routes), refused)
+        return Plan(tuple(routes), refused, self.simulated)
 
 
 def as_plan(source: Any, instance: Instance | None = None) -> Plan:
@@ -182,10 +185,11 @@ def as_plan(source: Any, instance: Instance | None = None) -> Plan:
 
 
 def _as_plan(source: Any, version: int) -> Plan:
-    refused, reads_times = None, True
+    refused, reads_times, simulated = None, True, False
     if isinstance(source, Mapping):
         valid.check_format(source.get("format"))
         reads_times = (source.get("format") or _TIMED_FORMAT) >= _TIMED_FORMAT
+        simulated = reads_times and source.get("simulated") is True
         source, refused = _required(source, "routes"), source.get("refused") if version > 1 else None
     if not isinstance(source, list | tuple):
         raise InputError(f"expected a list of routes, found {shown(source)}", ("routes",))
@@ -193,7 +197,7 @@ def _as_plan(source: Any, version: int) -> Plan:
     for number, route in enumerate(source):
         with under("routes", number):
             routes.append(_as_route(route, version, reads_times))
-    return Plan(tuple(routes), () if refused is None else refused)
+    return Plan(tuple(routes), () if refused is None else refused, simulated)
 
 
 def _as_route(route: Any, version: int, reads_times: bool) -> Route:

@@ -48,7 +48,7 @@ class Rule:
         except Exception as error:
             lacks_data = self.takes_data and self.data is None and isinstance(error, TypeError)
             hint = ". Its data is None; give some with etaxi.Rule(function, data)" * lacks_data
-            raise InputError(f"{self} {_raised(error)}{hint}") from error
+            raise InputError(f"{self} {raised(error)}{hint}") from error
         cost = value.item() if isinstance(value, np.ndarray) and not value.ndim else value
         if isinstance(cost, bool) or not isinstance(cost, Real) or not float(cost) >= 0:
             wanted = "a cost of zero or more, or math.inf to forbid the route"
@@ -92,7 +92,7 @@ def _takes(function: Callable[..., float], arguments: int) -> bool:
     return True
 
 
-def _raised(error: BaseException) -> str:
+def raised(error: BaseException) -> str:
     """The error, with the last line that it passed in the first of the user's files."""
     frames = [f for f in traceback.extract_tb(error.__traceback__)[1:] if not f.filename.startswith("<frozen")]
     own = [f"{frame.filename}, line {frame.lineno}" for frame in frames if frame.filename == frames[0].filename]
@@ -134,19 +134,24 @@ def refuse_without_its_rules(source: Any, rules: Iterable[Rule]) -> None:
 
 
 def read_rules(specs: Iterable[str]) -> list[Rule]:
-    """The rules that "FILE.py:NAME" stand for. Each file is run once, and may import its neighbours."""
+    """The rules that "FILE.py:NAME" stand for."""
+    return read_code(specs, "rule", lambda found: found if isinstance(found, Rule) else Rule(found))
+
+
+def read_code(specs: Iterable[str], kind: str, checked: Callable[[Any], Any]) -> list[Any]:
+    """What each "FILE.py:NAME" stands for, once `checked`. A file is run once, and may import its neighbours."""
     files: dict[str, dict[str, Any]] = {}
-    rules = []
+    found = []
     for spec in specs:
         file, _, name = spec.rpartition(":")
         if not file.endswith(".py") or not name.isidentifier():
-            raise InputError(f"expected FILE.py:NAME, found {shown(spec)}", place="--rule")
+            raise InputError(f"expected FILE.py:NAME, found {shown(spec)}", place=f"--{kind}")
         with at(file):
             names = files[file] = files.get(file) or _run(file)
             if name not in names:
-                raise InputError(unknown("rule", name, (key for key, value in names.items() if callable(value))))
-            rules.append(names[name] if isinstance(names[name], Rule) else Rule(names[name]))
-    return rules
+                raise InputError(unknown(kind, name, (key for key, value in names.items() if callable(value))))
+            found.append(checked(names[name]))
+    return found
 
 
 def _run(file: str) -> dict[str, Any]:
@@ -156,4 +161,4 @@ def _run(file: str) -> dict[str, Any]:
     try:
         return runpy.run_path(file)
     except (Exception, SystemExit) as error:
-        raise InputError(_raised(error)) from None
+        raise InputError(raised(error)) from None

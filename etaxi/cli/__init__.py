@@ -41,6 +41,7 @@ _COMMANDS: list[tuple[Any, str]] = [
     (solving.solve, "example:city-12 --time-limit 5 -o result.json"),
     (solving.check, "example:city-12 result.json"),
     (solving.charge, "example:city-12 result.json -o charged.json"),
+    (solving.simulate, "example:rides --refusal-cost 10 -o day.html"),
     (files.generate, "--preset city --customers 50 --stations 6 --seed 1 -o city.json"),
     (files.convert, "example:city-12 -o template.xlsx"),
     (files.export, "example:paper-6 -o model.lp"),

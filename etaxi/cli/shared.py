@@ -37,6 +37,7 @@ Encoding = Annotated[str | None, Option(help="The code page of files that are no
 TimeLimit = Annotated[float | None, Option(help="Seconds for a solve: 10, or 60 for an exact method.")]
 Iterations = Annotated[int | None, Option(help="Annealing moves. Given alone, there is no time limit.")]
 Seed = Annotated[int, Option(help="The random seed.")]
+Step = Annotated[float, Option(metavar="MINUTES", help="How often a policy decides.")]
 Copies = Annotated[int | None, Option(help="Visits a station in the MILP and sa-paper: max_visits, or 2.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _STANDARD_OUTPUT: ContextVar[TextIO] = ContextVar("standard output")

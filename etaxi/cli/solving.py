@@ -1,4 +1,4 @@
-"""The commands `solve`, `check` and `charge`."""
+"""The commands `solve`, `check`, `charge` and `simulate`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -53,7 +53,7 @@ def solve(
     """Find a plan, and say what is proven about it. Ctrl-C keeps the best so far."""
     from etaxi import solving
     from etaxi.outputs import check_outputs
-    from etaxi.progress import solve_progress
+    from etaxi.progress import line_of_progress, status_line
 
     instance = shared.load_instance(source, encoding, overrides)
     check_outputs(outputs or [], instance, start)
@@ -62,7 +62,7 @@ def solve(
     params = shared.named_numbers("--param", param or [])
     if any(len(values) != 1 for values in params.values()):
         raise InputError("takes one number for each name, with a decimal point", place="--param")
-    with solve_progress() as show:
+    with line_of_progress(status_line) as show:
         result = solving.solve(
             instance,
             method,
@@ -126,6 +126,34 @@ def charge(
     charger = RouteCharger(instance, rules=(rules := shared.load_rules(rule)))
     with at(plan):
         result = as_result(charger, parsed)
+    _finish(result, outputs or [], as_json, routes, rules)
+
+
+@shared.with_overrides
+@shared.with_prints_aside
+def simulate(
+    overrides: Overrides,
+    source: shared.InstanceArgument,
+    policy: Annotated[str, Option(help="auto, nearest, or your own as FILE.py:NAME.")] = "auto",
+    step: shared.Step = 1.0,
+    seed: shared.Seed = 0,
+    no_bound: Annotated[bool, Option("--no-bound", help="Leave out the bound.")] = False,
+    encoding: shared.Encoding = None,
+    as_json: shared.Json = False,
+    outputs: Outputs = None,
+    routes: Routes = False,
+    rule: shared.RuleOption = None,
+) -> None:
+    """Dispatch calls as they come, with no knowledge of later ones. Ctrl-C keeps the day so far."""
+    from etaxi.live import simulating
+    from etaxi.outputs import check_outputs
+    from etaxi.progress import line_of_progress
+
+    instance = shared.load_instance(source, encoding, overrides)
+    check_outputs(outputs or [], instance)
+    rules = shared.load_rules(rule)
+    with line_of_progress(str) as show:
+        result = simulating.simulate(instance, policy, step, seed, not no_bound, rules=rules, on_progress=show)
     _finish(result, outputs or [], as_json, routes, rules)
 
 

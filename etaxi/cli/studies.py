@@ -47,6 +47,10 @@ def gap(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     rule: shared.RuleOption = None,
+    policy: Annotated[
+        list[str] | None, Option(help="auto, nearest or [NAME=]FILE.py:NAME, to set beside hindsight. Repeatable.")
+    ] = None,
+    step: shared.Step = 1.0,
 ) -> None:
     """Measure methods, your heuristic or your plans against optima, bounds or best known values."""
     from etaxi import plots
@@ -56,13 +60,18 @@ def gap(
     from etaxi.studies.tables import to_text
 
     functions = _by_name(heuristic, lambda spec: spec.rpartition(":")[2])
+    policies = _by_name(policy, lambda spec: spec.rpartition(":")[2])
     programs = _by_name(command, lambda _: "command")
-    inputs = [*sources, best_known, *(spec.rpartition(":")[0] for spec in functions.values())]
+    inputs = [
+        *sources,
+        best_known,
+        *(spec.rpartition(":")[0] for spec in (functions | policies).values() if ":" in spec),
+    ]
     inputs += [word.strip("'\"") for line in programs.values() for word in line.split() if word.strip("'\".")]
     folder = StudyFolder(output, "gap", ("summary", "pairs", "failures", "runs", "instances"), ["profile"], inputs)
     runs = study.gap(
         sources,
-        method or ([] if heuristic or command or plans else ["auto"]),
+        method or ([] if heuristic or command or plans or policy else ["auto"]),
         heuristics=functions,
         commands=programs,
         plans=_by_name(plans, lambda spec: Path(spec).resolve().name),
@@ -78,6 +87,8 @@ def gap(
         jobs=jobs,
         scheduler=scheduler,
         rules=shared.load_rules(rule),
+        policies=policies,
+        step=step,
         **overrides.given(),
     )
     tables = {"summary": summarise(runs), "pairs": compare(runs)}
@@ -120,6 +131,8 @@ def sensitivity(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     rule: shared.RuleOption = None,
+    policy: Annotated[str | None, Option(help="Simulate each point: auto, nearest or FILE.py:NAME.")] = None,
+    step: shared.Step = 1.0,
 ) -> None:
     """Scale parameters one at a time, and plot the objective."""
     from etaxi import plots
@@ -141,6 +154,8 @@ def sensitivity(
         jobs=jobs,
         scheduler=scheduler,
         rules=shared.load_rules(rule),
+        policy=policy,
+        step=step,
     )
     print(to_text(in_brief(table)))
     parts = [("sensitivity", table), *table.groupby("parameter")]

@@ -50,7 +50,7 @@ class Claims:
         if not self.planless and "bound" not in dict(rows):
             rows.append(("bound", "none, so there is no certified gap"))
         rows += [] if self.is_unverified else summary.search_facts(self.result)
-        return sorted(rows, key=lambda row: row[0] not in ("method", "model", "status", "bound", "fleet"))
+        return sorted(rows, key=lambda row: row[0] not in ("method", "policy", "model", "status", "bound", "fleet"))
 
     def _qualified(self, label: str, text: str) -> str:
         if self.is_unverified and label in ("status", "bound", "fleet"):
@@ -112,6 +112,7 @@ def _as_result(document: Mapping[str, Any], instance: Instance, verdict: Verdict
         notes=tuple(map(str, document.get("notes") or ())),
         own_model=own,
         rules=tuple(map(str, document.get("rules") or ())),
+        missed=tuple(map(str, document.get("missed") or ())) if document.get("simulated") is True else None,
         statistics=_statistics(dict(document.get("statistics") or {})),
     )
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,14 @@ import pandas as pd
 from etaxi.options import Options
 from etaxi.reading import EXAMPLE, load
 from etaxi.studies.campaign import Campaign
+from etaxi.studies.days import BoundOnPolicies, simulations
 from etaxi.studies.outside import Budget, Command, Function, plan_record
 from etaxi.studies.references import NONE, Reference, best_known_values, strongest
 from etaxi.studies.runs import Method, Record, Run, Runner, failure
 from etaxi.studies.tables import with_notes, with_statistics
 from etaxi_core.checker import check
 from etaxi_core.errors import InputError, at, shown
+from etaxi_core.formats.disk.text import listed
 from etaxi_core.instance import Instance
 from etaxi_core.instance import validation as valid
 from etaxi_core.notes import warn
@@ -58,6 +61,8 @@ def gap(
     rounding: str | None = None,
     refusal_cost: float | None = None,
     rules: Rules = (),
+    policies: Any = (),
+    step: float = 1,
 ) -> pd.DataFrame:
     """Measure methods' gaps to an optimum, a bound or a best known value, with one row a run.
 
@@ -78,6 +83,7 @@ def gap(
         folder: Where runs are saved, so that a later call repeats none.
         jobs: How many runs go side by side.
         scheduler: The address of a Dask scheduler.
+        policies: Those of `simulate`, as a list or by name. `methods`, by default "auto", then stand for hindsight.
     """
     sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
     named = _named(sources, encoding, Overrides(objective, recharge, rounding, refusal_cost))
@@ -86,9 +92,14 @@ def gap(
     seconds = 10.0 if time_limit is None else valid.number(time_limit, "time_limit", positive=True)
     timeout = 1.1 * seconds + 5 if timeout is None else valid.number(timeout, "timeout", positive=True)
     budget = Budget(seconds, timeout, None if iterations is None else valid.whole(iterations, "iterations", least=1))
-    runners: list[tuple[str, Runner]] = [
-        (m, Method(Options(m, time_limit, iterations, copies=copies), rules)) for m in own
-    ]
+    days = simulations(policies, step, rules)
+    for (name, instance), (_, day) in product(named.items(), days[:1]):
+        with at(name):
+            day.check_takes(instance)
+    of_own = {f"hindsight ({m})": m for m in own} or {"hindsight": "auto"}
+    runners: list[tuple[str, Runner]] = [*days]
+    for label, m in of_own.items() if days else zip(own, own, strict=True):
+        runners.append((label, Method(Options(m, time_limit, iterations, copies=copies), rules)))
     runners += [(name, Function(function, budget)) for name, function in (heuristics or {}).items()]
     runners += [(name, Command(template, budget)) for name, template in (commands or {}).items()]
     _check_names([name for name, _ in runners] + list(plans or {}))
@@ -98,7 +109,11 @@ def gap(
 
     to_prove = [name for name in named if name not in table and reference_time]
     labels = [(name, "", 0) for name in to_prove]
-    runs = [Run(named[name], Method(Options("bp", reference_time), rules)) for name in to_prove]
+    # A policy may take short cuts by way of depots, so what is proven of hindsight does not hold for it.
+    runs = [
+        Run(named[name], BoundOnPolicies() if days else Method(Options("bp", reference_time), rules))
+        for name in to_prove
+    ]
     for name, instance in named.items():
         labels += [(name, method, seed) for method, _ in runners for seed in seed_list]
         runs += [Run(instance, runner, seed) for _, runner in runners for seed in seed_list]
@@ -109,7 +124,7 @@ def gap(
     rows: list[dict[str, Any]] = []
     notes: list[tuple[str, ...]] = []
     for name, instance in named.items():
-        proofs = (record for method, _, record in records[name] if not method or method in own)
+        proofs = (record for method, _, record in records[name] if not method or (method in own and not days))
         reference = table.get(name) or strongest(proofs, OBJECTIVES[instance.objective].maximise)
         remarks = (*_notes(instance, table.get(name)), *_why_no_reference(name, reference, records[name]))
         for method, paths in files.items():
@@ -120,7 +135,9 @@ def gap(
             if method or record["status"] == "crashed":
                 row = {"instance": name, "method": method or "bp (reference)", "seed": seed}
                 row |= {key: record.get(key) for key in ("bound", "statistics")}
-                rows.append(row | _judged(instance, record, reference, rules))
+                rows.append(
+                    row | _judged(instance, record if days else record | {"simulated": False}, reference, rules)
+                )
                 notes.append(remarks)
     kinds = dict.fromkeys(("vehicles", "reference_vehicles", "extra_vehicles"), "Int64") | {"hit": "boolean"}
     kinds |= dict.fromkeys(("objective", "seconds", "reference_value", "gap_pct", "bound"), "float")
@@ -142,6 +159,10 @@ def _notes(instance: Instance, best_known: Reference | None) -> tuple[str, ...]:
     return instance.notes
 
 
+def _missed(record: Record) -> str:
+    return f"it missed {listed(record['missed'])}" if record.get("missed") else ""
+
+
 def _judged(instance: Instance, record: Record, reference: Reference, rules: Rules) -> dict[str, Any]:
     objective = OBJECTIVES[instance.objective]
     row = {
@@ -151,7 +172,7 @@ def _judged(instance: Instance, record: Record, reference: Reference, rules: Rul
         "reference_value": reference.value,
         "reference_vehicles": reference.vehicles if objective.fleet_first else None,
         "hit": False if reference.kind in ("optimum", "best known") else None,
-        "reason": record.get("reason") or _NO_PLAN.get(record["status"], ""),
+        "reason": record.get("reason") or _missed(record) or _NO_PLAN.get(record["status"], ""),
         "sense": "vehicles, then min" if objective.fleet_first else "max" if objective.maximise else "min",
     }
     if record["status"] not in _HAS_PLAN:

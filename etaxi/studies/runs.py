@@ -13,6 +13,7 @@ from etaxi.options import Options
 from etaxi.solving import solve
 from etaxi_core.errors import InputError
 from etaxi_core.instance import Instance
+from etaxi_core.results.result import Result
 from etaxi_core.rule import Rule, digest_of
 from etaxi_core.version import FORMAT, VERSION
 
@@ -51,10 +52,13 @@ class Method:
 
     def __call__(self, instance: Instance, seed: int) -> Record:
         load(self.options)
-        result = solve(instance, rules=self.rules, **replace(self.options, seed=seed).to_dict())
-        if result.interrupted:
-            raise KeyboardInterrupt
-        return result.to_dict() | ({"notes_of_reading": list(instance.notes)} if instance.notes else {})
+        return record_of(solve(instance, rules=self.rules, **replace(self.options, seed=seed).to_dict()))
+
+
+def record_of(result: Result) -> Record:
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result.to_dict() | ({"notes_of_reading": list(result.instance.notes)} if result.instance.notes else {})
 
 
 @dataclass(frozen=True)

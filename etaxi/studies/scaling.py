@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from etaxi.studies.fleet_size import with_fleet_scaled
+from etaxi.studies.notice import NOTICE, with_notice_scaled
 from etaxi.studies.plugs import with_plugs_scaled
 from etaxi_core.errors import InputError, unknown
 from etaxi_core.instance import Instance, Physics, Ride, VehicleType
@@ -23,6 +24,7 @@ OF_STATIONS = ("power", "price", "fee", "plugs")
 FLEET_SIZE = "taxis"
 _OF_THE_INSTANCE = ("energy_price", "tax_rate", "detour_cost", "fuel_price", "co2_price")
 PARAMETERS = (*OF_REQUESTS, *OF_TYPES, *OF_TAXIS, *OF_STATIONS, FLEET_SIZE, *_OF_THE_INSTANCE, *asdict(Physics()))
+PARAMETERS += (NOTICE,)
 
 
 def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
@@ -108,5 +110,6 @@ _WITH_FOLLOWERS: dict[str, Callable[[Instance, float], Instance]] = {
     "charge_time": _with_charge_times_scaled,
     "speed": _with_speeds_scaled,
     "plugs": with_plugs_scaled,
+    NOTICE: with_notice_scaled,
     FLEET_SIZE: with_fleet_scaled,
 }

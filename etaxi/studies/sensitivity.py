@@ -1,14 +1,17 @@
 """Scale one parameter at a time and solve again, as in section 6.2 of the paper."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from etaxi.options import Options
 from etaxi.reading import load
 from etaxi.studies.campaign import Campaign
+from etaxi.studies.days import Simulation
 from etaxi.studies.fleet_size import fleet_size
+from etaxi.studies.notice import NOTICE, NOTICE_CHANGES, mean_notice, with_notice_to_scale
 from etaxi.studies.plugs import plug_count, whole_plug_changes, with_plugs_to_scale
 from etaxi.studies.points import outcomes
 from etaxi.studies.runs import Method, Run
@@ -30,8 +33,10 @@ _ONLY_PRICED = (
     *("price", "fee", "fuel_per_kwh", "fuel_price", "co2_price", "co2_per_litre"),
 )
 """These change no rule, so they matter only where the objective uses them."""
-_COUNTS = {FLEET_SIZE: fleet_size, "plugs": plug_count}
-"""The parameters that are whole numbers, each of which has a column for its total."""
+_COUNTS = {FLEET_SIZE: fleet_size, "plugs": plug_count, NOTICE: mean_notice}
+"""The parameters that have a column for their own value."""
+_WITH_SOME = {"plugs": with_plugs_to_scale, NOTICE: with_notice_to_scale}
+"""Those that are given a value to count from, where the instance has none."""
 _PARTNERS = {"volume": "max_volume", "max_volume": "volume", "late_cost": "due"}
 
 
@@ -39,6 +44,8 @@ def _nothing_to_scale(instance: Instance, parameter: str) -> str | None:
     """Why the parameter has no value to scale in this instance, if it has none."""
     if parameter == FLEET_SIZE:
         return None if fleet_size(instance) else "there are no `taxis` to scale, and no vehicle type has a `count`"
+    if parameter == NOTICE:
+        return None if instance.rides else f"there are no rides, so there is no `{NOTICE}` to scale"
     if parameter == "plugs":
         return None if instance.stations else "there are no stations, so there are no `plugs` to scale"
     if parameter == "start_charge":
@@ -96,6 +103,12 @@ def _worth_scaling(instance: Instance, parameters: str | Sequence[str]) -> list[
     return kept
 
 
+def _usual_changes(instance: Instance, parameter: str) -> Sequence[float]:
+    if parameter == "plugs":
+        return whole_plug_changes(instance)
+    return NOTICE_CHANGES if parameter == NOTICE else USUAL_CHANGES
+
+
 def sensitivity(
     instance: str | Path | Instance,
     parameters: str | Sequence[str] = USUAL,
@@ -113,6 +126,8 @@ def sensitivity(
     rounding: str | None = None,
     refusal_cost: float | None = None,
     rules: Rules = (),
+    policy: str | Callable[..., Any] | None = None,
+    step: float = 1,
 ) -> pd.DataFrame:
     """Scale one parameter at a time and solve again, with one row for each parameter and change.
 
@@ -123,14 +138,18 @@ def sensitivity(
         parameters: The keys to scale, such as "battery", or "taxis" for the size of the fleet.
         changes: The changes to try, in percent. Unless they are given, "plugs" goes in whole numbers, from one to
             twice those of the largest station.
+        policy: Simulate each point under this policy. "notice" then scales how early calls are made.
     """
     problem = load(instance).with_rules(objective, recharge, rounding, refusal_cost)
-    runner = Method(Options(method, time_limit, iterations), as_rules(rules, problem))
+    rules, options = as_rules(rules, problem), Options(method, time_limit, iterations)
+    runner = Method(options, rules) if policy is None else Simulation(policy, step, rules)
     names, rows, runs = _worth_scaling(problem, parameters), [], []
+    if NOTICE in names and policy is None:
+        raise InputError(f"hindsight knows every call, so `{NOTICE}` has an effect only under a policy; give one")
     for parameter in names:
-        base = with_plugs_to_scale(problem) if parameter == "plugs" else problem
+        base = _WITH_SOME[parameter](problem) if parameter in _WITH_SOME else problem
         runner.check_takes(base)
-        for change in whole_plug_changes(base) if parameter == "plugs" and changes is USUAL_CHANGES else changes:
+        for change in _usual_changes(base, parameter) if changes is USUAL_CHANGES else changes:
             with at(f"{parameter} at {valid.number(change, 'changes', signed=True):+g}%"):
                 runs.append(Run(scaled(base, parameter, 1 + change / 100), runner, valid.whole(seed, "seed")))
             size = {name: count(runs[-1].instance) for name, count in _COUNTS.items() if name in names}

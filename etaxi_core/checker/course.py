@@ -77,9 +77,9 @@ class Course(NamedTuple):
         return self.taxi.fuel_per_kwh is not None
 
 
-def lay_out(instance: Instance, route: Route) -> Course:
-    """The course of a route that has been completed."""
-    shift, nodes = route.shift(instance), instance.nodes
+def lay_out(instance: Instance, route: Route, shift: Shift | None = None) -> Course:
+    """The course of a route that has been completed. A `shift` stands in for its own, for the rest of a day."""
+    shift, nodes = shift or route.shift(instance), instance.nodes
     taxi = instance.vehicle_types[shift.type]
     ends = [instance.node_index[route.end]] if route.end else shift.ends
     path = [shift.start, *(instance.node_index[stop] for stop in route.stops), *ends]

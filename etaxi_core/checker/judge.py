@@ -37,7 +37,7 @@ def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
         if route.is_timed:
             visits = follow_given(course, route)
             broken = [*timing_violations(instance, course, visits, number)]
-            broken += route_violations(instance, course, visits, number)
+            broken += route_violations(instance, course, visits, number, plan.simulated)
         elif valid := _best_valid(instance, course):
             visits, broken = valid, []
         else:
@@ -56,7 +56,7 @@ def check(instance: Instance, plan: Any, rules: Rules = ()) -> Verdict:
         note_plug_waits(instance, schedules)
     served = {stop for route in plan.routes for stop in route.stops}
     refused = [request for request in instance.requests if request.optional and request.id not in served]
-    plan = Plan(plan.routes, tuple(request.id for request in refused))
+    plan = Plan(plan.routes, tuple(request.id for request in refused), plan.simulated)
     refusal_cost = math.fsum(request.refusal_cost for request in refused)
     totals = Totals(**_add_up(instance, courses, schedules), refusal_cost=refusal_cost, rule_cost=rule_cost)
     parts = {name: value + 0.0 for name, value in OBJECTIVES[instance.objective].parts(instance, totals).items()}

@@ -121,6 +121,7 @@ def fleet_figures(checked: Checked) -> dict[str, float | None]:
         "share_empty_km": checked.totals.empty_km / km if km else None,
         "occupancy": passenger_km / km if km and instance.rides else None,
         "charging_hours": math.fsum(visit.charge_minutes for visit in visits) / 60,
+        **({"queueing_hours": math.fsum(visit.plug_wait for visit in visits) / 60} if checked.plan.simulated else {}),
     }
 
 

@@ -15,9 +15,11 @@ from etaxi_core.limits import TOLERANCE
 from etaxi_core.plan import Plan
 
 
-def route_violations(instance: Instance, course: Course, visits: tuple[Visit, ...], number: int) -> Iterator[Violation]:
+def route_violations(
+    instance: Instance, course: Course, visits: tuple[Visit, ...], number: int, is_simulated: bool = False
+) -> Iterator[Violation]:
     """What route `number` breaks on its own. `visits` are those of `follow`."""
-    yield from _wrong_places(instance, course, number)
+    yield from _wrong_places(instance, course, number, is_simulated)
     if (excess := course.load - course.taxi.payload) > TOLERANCE:
         message = f"leaves with {course.load:g} kg, {excess:.6g} kg over the payload of {course.taxi.id}"
         yield Violation("payload", number, course.start, excess, message)
@@ -42,12 +44,14 @@ def route_violations(instance: Instance, course: Course, visits: tuple[Visit, ..
         yield Violation("max-duration", number, visits[-1].stop, excess, message)
 
 
-def _wrong_places(instance: Instance, course: Course, number: int) -> Iterator[Violation]:
+def _wrong_places(instance: Instance, course: Course, number: int, is_simulated: bool) -> Iterator[Violation]:
     shift, (*stops, end) = course.shift, course.steps
     if not stops and not shift.on_duty:
         yield Violation("empty-route", number, None, 1, "has no stops")
-    for depot, passes in Counter(step.stop for step in stops if step.kind == "depot").items():
-        yield Violation("depot", number, depot, passes, f"lists the depot {depot} among its stops")
+    barred = (step.stop for step in stops if step.kind == "depot" and (step.rides or not is_simulated))
+    for depot, passes in Counter(barred).items():
+        when = "with a ride on board" if is_simulated else "among its stops"
+        yield Violation("depot", number, depot, passes, f"lists the depot {depot} {when}")
     if end.kind != OPEN_END and instance.node_index[end.stop] not in shift.ends:
         allowed = " or ".join(instance.nodes[node].id for node in shift.ends) or "its last stop"
         message = f"ends at {end.stop}, but {shift.taxi or course.taxi.id} must end at {allowed}"

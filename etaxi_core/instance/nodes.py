@@ -73,7 +73,7 @@ NodesByPath = dict[KeyPath, Node]
 
 @dataclass(frozen=True, kw_only=True)
 class Depot(Node):
-    """A `Node` where routes start or end. It is never a stop.
+    """A `Node` where routes start or end. Only a simulated day may stop there.
 
     Attributes:
         earliest: No route leaves it sooner. In an instance's `depots`, the default is that of its `depot`.

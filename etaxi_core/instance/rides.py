@@ -48,6 +48,7 @@ class Ride:
         refusal_cost: What that costs, in the objective's own unit.
         types: The ids of the vehicle types that may serve it, or None for all.
         volume: A second load, in any one unit. It takes no energy.
+        called: The minute at which the call is made. None means its pickup's `earliest`. Only `simulate` reads it.
     """
 
     id: str
@@ -62,6 +63,7 @@ class Ride:
     refusal_cost: float = 0.0
     types: tuple[str, ...] | None = None
     volume: float = 0.0
+    called: float | None = None
 
     def __post_init__(self) -> None:
         store(self, id=valid.text(self.id, "id"))
@@ -69,5 +71,10 @@ class Ride:
             check_kind(getattr(self, key), RideEnd, key)
             store(self, **{key: copied(getattr(self, key), id=self.id)})
         store(self, passengers=valid.whole(self.passengers, "passengers"), shared=valid.flag(self.shared, "shared"))
-        store_numbers(self, "max_ride_time", optional=True)
+        store_numbers(self, "max_ride_time", "called", optional=True)
         store_request(self)
+
+    @property
+    def known_from(self) -> float:
+        """`called`, or else its pickup's `earliest`."""
+        return self.pickup.earliest if self.called is None else self.called

@@ -63,6 +63,7 @@ _IS_USED: dict[int, dict[str, _Test]] = {
         "fee": _filled("stations", "fee"),
         "swap": _filled("stations", "swap"),
         "fuel_per_kwh": _given("vehicle_types", "fuel_per_kwh"),
+        "called": _given("rides", "called"),
         "fuel_price": lambda instance: bool(instance.fuel_price),
         "co2_price": lambda instance: bool(instance.co2_price),
         "co2_per_litre": lambda instance: instance.physics.co2_per_litre != Physics.co2_per_litre,

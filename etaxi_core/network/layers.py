@@ -5,7 +5,7 @@ search finds what it reads in the processor's cache.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +22,7 @@ Scaled = tuple[int, float]
 _CELLS_AT_ONCE = 50_000
 
 
-class _Block:
+class Block:
     """The arcs from some nodes to some others. `km` is zero where a road is closed."""
 
     def __init__(self, instance: Instance, origins: np.ndarray, destinations: np.ndarray) -> None:
@@ -47,16 +47,23 @@ class _Block:
         return self._destinations[3] - self._origins[3, :, None]
 
 
-def _facts(instance: Instance) -> np.ndarray:
+def facts_of(instance: Instance, numbers: Sequence[int] | None = None) -> np.ndarray:
     """All that roads depend on, as rows: each node's two coordinates, its row in the matrices, and its elevation."""
-    is_given = instance.distances is not None
-    positions = np.zeros((len(instance.nodes), 2)) if is_given else [node.position for node in instance.nodes]
-    return np.vstack([np.transpose(positions), instance.locations, [node.elevation for node in instance.nodes]])
+    numbers, nodes, locations = (
+        range(len(instance.nodes)) if numbers is None else numbers,
+        instance.nodes,
+        instance.locations,
+    )
+    facts = np.zeros((4, len(numbers)))
+    if instance.distances is None:
+        facts[:2] = np.reshape([nodes[number].position for number in numbers], (-1, 2)).T
+    facts[2:] = [locations[number] for number in numbers], [nodes[number].elevation for number in numbers]
+    return facts
 
 
 def distance_matrix(instance: Instance) -> np.ndarray:
     """Kilometres between all nodes, and infinity where there is no road."""
-    block = _Block(instance, facts := _facts(instance), facts)
+    block = Block(instance, facts := facts_of(instance), facts)
     return np.where(block.closed, np.inf, block.km)
 
 
@@ -76,15 +83,15 @@ def _great_circles(origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
 
 class Layers:
     def __init__(self, instance: Instance) -> None:
-        self._instance, facts = instance, _facts(instance)
+        self._instance, facts = instance, facts_of(instance)
         places, place = np.unique(facts, axis=1, return_inverse=True)
         self.size = places.shape[1]
-        landmarks = _Block(instance, places, places[:, :: math.isqrt(self.size)])
+        landmarks = Block(instance, places, places[:, :: math.isqrt(self.size)])
         order = np.lexsort(np.argsort(np.where(landmarks.closed, np.inf, landmarks.km), axis=1)[:, 1::-1].T)
         self._places = np.ascontiguousarray(places[:, order])
         self.place: list[int] = np.argsort(order)[place.ravel()].tolist()
         """Each node's place."""
-        self._layers: list[Callable[[_Block], np.ndarray]] = [lambda block: block.km]
+        self._layers: list[Callable[[Block], np.ndarray]] = [lambda block: block.km]
 
     def of(self, taxi: VehicleType) -> dict[str, Scaled]:
         """The type's minutes, kWh when empty, and kWh for each kg on board."""
@@ -125,7 +132,7 @@ class Layers:
             return 0, float(alpha(0.0))
         return self._add(lambda block: alpha(np.arctan2(block.rise, 1000 * block.km)) * block.km), 1.0
 
-    def _add(self, layer: Callable[[_Block], np.ndarray]) -> int:
+    def _add(self, layer: Callable[[Block], np.ndarray]) -> int:
         self._layers.append(layer)
         return len(self._layers) - 1
 
@@ -140,7 +147,7 @@ class Layers:
         roads, step = np.zeros((size + with_anywhere, size + with_anywhere, count)), 1 + _CELLS_AT_ONCE // size
         roads[size:, :size] = NO_ROAD
         for first in range(0, size, step):
-            block = _Block(self._instance, self._places[:, first : first + step], self._places)
+            block = Block(self._instance, self._places[:, first : first + step], self._places)
             cells = roads[first : min(size, first + step), :size]
             for number, layer in enumerate(self._layers):
                 cells[:, :, number] = layer(block)
@@ -149,7 +156,7 @@ class Layers:
         return roads
 
 
-def _speed(taxi: VehicleType, block: _Block) -> float | np.ndarray:
+def _speed(taxi: VehicleType, block: Block) -> float | np.ndarray:
     if taxi.speed is None:
         return _ratio(60 * block.km, block.minutes)
     return np.nan_to_num(block.cells(taxi.speed), posinf=0.0) if isinstance(taxi.speed, np.ndarray) else taxi.speed

@@ -58,6 +58,9 @@ class Network:
     The objective is `sign` times the cost.
     """
 
+    shows_routes = True
+    """Whether kernels may show a route to the user's rules. If it is only part of a day, they ask the `referee`."""
+
     def __init__(self, instance: Instance, merges_twins: bool = False, rules: Sequence[Rule] = ()) -> None:
         """With `merges_twins`, taxis or ends that differ only in name share their rows of `taxis`."""
         objective = OBJECTIVES[instance.objective]

@@ -1,6 +1,7 @@
 """The one place where a solver's claim becomes a status. A claim that the checker contradicts is an error."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +11,16 @@ from etaxi_core.checker import Verdict, check
 from etaxi_core.checker.timed import timed_route
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
+from etaxi_core.formats.disk.text import listed
 from etaxi_core.history import STATISTICS, BoundMilestone
+from etaxi_core.instance import Instance
 from etaxi_core.limits import TOLERANCE
 from etaxi_core.network import Network, Tour
+from etaxi_core.objectives import OBJECTIVES
+from etaxi_core.plan import Plan
 from etaxi_core.results.findings import OwnModel, Status
 from etaxi_core.results.result import Result
-from etaxi_core.rule import digest_of, names_of
+from etaxi_core.rule import Rule, digest_of, names_of
 
 OPTIMALITY_GAP = 1e-6
 _ULPS = 4
@@ -109,6 +114,37 @@ def certify_own_model(
         outcome = replace(outcome, bound=min(outcome.bound, cost))
         proven = cost - outcome.bound <= gap and outcome.vehicles_bound in (None, verdict.vehicles)
     return _result(control, outcome, verdict, proven, "milp-model", settings, own)
+
+
+def certify_day(instance: Instance, plan: Plan, rules: Sequence[Rule], outcome: Outcome, **facts: Any) -> Result:
+    """For a simulated day, and bounds that hold for any. It is never called optimal, as `solve` has fewer plans."""
+    verdict, sign = check(instance, plan, rules), -1 if OBJECTIVES[instance.objective].maximise else 1
+    missed = tuple(str(one.stop) for one in verdict.violations if one.rule == "unserved")
+    off_duty = [str(one) for one in verdict.violations if one.rule == "on-duty"]
+    for violation in (one for one in verdict.violations if one.rule not in ("unserved", "on-duty")):
+        raise SolverError(f"the simulated day is invalid: {violation}")
+    # Such a bound is for plans with no more routes than hindsight needs.
+    bound = outcome.bound if verdict.vehicles <= (outcome.vehicles_bound or math.inf) else -math.inf
+    if verdict.valid:
+        cost = sign * verdict.objective
+        if bound > cost + OPTIMALITY_GAP * _GAPS_OF_SOLVER_NOISE * (1 + abs(cost)):
+            raise SolverError(f"a checked day with the objective {verdict.objective} passes the bound {sign * bound}")
+        bound = min(bound, cost)
+    notes = [f"The day has no valid plan, as it misses {listed(list(missed))}, which may not be refused."] * bool(
+        missed
+    )
+    notes += [f"The day has no valid plan: {cause}, as it found no way to an end." for cause in off_duty[:1]]
+    return Result(
+        instance=instance,
+        status=Status.FEASIBLE if verdict.valid else Status.UNKNOWN,
+        verdict=verdict if verdict.valid else None,
+        bound=sign * bound + 0.0 if math.isfinite(bound) else None,
+        vehicles_bound=outcome.vehicles_bound,
+        notes=(*notes, *outcome.notes),
+        rules=names_of(rules),
+        missed=missed,
+        **facts,
+    )
 
 
 def _result(

@@ -67,6 +67,8 @@ class Findings:
     own_model: OwnModel | None = None
     rules: tuple[str, ...] = ()
     statistics: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(STATISTICS))
+    missed: tuple[str, ...] | None = None
+    """Of a simulated day, the compulsory calls that it did not serve. It is None for any other result."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(dict.fromkeys((*self.notes, *self.instance.notes))))
@@ -106,6 +108,13 @@ class Findings:
         """The certified gap, |objective - bound| / |objective|, as a fraction."""
         return gap_between(self.objective, self.bound, self.status)
 
+    @property
+    def share_of_bound(self) -> float | None:
+        """The smaller of objective and bound over the larger, if both are above zero."""
+        if self.objective is None or self.bound is None or min(self.objective, self.bound) <= 0:
+            return None
+        return min(self.objective / self.bound, self.bound / self.objective)
+
     def schedule(self) -> pd.DataFrame:
         """One row for each stop, depot and refused request."""
         return _schedule_table(self.instance, self.verdict)
@@ -125,8 +134,13 @@ class Findings:
     def to_dict(self) -> dict[str, Any]:
         """What `etaxi solve --json` prints."""
         verdict, own = self.verdict, self.own_model
+        day = {"simulated": True, "share_of_bound": self.share_of_bound, "missed": list(self.missed or ())}
         return {
-            "format": max(self.instance.format, (self.plan or Plan()).format, _FORMAT_WITH_RULES if self.rules else 1),
+            "format": max(
+                self.instance.format,
+                (self.plan or Plan(simulated=self.missed is not None)).format,
+                _FORMAT_WITH_RULES if self.rules else 1,
+            ),
             "instance": self.instance.name,
             "digest": self.instance.digest,
             **({"rules": list(self.rules)} if self.rules else {}),
@@ -141,6 +155,7 @@ class Findings:
             "vehicles": self.vehicles,
             "vehicles_bound": self.vehicles_bound,
             "seconds": round(self.seconds, 4),
+            **({} if self.missed is None else day),
             "routes": (self.plan or Plan()).to_dict()["routes"],
             **({"refused": list(self.refused)} if self.instance.format > 1 else {}),
             "parts": None if verdict is None else verdict.parts,

@@ -73,7 +73,10 @@ def result_facts(result: Findings, name: str | None = None) -> list[tuple[str, s
     requests = f"{len(instance.requests)} {instance.request_kind}" + "s" * (len(instance.requests) != 1)
     rows = [
         ("instance", f"{name or instance.name} ({requests}, {instance.recharge} recharge)"),
-        ("method", f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else "")),
+        (
+            "method" if result.missed is None else "policy",
+            f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if result.interrupted else ""),
+        ),
         *([] if own is None else [("model", f"your own, with changes to the {' and the '.join(own.changes)}")]),
         ("status", f"{status}: {meaning(status, own is not None)}"),
     ]
@@ -87,6 +90,10 @@ def result_facts(result: Findings, name: str | None = None) -> list[tuple[str, s
         rows.append(("rules", ", ".join(result.rules)))
     within = result.bound_within_copies
     rows += bound_within_copies(within, gap_between(result.objective, within, status))
+    if result.missed is not None and result.bound is not None:
+        share = "" if result.share_of_bound is None else f"; this day reaches {result.share_of_bound:.1%} of it"
+        rows.append(("bound", f"{result.bound:.6f} for any policy{share}"))
+        return rows + bounds(None, None, result.vehicles_bound)
     return rows + bounds(result.bound, result.gap, result.vehicles_bound)
 
 

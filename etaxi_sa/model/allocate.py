@@ -87,7 +87,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
         s.keeps_bookings = s.avoids_leaning = True
         s.most_sheets, s.pins = _MOST_SHEETS, np.zeros((longest, 2))
         s.best_holds, s.use_notes = Hold.zeros(stops), records.UseNote.zeros(len(s.link_notes))
-    if network.rules:
+    if network.rules and network.shows_routes:
         s.own_rules, s.rules_read_times, _ = callables_of(network.rules)
     s.taxis = _with_true_batteries(network.taxis)
     if network.fleet_first:

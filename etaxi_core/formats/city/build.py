@@ -16,7 +16,9 @@ from etaxi_core.formats.city.roads import Roads
 from etaxi_core.formats.city.sources import read_roads
 from etaxi_core.formats.city.tables import check_renames, convert_rows, read_rows
 from etaxi_core.formats.tables.id_lists import read_types
+from etaxi_core.formats.tables.nesting import calls_at_pickups
 from etaxi_core.formats.tables.records import Record
+from etaxi_core.formats.times.days import CALLED
 from etaxi_core.formats.times.windows import settle_windows
 from etaxi_core.instance import Instance, VehicleType
 from etaxi_core.instance import validation as valid
@@ -177,6 +179,8 @@ class _Draft:
             ride[end] = _position(row, f"{end}_") | {"service": row.values.get("service")}
             self.records[(*path, end)] = Record(row.sheet, row.row, columns, ride[end], f"call {shown(ride['id'])}")
         ride["pickup"]["earliest"] = row.values["time"]
+        if CALLED in row.values:
+            ride[CALLED] = row.values[CALLED]
         if "types" in row.values:
             known = {str(kind.get("id")) for kind in self.document["vehicle_types"] if isinstance(kind, Mapping)}
             with at(self.records[path].place("types")):
@@ -184,8 +188,9 @@ class _Draft:
 
     def settle_times(self, calls: list[Record], zone: datetime.tzinfo | None) -> None:
         document = self.document
-        if clock := settle_windows(document, self.records, None, zone):
-            document["clock"] = {"first_day": clock.first_day}
+        with calls_at_pickups(document):
+            if clock := settle_windows(document, self.records, None, zone):
+                document["clock"] = {"first_day": clock.first_day}
         for row, ride in zip(calls, document["rides"], strict=True):
             ride["pickup"]["latest"] = ride["pickup"]["earliest"] + row.values.get("max_wait", USUAL_WAIT)
             if row.values.get("late_cost"):

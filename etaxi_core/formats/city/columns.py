@@ -33,6 +33,7 @@ CALL_KEYS = (
     _place("pickup_", "pu_location_id"),
     _place("dropoff_", "do_location_id"),
     Key("date", "", "none", "The day, where `time` is only a clock time.", "date", aliases=("pickup_date",)),
+    Key("called", _TIME, "its `time`", "When the call is made, for `simulate`.", "time"),
     Key("max_wait", "minutes", f"{USUAL_WAIT:g}", "How long after `time` the pickup may still start.", "duration"),
     Key("service", "minutes", "0", "How long getting in takes. Getting out takes as long.", "duration"),
     Key("passengers", "seats", "1", "The seats that the ride takes.", aliases=("passenger_count",)),

@@ -75,7 +75,7 @@ def _check_others(sheet: Sheet, header: Header, table: str, meant: Renames) -> N
             continue
         words = "_".join(re.findall(r"[^\W_]+", key_of(cell)))
         longer = (key for key in absent if key.is_numeric and f"{words}_".startswith(f"{key.name}_"))
-        if slip := nearest(str(cell), (key.name for key in absent if "place" not in key.name)):
+        if slip := nearest(str(cell), (key.name for key in absent if not key.name.endswith(("place", "called")))):
             doubts.append((column, f"{shown(cell)}: did you mean {slip!r}?"))
         elif key := next(longer, None):
             doubts.append((column, f"{shown(cell)} may be {key.name!r}, whose unit is {key.unit}."))

@@ -331,6 +331,7 @@ RIDE_KEYS = (
     Key("refusal_cost", "the objective's", "0", "What it costs to leave it unserved."),
     *REQUEST_KEYS,
     *_of_both_ends(END_KEYS[-_SELDOM_USED:]),
+    Key("called", _TIME, "the pickup's earliest", "When the call is made. Only simulate reads it.", "time", since=3),
 )
 
 CURVE_KEYS = (

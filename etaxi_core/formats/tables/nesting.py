@@ -1,11 +1,13 @@
 """Rides and curves, which are nested in a document and flat in a table."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from etaxi_core.errors import InputError, KeyPath, at, unknown
 from etaxi_core.formats.tables.keys import CURVE_KEYS, END_KEYS, names
 from etaxi_core.formats.tables.records import Record
+from etaxi_core.formats.times.days import CALLED
 from etaxi_core.instance import validation as valid
 from etaxi_core.instance.rides import ENDS
 
@@ -18,11 +20,23 @@ def ride_row(ride: Values) -> Values:
     return ride | {f"{end}_{key}": value for end in ENDS for key, value in ride[end].items()}
 
 
+@contextmanager
+def calls_at_pickups(document: Values) -> Iterator[None]:
+    """Inside, each ride's `called` is one of its pickup's times."""
+    rides = [ride for ride in document.get("rides", ()) if CALLED in ride]
+    for ride in rides:
+        ride["pickup"][CALLED] = ride.pop(CALLED)
+    yield
+    for ride in rides:
+        ride[CALLED] = ride["pickup"].pop(CALLED)
+
+
 def nest_end(ride: Record, end: str) -> Record:
     """Move the values of a ride's pickup or drop-off under that key. Gives them as a record of their own."""
     own = {key: name for key in _END_NAMES if (name := f"{end}_{key}") in ride.columns}
     ride.values[end] = {key: ride.values.pop(name) for key, name in own.items() if name in ride.values}
-    columns = {"id": ride.columns["id"]} | {key: ride.columns[name] for key, name in own.items()}
+    columns = {key: ride.columns[key] for key in ("id", CALLED) if key in ride.columns}
+    columns |= {key: ride.columns[name] for key, name in own.items()}
     return Record(ride.sheet, ride.row, columns, ride.values[end], f"the {end} of {ride.name}")
 
 

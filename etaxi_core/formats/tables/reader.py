@@ -11,7 +11,7 @@ from etaxi_core.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, converted, k
 from etaxi_core.formats.tables import keys
 from etaxi_core.formats.tables.id_lists import read_ids, read_types
 from etaxi_core.formats.tables.matrices import matrix_labels, read_matrix
-from etaxi_core.formats.tables.nesting import nest_curves, nest_end
+from etaxi_core.formats.tables.nesting import calls_at_pickups, nest_curves, nest_end
 from etaxi_core.formats.tables.records import Record, read_records
 from etaxi_core.formats.tables.settings import read_settings
 from etaxi_core.formats.tables.unknown_columns import UnknownColumns
@@ -68,8 +68,9 @@ class _Reader:
             self.records |= nest_curves(self.rows["curves"], self.document["vehicle_types"])
             first_day = self.document.pop(keys.FIRST_DAY.name, None)
             is_stored = is_as_stored(self.document) and not self._is_written_today()
-            if clock := settle_windows(self.document, self.records, first_day, is_stored=is_stored):
-                self.document["clock"] = {"first_day": clock.first_day}
+            with calls_at_pickups(self.document):
+                if clock := settle_windows(self.document, self.records, first_day, is_stored=is_stored):
+                    self.document["clock"] = {"first_day": clock.first_day}
             self._read_matrices()
             return from_dict(self.document, default_name)
         except InputError as error:

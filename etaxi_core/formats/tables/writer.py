@@ -9,7 +9,7 @@ from etaxi_core.formats.disk.stored_matrices import pointer_table
 from etaxi_core.formats.tables import keys
 from etaxi_core.formats.tables.id_lists import ids_cell
 from etaxi_core.formats.tables.matrices import CLOSED, matrix_labels
-from etaxi_core.formats.tables.nesting import curve_rows, ride_row
+from etaxi_core.formats.tables.nesting import calls_at_pickups, curve_rows, ride_row
 from etaxi_core.formats.tables.tariffs import tariff_cell
 from etaxi_core.formats.times.cells import FIRST_REAL_YEAR, Time
 from etaxi_core.formats.times.days import REQUESTS, TIMES, days_later, windows_and_days
@@ -36,9 +36,10 @@ def to_tables(instance: Instance, document: dict[str, Any] | None = None) -> dic
     settings[keys.FIRST_DAY.name] = None
     if instance.name == keys.FILE_NAME:
         settings.setdefault("coordinates", None)
-    if instance.clock is not None:
-        settings |= _show_clock(document, instance.clock)
-    mark_minutes(document)
+    with calls_at_pickups(document):
+        if instance.clock is not None:
+            settings |= _show_clock(document, instance.clock)
+        mark_minutes(document)
     records = _records(document)
     columns = {name: keys.of_format(known, instance.format) for name, known in keys.COLUMNS.items()}
     tables = {name: _table(rows, columns[name]) for name, rows in records.items() if rows}

@@ -9,7 +9,9 @@ from etaxi_core.errors import KeyPath
 from etaxi_core.formats.times.cells import DAY, Time
 
 ENDS = ("earliest", "latest")
-TIMES = (*ENDS, "due")
+CALLED = "called"
+"""While times are read or written, it stands among those of its ride's pickup."""
+TIMES = (*ENDS, "due", CALLED)
 REQUESTS = ("customers", "rides")
 Window = dict[str, Any]
 """The ends that a row gives, each as minutes or as a Time."""
@@ -73,10 +75,17 @@ def days_later(window: Window, day: Window, is_whole_day: bool) -> dict[str, int
             days = {key: count + math.ceil(early / MINUTES_A_DAY) for key, count in days.items()}
     elif free and "latest" not in window and closes > MINUTES_A_DAY:
         days["earliest"] = int(earliest < opens <= earliest + MINUTES_A_DAY <= closes)
-    if isinstance(window.get("due"), Time) and window["due"].seconds < DAY:
-        own = {key: in_minutes(window[key]) + MINUTES_A_DAY * days.get(key, 0) for key in ENDS if key in window}
-        days["due"] = _days_to_window(in_minutes(window["due"]), day | own)
+    for key in (key for key in ("due", CALLED) if isinstance(window.get(key), Time) and window[key].seconds < DAY):
+        own = {end: in_minutes(window[end]) + MINUTES_A_DAY * days.get(end, 0) for end in ENDS if end in window}
+        time = in_minutes(window[key])
+        days[key] = _days_to_window(time, day | own) if key == "due" else _days_to_call(time, own)
     return {key: count for key, count in days.items() if count}
+
+
+def _days_to_call(called: float, pickup: Window) -> int:
+    """The most days that leave a call in time for its pickup."""
+    last = max((0.0, *pickup.values()))
+    return max(0, math.floor((last - called) / MINUTES_A_DAY))
 
 
 def _days_to_window(due: float, window: Window) -> int:

@@ -25,7 +25,7 @@ def settle_windows(
     zone: datetime.tzinfo | None = None,
     is_stored: bool = False,
 ) -> Clock | None:
-    """Turn each `earliest`, `latest` and `due` into minutes. Gives the clock that they were typed by, if any.
+    """Turn each `earliest`, `latest`, `due` and `called` into minutes. Gives the clock that they were typed by.
 
     `records` has the row behind each part of the document. `zone` is that of the dates that have no offset from UTC.
     Tables that an earlier release stored mean what they meant then, so a doubt about them is only a warning.
@@ -85,7 +85,7 @@ def _move(path: KeyPath, record: Record, day: Window, clock: Clock, is_stored: b
     for key in TIMES:
         if isinstance(values.get(key), Time):
             values[key] = (values[key].seconds + DAY * days.get(key, 0)) / 60
-    if path[0] in (*REQUESTS, "taxis") and days.keys() - {"due"} == {"latest"}:
+    if path[0] in (*REQUESTS, "taxis") and days.keys() & ENDS == {"latest"}:
         _check_night(record, day)
     return [(record.place(key), f"{key} of {record.name} is {clock.text(values[key])}") for key in days]
 
