@@ -1,5 +1,6 @@
 """The policy `nearest`. It needs nothing but the view, as a user's policy does."""
 
+import math
 from collections.abc import Iterator
 
 from etaxi.live.orders import Charge, Order, Serve
@@ -14,7 +15,7 @@ _LOW = 1 / 5
 class Nearest:
     def __init__(self) -> None:
         self._failed: dict[TaxiView, tuple[tuple[str, float], set[str]]] = {}
-        """Where each taxi stood, and the calls that it could not serve from there. Waiting does not help."""
+        """Where each taxi stood, and the calls that would leave it stranded from there. Waiting does not help."""
 
     def __call__(self, view: View) -> Iterator[Order]:
         free = [taxi for taxi in view.taxis if taxi.is_free]
@@ -37,11 +38,14 @@ class Nearest:
             self._failed[taxi] = state, set()
         if call.id in (failed := self._failed[taxi][1]):
             return False
-        failed.add(call.id)
-        return (later := view.after(Serve(taxi, call))) is not None and _can_go_on(view, later)
+        if (later := view.after(Serve(taxi, call))) is None:
+            return False
+        if _can_charge(view, taxi) and not _can_charge(view, later):
+            failed.add(call.id)
+        return call.id not in failed
 
 
-def _can_go_on(view: View, taxi: TaxiView) -> bool:
-    if not view.stations or taxi.type.fuel_per_kwh:
-        return True
-    return any(taxi.charge - taxi.kwh_to(station) >= taxi.type.reserve for station in view.stations)
+def _can_charge(view: View, taxi: TaxiView) -> bool:
+    """Whether a station is in reach. With a tank, it always is."""
+    reach = math.inf if taxi.type.fuel_per_kwh else taxi.charge - taxi.type.reserve
+    return any(taxi.kwh_to(station) <= reach for station in view.stations)

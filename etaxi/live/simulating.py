@@ -113,7 +113,7 @@ def _run(
     number, last, next_line = math.floor(_first_minute(instance) / step), _last_minute(instance, step), 0.0
     day = Day(before_any_call(instance), rules, number * step, step)
     decide = policy.begin(day, seed)
-    while not stopped.is_set() and (day.now <= last or (day.open and any(cab.ahead for cab in day.fleet.about))):
+    while not stopped.is_set() and (day.now <= last or (day.now <= last + MAX_STEPS * step and _is_serving(day))):
         calls = []
         while to_come and _next_step(to_come[-1].known_from, step) <= number:
             make_call(day.known, instance, ride := to_come.pop())
@@ -129,6 +129,12 @@ def _run(
             )
             show(f"{'' if instance.clock else 'minute '}{instance.time_text(day.now)}, {made} calls")
     return day
+
+
+def _is_serving(day: Day) -> bool:
+    """Whether calls still wait, and some taxi has a ride or a charge ahead. To drive about is no reason to go on."""
+    legs = (leg for cab in day.fleet.about for leg in cab.ahead)
+    return bool(day.open) and any(leg.visit.kind != "depot" for leg in legs)
 
 
 def _cut_short(instance: Instance, day: Day) -> tuple[Instance, str]:

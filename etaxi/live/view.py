@@ -12,6 +12,7 @@ from etaxi_core.checker.energy import arc_kwh, arc_minutes
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.errors import InputError, shown, unknown
 from etaxi_core.instance import Depot, Node, Ride, RideEnd, Station, VehicleType
+from etaxi_core.instance.parts import copied
 
 
 class TaxiView:
@@ -36,8 +37,9 @@ class TaxiView:
 
     @property
     def type(self) -> VehicleType:
-        """Its vehicle type."""
-        return self._cab.kind
+        """Its vehicle type. A matrix of speeds would tell of later calls, so it is empty."""
+        kind = self._cab.kind
+        return copied(kind, speed=np.zeros((0, 0))) if isinstance(kind.speed, np.ndarray) else kind
 
     @property
     def is_free(self) -> bool:
@@ -128,7 +130,7 @@ class View:
 
     def price(self, station: Station) -> float:
         """Of a kWh, now."""
-        return self._day.price_at(station)
+        return self._day.price_at(self.stations[_number(self._day, station) - 1])
 
     def allows(self, order: Order) -> bool:
         """Whether it would keep every rule."""
@@ -161,6 +163,8 @@ class _Prefix(Sequence[Ride]):
 def cab_of(day: Day, order: Any) -> Cab:
     if not isinstance(order, Order):
         raise InputError(f"{shown(order)} is no order; give an etaxi.Serve, an etaxi.Charge or an etaxi.Wait")
+    if isinstance(order.taxi, TaxiView) and order.taxi._last:
+        raise InputError("what `after` gives takes no orders; yield the first order, and then name the taxi itself")
     if not isinstance(name := id_of(order.taxi), str) or name not in day.fleet.by_id:
         raise InputError(unknown("taxi", name, day.fleet.by_id))
     return day.fleet.by_id[name]

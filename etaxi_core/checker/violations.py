@@ -48,6 +48,7 @@ def _wrong_places(instance: Instance, course: Course, number: int, is_simulated:
     shift, (*stops, end) = course.shift, course.steps
     if not stops and not shift.on_duty:
         yield Violation("empty-route", number, None, 1, "has no stops")
+    is_simulated = is_simulated and not instance.customers
     barred = (step.stop for step in stops if step.kind == "depot" and (step.rides or not is_simulated))
     for depot, passes in Counter(barred).items():
         when = "with a ride on board" if is_simulated else "among its stops"

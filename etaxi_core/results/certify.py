@@ -127,7 +127,7 @@ def certify_day(instance: Instance, plan: Plan, rules: Sequence[Rule], outcome: 
     bound = outcome.bound if verdict.vehicles <= (outcome.vehicles_bound or math.inf) else -math.inf
     if verdict.valid:
         cost = sign * verdict.objective
-        if bound > cost + OPTIMALITY_GAP * _GAPS_OF_SOLVER_NOISE * (1 + abs(cost)):
+        if bound > cost + OPTIMALITY_GAP * (_GAPS_OF_SOLVER_NOISE + abs(cost)):
             raise SolverError(f"a checked day with the objective {verdict.objective} passes the bound {sign * bound}")
         bound = min(bound, cost)
     notes = [f"The day has no valid plan, as it misses {listed(list(missed))}, which may not be refused."] * bool(

@@ -222,3 +222,40 @@ def test_sensitivity_varies_how_early_calls_are_made():
     assert (list(table["notice"]), list(table["objective"])) == ([0, 5, 10, 20, 30], [0, 0, 0, 34, 34])
     with pytest.raises(etaxi.InputError, match="only under a policy"):
         etaxi.sensitivity(instance, "notice")
+
+
+def test_a_plan_for_customers_has_no_depot_stops_whatever_it_says():
+    instance = road([], customers=[{"id": "C", "x": 30, "y": 0}])
+    route = etaxi.Route(None, ("east", "C"), "a", departures=(0, 20, 30), starts=(20, 30), charges=(0, 0))
+    verdict = etaxi.check(instance, etaxi.Plan((route,), simulated=True))
+    assert [violation.rule for violation in verdict.violations] == ["depot"]
+
+
+def test_a_day_ends_though_a_taxi_patrols_and_a_call_stays_open():
+    call = ride("R", 0, 5, 0) | {"pickup": {"x": 0, "y": 0}}
+    instance = road([call], kind={"consumption": 0}, depot={"id": "west", "x": 0, "y": 0})
+
+    def patrol(view):
+        (taxi,) = view.taxis
+        return [Wait(taxi, "east" if taxi.place.id == "west" else "west")] * (taxi.free_at < view.now + 60)
+
+    assert etaxi.simulate(instance, patrol, step=10, bound=False).refused == ("R",)
+
+
+def test_nearest_serves_where_no_station_was_ever_in_reach():
+    instance = road([ride("R", 0, 5, 0)], stations=[{"id": "S", "x": 500, "y": 0}])
+    assert not etaxi.simulate(instance, "nearest", bound=False).refused
+
+
+def test_nearest_tries_again_where_a_rule_forbade_an_early_pickup():
+    rule = etaxi.Rule(lambda route: 0.0 if len(route.node) < 3 or route.start[1] >= 60 else math.inf)
+    result = etaxi.simulate(road([ride("R", 0, 5, 0, 90)]), "nearest", bound=False, rules=rule)
+    assert result.routes[0].starts[0] == 60
+
+
+def test_a_taxi_as_it_would_be_takes_no_orders():
+    def policy(view):
+        return [Charge(view.after(Serve(view.taxis[0], call)), "S") for call in view.waiting]
+
+    with pytest.raises(etaxi.InputError, match="takes no orders"):
+        etaxi.simulate(road([ride("R", 0, 5, 0)]), policy, bound=False)
