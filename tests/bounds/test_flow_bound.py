@@ -172,3 +172,24 @@ def test_a_day_too_large_for_one_assignment_gets_its_routes_from_slices(monkeypa
     assert assign(control, math.inf) is None
     flow_bound(control, finisher=found.extend)
     assert control.network.cost(found) == pytest.approx(2 * 100 + 600 * 5 + 2 * 50)
+
+
+def test_slices_go_on_past_a_shift_and_weigh_a_fixed_cost_against_the_day(monkeypatch):
+    """Each ride earns 1. The late taxi's fixed cost takes 300 of them, which is more than one slice has."""
+    monkeypatch.setattr("etaxi_milp.bounds.flow.assignment._MOST_ROWS", 450)
+    rides = [
+        {
+            "id": f"R{n}",
+            "pickup": {"x": 5 * (n % 2), "y": 0, "earliest": 10 * n, "latest": 10 * n},
+            "dropoff": {"x": 5 * (1 - n % 2), "y": 0},
+            "fare": 6,
+            "optional": True,
+        }
+        for n in range(800)
+    ]
+    kinds = [CAR | {"battery": 10_000}, CAR | {"id": "dear", "battery": 10_000, "fixed_cost": 300}]
+    taxis = [{"id": "early", "type": "car", "latest": 500}, {"id": "late", "type": "dear", "earliest": 500}]
+    document = {"objective": "profit", "depot": {"id": "D", "x": 0, "y": 0}, "rides": rides, "vehicle_types": kinds}
+    control, found = Control(Network(etaxi.from_dict(document | {"taxis": taxis}))), []
+    flow_bound(control, finisher=found.extend)
+    assert not control.network.refused(found)

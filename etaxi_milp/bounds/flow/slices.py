@@ -29,6 +29,8 @@ def chains_in_slices(control: Control, seconds: float) -> list[Chain]:
         fresh = [(k, list[int]()) for k in np.repeat(rows, np.minimum(counts - used, size)).tolist()]
         part = copy(control)
         part.network = _slice(network, pickups[:size], chains + fresh)
+        # A taxi has the rest of the day to earn its fixed cost.
+        part.network.taxis["per_route"] *= min(1.0, size / len(pickups))
         flow = assign(part, seconds - (control.elapsed - began))
         if flow is None or flow.cost == math.inf:
             break
@@ -50,7 +52,9 @@ def _slice(network: Network, pickups: np.ndarray, chains: list[Chain]) -> Networ
     for kind in np.unique(taxis["type"][begun]):
         own = begun[taxis["type"][begun] == kind]
         part.customers = last = [chains[row][1][-1] for row in own]  # type: ignore[assignment]
-        taxis["start"][own], taxis["leaves"][own] = network.rides["partner"][last], carried(part, own[0]).free
-    taxis["per_route"][begun], taxis["on_duty"][begun] = 0.0, True
+        ride = carried(part, own[0])
+        taxis["start"][own], taxis["leaves"][own] = network.rides["partner"][last], ride.opens + ride.minutes
+    # A chain may have outlasted its taxi's shift, so none has to reach its end.
+    taxis["per_route"][begun], taxis["on_duty"] = 0.0, False
     part.customers = pickups.tolist()
     return part
