@@ -9,10 +9,8 @@ from typing import Any
 from etaxi.options import Options
 from etaxi_core.control import Control, Outcome
 from etaxi_core.errors import SolverError
-from etaxi_core.instance.versions import FORMAT_3_KEYS
-from etaxi_core.kept import kept_keys
 from etaxi_core.network import Network
-from etaxi_core.results.certify import allowed_gap, settles
+from etaxi_core.results.certify import settles
 from etaxi_milp.bp.solver import fewest_routes
 from etaxi_milp.build import build_model
 from etaxi_milp.model.paths.model import path_model
@@ -47,10 +45,7 @@ def _without_plugs_first(paths: Any, model: Any, control: Control, options: Opti
         control.statistics = loose.statistics
         return replace(relaxed, tours=control.best)
     outcome = _solve(model, control, options)
-    best, cost = control.best, control.rank[1]
-    if best and relaxed.vehicles_bound in (None, len(best)) and cost - relaxed.bound <= allowed_gap(network, cost):
-        return replace(relaxed, tours=best)
-    return outcome
+    return replace(relaxed, tours=control.best) if settles(relaxed, control) else outcome
 
 
 def _solve(model: Any, control: Control, options: Options) -> Outcome:
@@ -62,7 +57,7 @@ def _solve(model: Any, control: Control, options: Options) -> Outcome:
     Annealer(trial).solve(_TRIAL_MOVES * max(len(instance.requests), 4) ** 2)
     # The printed model gets no help: for it, the trial is only a check.
     if options.method == "milp":
-        if trial.network.fleet_first and not instance.uses(*set(FORMAT_3_KEYS).difference(kept_keys("bp"))):
+        if trial.network.fleet_first:
             trial.deadline += min(0.5, control.remaining / 10)
             fewest = fewest_routes(trial, options.memory_mb)
         control.offer(trial.best)

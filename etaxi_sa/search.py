@@ -11,7 +11,6 @@ from functools import partial
 from etaxi_core.control import Control, Outcome
 from etaxi_core.network import Tour, TourPool
 from etaxi_core.signals import result_of
-from etaxi_sa import anneal as kernel
 from etaxi_sa.schedule.breeding import Breeder
 from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.cooling import WARM, cool, cool_briefly, whole_cooling
@@ -69,10 +68,7 @@ class Annealer:
     def mend(self, routes: list[Tour]) -> None:
         """Make a whole plan from some routes. It takes moves only if somebody who must be served is left out."""
         worker = self._breeders[0].worker
-        worker.load(routes)
-        with worker.strictly():
-            worker.do(kernel.UNLOAD)
-            worker.dispatch(worker.search.agenda)
+        worker.refill(routes)
         self.finish(worker.tours(is_best=False) or [], 0)
         if not worker.is_complete:
             self.finish(worker.tours(is_best=False) or [], _MENDING_MOVES * len(worker.absent()))

@@ -1,6 +1,5 @@
 """A network as kernels get it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -45,10 +44,7 @@ def network_arrays(network: Any, stops: int) -> dict[str, Any]:
     return fields | {name: getattr(network, name) for name in _SHARED} | space
 
 
-def calendar_of(network: Any, free: int, held: Sequence[tuple[int, float, float]]) -> dict[str, np.ndarray]:
-    """Room for so many holds, and after them those that are `held` from outside."""
-    holds, first = Hold.zeros(free + len(held)), np.full(network.size, NONE, np.int32)
-    for index, (station, start, finish) in enumerate(held, start=free):
-        holds[index] = (start, finish, 0.0), NONE, NONE, first[station]
-        first[station] = index
-    return {"holds": holds, "first_hold": first, "overlaps": np.zeros(len(holds) + 1, np.int32)}
+def empty_calendar(network: Any, holds: int) -> dict[str, np.ndarray]:
+    """With room for so many holds."""
+    first = np.full(network.size, NONE, np.int32)
+    return {"holds": Hold.zeros(holds), "first_hold": first, "overlaps": np.zeros(holds + 1, np.int32)}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etaxi_core.limits import ROUNDING
-from etaxi_core.network.arrays import calendar_of, network_arrays
+from etaxi_core.network.arrays import empty_calendar, network_arrays
 from etaxi_core.network.own_rules import reads_times
 from etaxi_core.network.tours import Tour, TourPool, pins_of, with_pins
 from etaxi_core.rules.costing import BOOK, BOOK_TOGETHER, COST, Costing, cost_routes
@@ -82,7 +82,7 @@ class Costs:
         # A rule that reads times may be kept by a schedule that is not tried here, so no bound counts it.
         counts_rules = not reads_times(network.rules)
         bound, plans = self._total(bare, False, counts_rules, True), [in_turn]
-        if bound < math.inf and tours and not network.held:
+        if bound < math.inf and tours:
             s = self._run(BOOK_TOGETHER, bare)
             best, least = s.pool_costs[0], s.sheet.bound
             if best < math.inf:
@@ -123,7 +123,7 @@ class Costs:
         s.most_sheets, s.all_done_by = MOST_SHEETS, 0.0
         if books:
             s.pins, s.calendar.holds = pins_of(tours, network.stations), 0
-            for name, value in calendar_of(network, len(pool.stops), network.held * (task != COST)).items():
+            for name, value in empty_calendar(network, len(pool.stops)).items():
                 setattr(s, name, value)
         if task == BOOK_TOGETHER:
             visits = max(_FEW_VISITS, int(np.isin(pool.stops, network.stations).sum()))

@@ -118,8 +118,6 @@ class Network:
         """Whether a plan must say when each visit starts, and what it takes."""
         # Plans are timed even where plugs never run out, and a rule that reads times can tell.
         self.needs_bookings |= instance.uses("plugs", "tariff") and reads_times(self.rules)
-        self.held: list[tuple[int, float, float]] = []
-        """The plugs that are taken from outside: a station, from when and until when."""
         self.curves = curves_of(instance, self.has_whole_route_rules.any() or self.needs_bookings)
         self.taxis["charge_time"] = self.curves.fastest[self.taxis["type"]]
         self.referee, self._costs = Referee(self._own_cost), Costs(self)

@@ -25,7 +25,8 @@ _ONLY_PROVING = {
 
 
 def solve_with_highs(form: LinearForm, job: Job) -> Solution:
-    kept = _worth_keeping(form, job)
+    if (kept := _worth_keeping(form, job)).all():
+        return _solve(form, job)
     parts = {name: getattr(form, name)[kept] for name in ("cost", "lower", "upper", "integer")}
     found = _solve(replace(form, matrix=form.matrix[:, kept], **parts), job)
     if found.values is None:

@@ -5,7 +5,7 @@ from dataclasses import fields
 import numpy as np
 
 from etaxi_core.network import Network
-from etaxi_core.network.arrays import calendar_of, network_arrays
+from etaxi_core.network.arrays import empty_calendar, network_arrays
 from etaxi_core.network.own_rules import callables_of
 from etaxi_core.rules.records import NONE, SLACK
 from etaxi_core.rules.scratch import Hold
@@ -82,7 +82,7 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     )
     s.best_links = s.links.copy()
     if network.needs_bookings:
-        for name, value in calendar_of(network, stops, network.held).items():
+        for name, value in empty_calendar(network, stops).items():
             setattr(s, name, value)
         s.keeps_bookings = s.avoids_leaning = True
         s.most_sheets, s.pins = _MOST_SHEETS, np.zeros((longest, 2))

@@ -91,6 +91,13 @@ class Worker:
         self.search.plan_stops[: len(requests)] = requests
         self.do(kernel.DISPATCH, len(requests))
 
+    def refill(self, tours: list[Tour]) -> None:
+        """Load some routes, mend their faults, and dispatch everyone who is in none."""
+        self.load(tours)
+        with self.strictly():
+            self.do(kernel.UNLOAD)
+            self.dispatch(self.search.agenda)
+
     def land(self) -> None:
         """Mend the faults of the present plan, and serve whoever that leaves out."""
         if not self.is_complete:
