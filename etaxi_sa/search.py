@@ -15,7 +15,8 @@ from etaxi_sa.schedule.breeding import Breeder
 from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.cooling import WARM, cool, cool_briefly, whole_cooling
 from etaxi_sa.schedule.population import Population
-from etaxi_sa.schedule.start import minimise_fleet, start
+from etaxi_sa.schedule.shedding import minimise_fleet
+from etaxi_sa.schedule.start import start
 from etaxi_sa.schedule.worker import Worker
 from etaxi_sa.settings import AnnealerSettings
 

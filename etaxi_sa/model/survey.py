@@ -18,6 +18,8 @@ from etaxi_sa.model.stops import after, first_of, head_at, write_route
 _LEAST_PRICE, _PRICE_RANGE = 0.01, 1e9
 """In average arcs."""
 _PRICE_STEP, _FEWEST_FAULTS, _MOST_FAULTY_ROUTES = 0.05, 0.5, 0.4
+_MOST_STEPS = 4.0
+"""Of a price at once. A large plan has few surveys in which to lose its many faults."""
 _HEAT_OF_REFUSALS, _DEAREST_REFUSAL = 0.7, 30
 _MOST_FILLED = 0.75
 
@@ -92,7 +94,7 @@ def _breaches(s: Search) -> float:
 
 @inline
 def _adapted(s: Search, price: float, unit: float, count: float, wanted: float) -> float:
-    price *= math.exp(_PRICE_STEP * min(1.0, (count - wanted) / max(wanted, 1.0)))
+    price *= math.exp(_PRICE_STEP * min(_MOST_STEPS, (count - wanted) / max(wanted, 1.0)))
     return min(max(price, _LEAST_PRICE * s.run.scale / unit), s.run.scale * _PRICE_RANGE)
 
 

@@ -1,4 +1,4 @@
-"""What comes before the coolings: a first plan, a unit for the temperature, and a fleet with no needless route."""
+"""A first plan, and from it a unit for the temperature."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.worker import Worker
 from etaxi_sa.settings import STEP
 
-_DISPATCHED_AT_ONCE, _MOST_FLEET_SHARE, _HOTTEST, _WAVES = 200, 0.7, 5, 6
+_DISPATCHED_AT_ONCE = 200
 _LONGEST_ARC = 10
 """In ordinary arcs. A closed road is often entered as a huge distance."""
 _UNSEEN_SHARE = 0.1
@@ -81,31 +81,3 @@ def _fixed_part(worker: Worker, tours: list[Tour]) -> float:
     driving = max(0.0, worker.search.routes["quote"]["cost"].sum() - taxis["per_route"].sum())
     needs = np.clip(network.refusal_cost[network.customers] / fixed.max() - 1, 0.0, 1.0)
     return float(needs.sum() / max(1, len(needs)) * fixed.sum() / (fixed.sum() + driving))
-
-
-def minimise_fleet(worker: Worker, budget: Budget) -> None:
-    """Close a route, and anneal until everyone is served without it. Then close the next.
-
-    While it is stuck it heats up, and lets its prices fall and rise again a few times.
-    """
-    run, network = worker.run, worker.network
-    patience, last = worker.settings.fleet_share * run.tightness, budget.after(worker, _MOST_FLEET_SHARE)
-    since, best, least = budget.progress(worker), None, np.inf
-    worker.reset_prices(fixed_share=0.0)
-    while (now := budget.progress(worker)) < min(last, since + patience):
-        if run.best_cost < least:
-            budget.report(worker)
-            since, best, least = now, worker.tours() or [], float(run.best_cost)
-            if len(best) <= network.fewest_routes:
-                break
-            worker.shed_a_route(best)
-        elif best and (found := worker.tours()) and len(network.refused(found)) <= len(network.refused(best)):
-            break  # It can be done, and does not pay.
-        waited = (now - since) / patience
-        looseness = min(1.0, 2 * waited) * (1 - _WAVES * waited % 1)
-        worker.set_heat(worker.settings.start_temperature * _HOTTEST ** (waited**2), looseness)
-        budget.step(worker, budget.moves_in(worker, patience / _WAVES**2))
-    run.most_routes = worker.most_routes
-    if best is not None:
-        worker.load((worker.tours() or best) if run.best_cost < least else best)
-    worker.reset_prices()

@@ -31,7 +31,8 @@ def chains_in_slices(control: Control, seconds: float) -> list[Chain]:
         part.network = _slice(network, pickups[:size], chains + fresh)
         # A taxi has the rest of the day to earn its fixed cost.
         part.network.taxis["per_route"] *= min(1.0, size / len(pickups))
-        flow = assign(part, seconds - (control.elapsed - began))
+        # A run with no time limit must not depend on the clock.
+        flow = assign(part, seconds - (control.elapsed - began) * (control.deadline < math.inf))
         if flow is None or flow.cost == math.inf:
             break
         done, pickups = np.split(pickups, [size // 2 if len(pickups) > size else size])
