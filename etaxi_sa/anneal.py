@@ -17,7 +17,7 @@ from etaxi_sa.moves.recharge import recharge
 from etaxi_sa.moves.repair import dispatch, shed, unload
 from etaxi_sa.moves.taxis import staff
 
-ANNEAL, LOAD, EXPORT, DISPATCH, UNLOAD, SHED, RECOUNT = range(7)
+ANNEAL, LOAD, EXPORT, DISPATCH, DISPATCH_PLAINLY, UNLOAD, SHED, RECOUNT = range(8)
 
 _WORK_BETWEEN_SURVEYS = 150
 """For each request."""
@@ -42,9 +42,9 @@ def anneal(s: Search, count: int) -> int:
         keep(s)
     elif s.task == EXPORT:
         return export_plan(s, count == 1)
-    elif s.task == DISPATCH:
+    elif DISPATCH <= s.task <= DISPATCH_PLAINLY:
         for index in range(count):
-            dispatch(s, int(s.plan_stops[index]))
+            dispatch(s, int(s.plan_stops[index]), s.task == DISPATCH_PLAINLY)
     elif s.task == UNLOAD:
         for r in range(s.run.slots):
             unload(s, r)

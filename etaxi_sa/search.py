@@ -69,7 +69,7 @@ class Annealer:
     def mend(self, routes: list[Tour]) -> None:
         """Make a whole plan from some routes. It takes moves only if somebody who must be served is left out."""
         worker = self._breeders[0].worker
-        worker.refill(routes)
+        worker.refill(routes, plainly=True)
         self.finish(worker.tours(is_best=False) or [], 0)
         if not worker.is_complete:
             self.finish(worker.tours(is_best=False) or [], _MENDING_MOVES * len(worker.absent()))

@@ -14,7 +14,7 @@ from etaxi_sa.model import records
 from etaxi_sa.model.state import Search
 from etaxi_sa.settings import AnnealerSettings
 
-_NEIGHBOURS, _ARCS_OF_A_LONE_ROUTE = 48, 100
+_NEIGHBOURS = 48
 _WAYS, _MOST_SHEETS = 512, 40
 _MOST_POOLED, _MOST_SHORTLISTS = 2**18, 2**18
 _STOPS_OF_A_POOLED_ROUTE = 16
@@ -93,7 +93,6 @@ def new_search(network: Network, settings: AnnealerSettings, seed: tuple[int, in
     if network.fleet_first:
         # A route then costs more than any plan's driving is likely to.
         s.taxis["per_route"] += 2 * (n + 1) * network.cost_scale
-    s.dear_refusal = s.taxis["per_route"].min() + _ARCS_OF_A_LONE_ROUTE * network.cost_scale
     s.routes["taxi"], s.routes["last"] = NONE, network.size + 1 + 2 * np.arange(slots)
     s.requests["price"], s.requests["absent_at"] = (
         np.where(network.refusal_cost < np.inf, network.refusal_cost, 0),

@@ -32,8 +32,6 @@ class Search(Stationing):
     has_refusals = False
     has_ends_to_choose = False
     driving_pays = False
-    dear_refusal = 0.0
-    """A request that costs so much to refuse pays for a route of its own."""
     first_start = 0
     first_visit = 0
 

@@ -7,7 +7,6 @@ from etaxi_core.rules.parts import is_faulty
 from etaxi_core.rules.records import NONE
 from etaxi_sa.insertion.insert import insert
 from etaxi_sa.insertion.scan import Effort
-from etaxi_sa.model.chance import chance
 from etaxi_sa.model.fleet import close_route, settle, smaller_route
 from etaxi_sa.model.journal import begin, keep, undo
 from etaxi_sa.model.records import CAREFUL, EXACT, QUICK
@@ -19,17 +18,16 @@ from etaxi_sa.stations.place import place_stations
 
 
 @kernel
-def dispatch(s: Search, request: int) -> None:
-    """Insert a request where it costs least, as a plain dispatcher would. The cheaper it is, the likelier plainly."""
-    most = _worth(s, request)
-    is_plain = s.refusal_cost[request] < np.inf and chance(s, 1 / (1 + (most / s.dear_refusal) ** 2))
+def dispatch(s: Search, request: int, is_plain: bool) -> None:
+    """Insert a request where it costs least. If a plain place is asked for, only one who must be served gets another."""
     # The best few places may fail the exact look. So may all, and the one that seemed best then gets its best stations.
-    for attempt in range(3 if s.needs_judging and not is_plain else 1):
+    attempts = 0 if is_plain and s.refusal_cost[request] < np.inf else 3 if s.needs_judging else 1
+    for attempt in range(-1 if is_plain else 0, attempts):
         if route_of(s, request) != NONE:
             return
         begin(s)
-        care = (CAREFUL, EXACT, QUICK)[attempt] if s.needs_judging else QUICK
-        if insert(s, request, most, Effort(0.0, care, True, is_plain)) and attempt == 2:
+        care = (CAREFUL, EXACT, QUICK)[max(0, attempt)] if s.needs_judging else QUICK
+        if insert(s, request, _worth(s, request), Effort(0.0, care, True, attempt < 0)) and attempt == 2:
             place_stations(s, route_of(s, request), 0.0)
         settle(s)
         if s.tally.faulty > s.marks[BEFORE_THE_MOVE].faulty:

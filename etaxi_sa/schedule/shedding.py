@@ -16,7 +16,8 @@ _USUAL_RARITY = 5
 def minimise_fleet(worker: Worker, budget: Budget) -> None:
     """Close a route, and anneal until everyone is served without it. Then close the next."""
     run, last = worker.run, budget.after(worker, _MOST_FLEET_SHARE)
-    if patience := worker.settings.fleet_share * run.tightness:
+    if worker.search.taxis["per_route"].any():
+        patience = worker.settings.fleet_share * run.tightness
         _shed_loosely(worker, budget, _shed_strictly(worker, budget, patience, last), patience, last)
     run.most_routes = worker.most_routes
     # A tight fleet wants rarer faults. A large one that began with the usual prices would never lose them again.
@@ -37,9 +38,12 @@ def _shed_strictly(worker: Worker, budget: Budget, patience: float, last: float)
             if since >= last:
                 break
             run.most_routes, moves = worker.tally.routes - 1, _STRICT_MOVES * len(worker.search.agenda)
+            served = worker.served()
             worker.do(kernel.SHED)
-            worker.dispatch(worker.search.absent[: run.absent])
-            while not worker.is_complete and moves > 0 and budget.progress(worker) < min(last, since + patience):
+            worker.dispatch(served, plainly=True)
+            while run.best_cost == least and (len(worker.served()) < len(served) or not worker.is_complete):
+                if moves <= 0 or budget.progress(worker) >= min(last, since + patience):
+                    break
                 moves -= budget.step(worker, min(moves, _MOVES_AT_ONCE))
     worker.load(worker.tours() or best)
     return since

@@ -49,7 +49,7 @@ def _dispatch(worker: Worker, budget: Budget) -> list[Tour] | None:
                 if control.interrupted or control.best is not None:
                     break
                 requests = requests[worker.network.refusal_cost[requests] == np.inf]
-            worker.dispatch(requests)
+            worker.dispatch(requests, plainly=True)
     return worker.tours()
 
 

@@ -87,22 +87,22 @@ class Worker:
         self.run["prices"] = prices
         self.do(kernel.RECOUNT)
 
-    def dispatch(self, requests: np.ndarray) -> None:
+    def dispatch(self, requests: np.ndarray, plainly: bool = False) -> None:
         self.search.plan_stops[: len(requests)] = requests
-        self.do(kernel.DISPATCH, len(requests))
+        self.do(kernel.DISPATCH_PLAINLY if plainly else kernel.DISPATCH, len(requests))
 
-    def refill(self, tours: list[Tour]) -> None:
+    def refill(self, tours: list[Tour], plainly: bool = False) -> None:
         """Load some routes, mend their faults, and dispatch everyone who is in none."""
         self.load(tours)
         with self.strictly():
             self.do(kernel.UNLOAD)
-            self.dispatch(self.search.agenda)
+            self.dispatch(self.search.agenda, plainly)
 
     def land(self) -> None:
         """Mend the faults of the present plan, and serve whoever that leaves out."""
         if not self.is_complete:
             with self.strictly():
-                served = self.search.agenda[self.search.links["route"][self.search.agenda] != NONE]
+                served = self.served()
                 self.do(kernel.UNLOAD)
                 self.dispatch(self.search.absent[: self.run.absent])
                 self.dispatch(served)
@@ -110,6 +110,9 @@ class Worker:
     @property
     def is_complete(self) -> bool:
         return not (self.tally.faulty or self.tally.absent)
+
+    def served(self) -> np.ndarray:
+        return self.search.agenda[self.search.links["route"][self.search.agenda] != NONE]
 
     def absent(self) -> list[int]:
         return sorted(self.search.absent[: self.run.absent].tolist())
