@@ -51,7 +51,9 @@ def anneal(s: Search, count: int) -> int:
     elif s.task == SHED:
         shed(s)
     else:
+        begin(s)
         recount(s)
+        keep(s)
     return 0
 
 

@@ -16,7 +16,7 @@ from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.cooling import WARM, cool, cool_briefly, whole_cooling
 from etaxi_sa.schedule.population import Population
 from etaxi_sa.schedule.shedding import minimise_fleet
-from etaxi_sa.schedule.start import start
+from etaxi_sa.schedule.start import dispatch, start
 from etaxi_sa.schedule.worker import Worker
 from etaxi_sa.settings import AnnealerSettings
 
@@ -69,8 +69,9 @@ class Annealer:
     def mend(self, routes: list[Tour]) -> None:
         """Make a whole plan from some routes. It takes moves only if somebody who must be served is left out."""
         worker = self._breeders[0].worker
-        worker.refill(routes, plainly=True)
-        self.finish(worker.tours(is_best=False) or [], 0)
+        dispatch(worker, self.control, routes)
+        worker.keep_the_present()
+        self.control.offer(worker.news())
         if not worker.is_complete:
             self.finish(worker.tours(is_best=False) or [], _MENDING_MOVES * len(worker.absent()))
 

@@ -19,7 +19,7 @@ from etaxi_sa.stations.place import place_stations
 
 @kernel
 def dispatch(s: Search, request: int, is_plain: bool) -> None:
-    """Insert a request where it costs least. If a plain place is asked for, only one who must be served gets another."""
+    """Insert a request where it costs least. If it must be served, a place that is not plain is the last resort."""
     # The best few places may fail the exact look. So may all, and the one that seemed best then gets its best stations.
     attempts = 0 if is_plain and s.refusal_cost[request] < np.inf else 3 if s.needs_judging else 1
     for attempt in range(-1 if is_plain else 0, attempts):

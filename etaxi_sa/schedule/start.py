@@ -1,10 +1,12 @@
 """A first plan, and from it a unit for the temperature."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from etaxi_core.control import Control
 from etaxi_core.network import Network, Tour
-from etaxi_core.rules.records import DROPOFF
-from etaxi_sa import anneal as kernel
+from etaxi_core.rules.records import DROPOFF, NONE
 from etaxi_sa.schedule.budget import Budget
 from etaxi_sa.schedule.worker import Worker
 from etaxi_sa.settings import STEP
@@ -21,7 +23,7 @@ _SAMPLE_SHARE, _SAMPLE_MOVES = 0.01, 3
 def start(worker: Worker, budget: Budget, plan: list[Tour] | None) -> None:
     """Begin from a plan, or as a plain dispatcher would if that is better. A few cool moves then show their pace."""
     budget.enlist(worker)
-    dispatched = _dispatch(worker, budget) if plan is None or not worker.is_scaled else None
+    dispatched = dispatch(worker, budget.control, []) if plan is None or not worker.is_scaled else None
     if not worker.is_scaled:
         worker.is_scaled = True
         unseen = worker.search.routes["correction"].sum() / max(1, len(worker.network.customers))
@@ -37,19 +39,21 @@ def start(worker: Worker, budget: Budget, plan: list[Tour] | None) -> None:
         moves -= budget.step(worker, min(moves, budget.moves_in(worker, _SAMPLE_SHARE)))
 
 
-def _dispatch(worker: Worker, budget: Budget) -> list[Tour] | None:
-    """However short the time, a plan that serves all who must be served is worth waiting for."""
-    control, agenda = budget.control, worker.search.agenda
-    worker.load([])
-    with worker.strictly():
-        worker.do(kernel.UNLOAD)
+def dispatch(worker: Worker, control: Control, routes: list[Tour]) -> list[Tour] | None:
+    """Add everyone to some routes. However short the time, a plan with all who must be served is worth waiting for."""
+    agenda, is_required = worker.search.agenda, worker.network.refusal_cost == np.inf
+
+    def batches() -> Iterator[np.ndarray]:
         for first in range(0, len(agenda), _DISPATCHED_AT_ONCE):
-            requests = agenda[first : first + _DISPATCHED_AT_ONCE]
+            requests, earlier = agenda[first : first + _DISPATCHED_AT_ONCE], agenda[:first]
             if control.should_stop():
-                if control.interrupted or control.best is not None:
+                has_failed = (worker.search.links["route"][earlier[is_required[earlier]]] == NONE).any()
+                if control.interrupted or control.best is not None or has_failed:
                     break
-                requests = requests[worker.network.refusal_cost[requests] == np.inf]
-            worker.dispatch(requests, plainly=True)
+                requests = requests[is_required[requests]]
+            yield requests
+
+    worker.refill(routes, batches(), plainly=True)
     return worker.tours()
 
 

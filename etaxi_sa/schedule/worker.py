@@ -1,6 +1,6 @@
 """One compiled search, as Python sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 
@@ -91,12 +91,13 @@ class Worker:
         self.search.plan_stops[: len(requests)] = requests
         self.do(kernel.DISPATCH_PLAINLY if plainly else kernel.DISPATCH, len(requests))
 
-    def refill(self, tours: list[Tour], plainly: bool = False) -> None:
-        """Load some routes, mend their faults, and dispatch everyone who is in none."""
+    def refill(self, tours: list[Tour], batches: Iterable[np.ndarray], plainly: bool) -> None:
+        """Load some routes, mend their faults, and dispatch those of these requests who are in none."""
         self.load(tours)
         with self.strictly():
             self.do(kernel.UNLOAD)
-            self.dispatch(self.search.agenda, plainly)
+            for requests in batches:
+                self.dispatch(requests, plainly)
 
     def land(self) -> None:
         """Mend the faults of the present plan, and serve whoever that leaves out."""
@@ -123,7 +124,10 @@ class Worker:
         s.plan_stops[: len(pool.stops)] = pool.stops
         if s.keeps_bookings:
             s.pins[: len(pool.stops)] = pins_of(tours[: self.most_routes], self.network.stations)
+            # A booking that leans on the tolerance must stay too, or it could move onto a later route's.
+            s.avoids_leaning = not any(tour.bookings for tour in tours)
         self.do(kernel.LOAD, len(pool.taxis))
+        s.avoids_leaning = s.keeps_bookings
 
     def shed_a_route(self, tours: list[Tour]) -> None:
         """Load a plan less its smallest route, and allow no more routes than are left."""
@@ -143,6 +147,11 @@ class Worker:
 
     def forget_best(self) -> None:
         self.run.best_cost = np.inf
+
+    def keep_the_present(self) -> None:
+        """Make the present plan the best, if it is complete."""
+        self.forget_best()
+        self.do(kernel.RECOUNT)
 
     def tours(self, is_best: bool = True) -> list[Tour] | None:
         """The best plan that breaks no rule, or else the present routes."""

@@ -61,7 +61,7 @@ def _rule_cost(day: Day, network: Network, standing: Standing, tour: Tour) -> fl
 
 def improved(network: Network, tours: list[Tour], moves: int, seed: tuple[int, int]) -> list[Tour] | None:
     worker = Worker(network, _SETTINGS, seed, keeps_pool=False)
-    worker.refill(tours)
+    worker.refill(tours, [worker.search.agenda], plainly=False)
     worker.reset_prices(_STRICTNESS)
     for heat in _HEATS:
         worker.set_heat(heat, 0.0)
