@@ -166,6 +166,9 @@ def _price(s: Search, r: int, head: int, tail: int, request: int, hope: float, e
 @inline
 def scan_taxi(s: Search, k: int, request: int, effort: Effort) -> None:
     """Try a route of its own."""
+    runs_out = s.nodes[request].earliest + s.taxis[k].max_duration < s.nodes[s.agenda[len(s.agenda) - 1]].earliest
+    if effort.is_plain and runs_out and s.refusal_cost[request] == np.inf:
+        return  # Or all routes would begin early, and none be left for the last requests.
     taxi, size = s.taxis[k], write_request(s, s.paths[0], 0, request)
     driving = arc(s, taxi, taxi.start, request, 0.0).cost + arc(s, taxi, last_end(s, request), taxi.end, 0.0).cost
     waived = taxi.per_route * effort.is_plain
