@@ -104,7 +104,7 @@ bench-evsp bench-evsp-large: bench-%: .venv/installed
 bench-mixed bench-depots bench-types: bench-%: .venv/with-benchmarks
 	$(BIN)/python -m benchmarks.variants $* $(OPTIONS)
 
-bench-variations bench-idle-keys: bench-%: .venv/with-numba
+bench-variations bench-idle-keys bench-fewest-taxis: bench-%: .venv/with-numba
 	$(BIN)/python -m benchmarks.variations $* $(OPTIONS)
 
 bench-own-rules bench-evaluator: bench-%: .venv/with-numba

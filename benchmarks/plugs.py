@@ -40,6 +40,7 @@ def central(bench: Bench) -> None:
 @dataclass(frozen=True)
 class _WithPlugs(PublishedSet):
     plugs: int | None
+    keeps_plans = False
 
     def read(self, bench: Bench, name: str) -> etaxi.Instance:
         """A `max_duration` of the whole day lets a route leave later, and not count the wait."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -39,6 +39,8 @@ class PublishedSet:
     values: pd.DataFrame
     last_digit: float
     plan_digit: float
+    keeps_plans: ClassVar[bool] = True
+    """Only where the file alone is the instance, so that anyone can check them."""
 
     def path(self, bench: Bench, name: str) -> Path:
         return bench.public(self.folder) / f"{name}{self.ending}"
@@ -88,7 +90,7 @@ class PublishedSet:
             if pd.notna(known["plan_value"]):
                 check_claims(record, known["plan_value"] + self.plan_digit, known.get("their_vehicles"))
         table = self.with_gaps(pd.DataFrame(records)[_OF_A_RUN], rows)
-        if bench.arguments.publish:
+        if bench.arguments.publish and self.keeps_plans:
             keep_plans(bench, records, table.loc[table["better"], "instance"])
         return table
 

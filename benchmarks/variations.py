@@ -78,6 +78,12 @@ def _halved(large: etaxi.Instance) -> etaxi.Instance:
     return large.replace(taxis=(large.taxis or ())[: len(large.shifts) // 2])
 
 
+def _all_served(instance: etaxi.Instance, result: etaxi.Result) -> etaxi.Instance:
+    """With only the rides that the result serves, and each of them compulsory."""
+    refused = set(result.refused)
+    return instance.replace(rides=[replace(ride, optional=False) for ride in instance.rides if ride.id not in refused])
+
+
 def _witnessed(name: str, instance: etaxi.Instance, witness: etaxi.Result, **options: Any) -> Variation:
     verdict = etaxi.check(instance, witness.routes)
     if not verdict.valid:
@@ -88,8 +94,7 @@ def _witnessed(name: str, instance: etaxi.Instance, witness: etaxi.Result, **opt
 def of_rides(large: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
     usual = solve(plain := _halved(large))
     taxis = plain.taxis or ()
-    refused = set(usual.refused)
-    served = [ride for ride in plain.rides if ride.id not in refused]
+    served = (compulsory := _all_served(large, usual)).rides
     dear = _each(large, "vehicle_types", fixed_cost=0.25 * (usual.objective or 0) / len(taxis))
 
     def varied(name: str, instance: etaxi.Instance, witness: etaxi.Result = usual, **options: Any) -> Variation:
@@ -99,7 +104,7 @@ def of_rides(large: etaxi.Instance, solve: Solve) -> Iterator[Variation]:
     yield varied("one ride compulsory", _each(plain, "rides", served[0].id, optional=False))
     yield varied("one ride shared", _each(plain, "rides", served[0].id, shared=True))
     yield varied("all shared", _each(plain, "rides", shared=True))
-    yield varied("all compulsory", _each(large.replace(rides=served), "rides", optional=False))
+    yield varied("all compulsory", compulsory)
     yield varied("visits that never bind", _each(plain, "stations", max_visits=10_000))
     yield varied("a start of one ride", plain, start=[etaxi.Route(taxis[0].type, (served[-1].id,) * 2, taxis[0].id)])
     yield varied("a daily cost", dear)
@@ -188,5 +193,24 @@ def losses(vary: Variations, bench: Bench) -> None:
     bench.show(f"`auto` gets {bench.seconds(10):g} s for each solve.", pd.DataFrame(rows))
 
 
+def fewest_taxis(bench: Bench) -> None:
+    """The rides that one plan serves become compulsory, so its number of taxis is known to be enough."""
+    solve, rows = partial(etaxi.solve, time_limit=bench.seconds(10)), []
+    for name in only(bench, _CALLS):
+        large = manhattan(bench.public("manhattan"), _CALLS[name])
+        usual = solve(_halved(large))
+        instance = _all_served(large, usual).with_rules("vehicles-then-distance")
+        row = {"rides": len(instance.rides), "on_offer": len(large.shifts), "witness": usual.vehicles}
+        shared = _each(instance, "rides", shared=True)
+        rows.append(row | {"taxis": solve(instance).vehicles, "if_shared": solve(shared).vehicles})
+    bench.show(pd.DataFrame(rows))
+
+
 if __name__ == "__main__":
-    main({"variations": partial(losses, of_either), "idle-keys": partial(losses, with_idle_keys)})
+    main(
+        {
+            "variations": partial(losses, of_either),
+            "idle-keys": partial(losses, with_idle_keys),
+            "fewest-taxis": fewest_taxis,
+        }
+    )

@@ -1,11 +1,16 @@
 """`sa` alone, and the bookings that a result prints."""
 
 import pytest
+from helpers import on_a_line
 from plugs import plug_oracle
 from plugs.plug_cases import CASES, FAR, ONE_PLUG, needs, site
 from plugs.random_plugs import random_plugs, random_tariffs
 
 import etaxi
+from etaxi_core.network import Network, Tour
+from etaxi_core.network.tours import Booking
+from etaxi_sa.schedule.worker import Worker
+from etaxi_sa.settings import AnnealerSettings
 
 
 @pytest.mark.parametrize("method", ["sa", "auto"])
@@ -52,3 +57,14 @@ def test_no_plug_is_held_for_nothing():
     start = [etaxi.Route(None, ("S1", "C1"), "cab1"), etaxi.Route(None, ("C2",), "cab1")]
     result = etaxi.solve(etaxi.from_dict(document | {"recharge": "partial"}), "sa", iterations=1, start=start)
     assert sorted(route.stops for route in result.routes) == [("C1",), ("C2",)]
+
+
+def test_a_loaded_plan_keeps_its_bookings():
+    """The first taxi waits for the second, and is then late within the tolerance. It must not take the plug sooner."""
+    customers = [{"x": 15, "latest": 35 - 5e-7}, {"x": 15, "latest": 25}]
+    network = Network(on_a_line(customers, [{"x": 10, "plugs": 1}], recharge="full"))
+    station, (patient, hurried) = network.stations[0], network.customers
+    tours = [Tour(0, (station, patient), (Booking(20, 10),)), Tour(0, (station, hurried), (Booking(10, 10),))]
+    worker = Worker(network, AnnealerSettings(), (0, 0), keeps_pool=False)
+    worker.load(tours)
+    assert worker.tours() == tours
