@@ -28,13 +28,9 @@ def minimise_fleet(worker: Worker, budget: Budget) -> None:
 def _shed_strictly(worker: Worker, budget: Budget, patience: float, last: float) -> float:
     """Allow no faults, since a large plan is seldom free of them all at once. Gives the progress at the last gain."""
     run, since, least = worker.run, budget.progress(worker), np.inf
-    budget.report(worker)
-    if worker.is_complete:
-        worker.keep_the_present()
-    elif (best := worker.tours()) is not None:
-        worker.load(best)
-    if not worker.is_complete:
+    if (best := worker.tours()) is None:
         return since
+    worker.load(best)
     worker.set_heat(worker.settings.end_temperature * WARM, 0.0)
     with worker.strictly():
         while run.best_cost < least and worker.tally.routes > worker.network.fewest_routes:
@@ -49,7 +45,7 @@ def _shed_strictly(worker: Worker, budget: Budget, patience: float, last: float)
                 if moves <= 0 or budget.progress(worker) >= min(last, since + patience):
                     break
                 moves -= budget.step(worker, min(moves, _MOVES_AT_ONCE))
-    worker.load(worker.tours() or [])
+    worker.load(worker.tours() or best)
     return since
 
 

@@ -31,6 +31,8 @@ def start(worker: Worker, budget: Budget, plan: list[Tour] | None) -> None:
     if plan is not None and worker.network.rank(plan) < worker.network.rank(dispatched):
         worker.load(plan)
     budget.report(worker)
+    # With large fixed costs, the best so far may be to serve nobody. Routes are easier to close than to found.
+    worker.keep_the_present()
     worker.run.tightness = _fixed_part(worker, worker.tours(is_best=False) or [])
     worker.reset_prices()
     worker.set_heat(worker.settings.end_temperature, 0.0)
