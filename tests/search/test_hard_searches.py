@@ -126,3 +126,17 @@ def test_too_few_vans():
     assert result.status == "unknown"
     assert "of 100 customers: C" in result.notes[0]
     assert "more taxis" in result.notes[1]
+
+
+def test_a_fixed_cost_that_only_a_few_busy_taxis_can_earn():
+    """Ten taxis could each earn 100 by shuttling. Another 30 could get one fare each, so all 40 would lose money."""
+
+    def ride(minute, start, y):
+        pickup = {"x": start, "y": y, "earliest": minute, "latest": minute}
+        return {"pickup": pickup, "dropoff": {"x": 1 - start, "y": y}, "fare": 1, "optional": True}
+
+    rides = [ride(100 + n, n % 2, y) for n in range(100) for y in range(10)] + [ride(150, 0, 20)] * 30
+    car = {"id": "car", "payload": 1, "battery": 1, "speed": 60, "consumption": 0, "charge_time": 1, "fixed_cost": 60}
+    document = {"objective": "profit", "depot": {"id": "D", "x": 0, "y": 0}, "vehicle_types": [car]}
+    instance = etaxi.from_dict(document | {"rides": [{"id": f"R{n}"} | one for n, one in enumerate(rides)]})
+    assert etaxi.solve(instance, "sa", iterations=20).objective == pytest.approx(10 * (100 - 60))
