@@ -60,7 +60,7 @@ class Effort:
         seconds = _FLOW_SHARE * limit if limit < math.inf else _FLOW_SECONDS
 
         def mend(routes: list[Tour]) -> None:
-            with self.control.at_most(_FLOW_SHARE * limit):
+            with self.control.at_most(math.inf if self.options.iterations else seconds):
                 self.annealer.mend(routes)
 
         self.note(Outcome(bound=flow_bound(self.control, seconds, mend)))

@@ -6,12 +6,11 @@ import numpy as np
 
 from etaxi_core.control import Control
 from etaxi_core.network import Network, Tour
-from etaxi_core.rules.records import DROPOFF, NONE
+from etaxi_core.rules.records import DROPOFF
 from etaxi_sa.schedule.budget import Budget
-from etaxi_sa.schedule.worker import Worker
+from etaxi_sa.schedule.worker import DISPATCHED_AT_ONCE, Worker
 from etaxi_sa.settings import STEP
 
-_DISPATCHED_AT_ONCE = 200
 _LONGEST_ARC = 10
 """In ordinary arcs. A closed road is often entered as a huge distance."""
 _UNSEEN_SHARE = 0.1
@@ -46,11 +45,10 @@ def dispatch(worker: Worker, control: Control, routes: list[Tour]) -> list[Tour]
     agenda, is_required = worker.search.agenda, worker.network.refusal_cost == np.inf
 
     def batches() -> Iterator[np.ndarray]:
-        for first in range(0, len(agenda), _DISPATCHED_AT_ONCE):
-            requests, earlier = agenda[first : first + _DISPATCHED_AT_ONCE], agenda[:first]
+        for first in range(0, len(agenda), DISPATCHED_AT_ONCE):
+            requests, earlier = agenda[first : first + DISPATCHED_AT_ONCE], agenda[:first]
             if control.should_stop():
-                has_failed = (worker.search.links["route"][earlier[is_required[earlier]]] == NONE).any()
-                if control.interrupted or control.best is not None or has_failed:
+                if control.interrupted or control.best is not None or worker.leaves_out(earlier[is_required[earlier]]):
                     break
                 requests = requests[is_required[requests]]
             yield requests

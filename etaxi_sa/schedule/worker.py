@@ -15,6 +15,7 @@ from etaxi_sa.settings import STEP, AnnealerSettings
 
 _FIRST_PRICE, _STEADY_PRICE, _PROHIBITIVE = 3, 20, 1e9
 _PLACES_SAMPLED = 30
+DISPATCHED_AT_ONCE = 200
 
 
 class Worker:
@@ -100,12 +101,16 @@ class Worker:
                 self.dispatch(requests, plainly)
 
     def land(self) -> None:
-        """Mend the faults of the present plan, and serve whoever that leaves out."""
+        """Mend the faults of the present plan, and serve whoever that leaves out. It gives up once that has failed."""
         if not self.is_complete:
             with self.strictly():
                 served = self.served()
                 self.do(kernel.UNLOAD)
-                self.dispatch(self.search.absent[: self.run.absent])
+                absent = self.search.absent[: self.run.absent].copy()
+                for first in range(0, len(absent), DISPATCHED_AT_ONCE):
+                    if self.leaves_out(absent[:first]):
+                        return
+                    self.dispatch(absent[first : first + DISPATCHED_AT_ONCE])
                 self.dispatch(served)
 
     @property
@@ -114,6 +119,9 @@ class Worker:
 
     def served(self) -> np.ndarray:
         return self.search.agenda[self.search.links["route"][self.search.agenda] != NONE]
+
+    def leaves_out(self, requests: np.ndarray) -> bool:
+        return bool((self.search.links["route"][requests] == NONE).any())
 
     def absent(self) -> list[int]:
         return sorted(self.search.absent[: self.run.absent].tolist())
