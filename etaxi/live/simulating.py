@@ -142,7 +142,9 @@ def _cut_short(instance: Instance, day: Day) -> tuple[Instance, str]:
     undecided = {ride.id for ride in instance.rides if ride.id not in day.known.ride_index or ride.id in day.open}
     undecided -= day.promised.keys()
     note = f"The day was stopped at {instance.time_text(day.now)}. The {len(undecided):,} calls left count as refused."
-    if OBJECTIVES[instance.objective].fleet_first or all(instance.request(name).optional for name in undecided):
+    if all(instance.request(name).optional for name in undecided):
         return instance, note
     rides = [copied(ride, optional=True) if ride.id in undecided else ride for ride in instance.rides]
-    return instance.replace(rides=rides), f"{note} For that, they were made optional."
+    if OBJECTIVES[instance.objective].fleet_first:
+        instance, note = instance.with_rules("distance"), f"{note} The objective became distance, which allows that."
+    return instance.replace(rides=rides), f"{note} They were made optional."

@@ -1,13 +1,14 @@
 """What a policy sees. It can change nothing, and holds nothing of the calls to come."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from etaxi.live.cab import Cab, charge_after
 from etaxi.live.day import Day
-from etaxi.live.orders import Broken, Order, id_of
+from etaxi.live.orders import Broken, Charge, Order, id_of
 from etaxi_core.checker.energy import arc_kwh, arc_minutes
 from etaxi_core.checker.schedule import Visit
 from etaxi_core.errors import InputError, shown, unknown
@@ -167,7 +168,10 @@ def cab_of(day: Day, order: Any) -> Cab:
         raise InputError("what `after` gives takes no orders; yield the first order, and then name the taxi itself")
     if not isinstance(name := id_of(order.taxi), str) or name not in day.fleet.by_id:
         raise InputError(unknown("taxi", name, day.fleet.by_id))
-    return day.fleet.by_id[name]
+    cab, target = day.fleet.by_id[name], order.to if isinstance(order, Charge) else None
+    if isinstance(target, Real) and 0 < float(target) <= 1 < min(charge_after(cab.last), cab.kind.battery / 10):
+        raise InputError(f"{name} is to charge to {target} kWh, and has more; for a share, multiply by its battery")
+    return cab
 
 
 def _number(day: Day, place: Any) -> int:

@@ -138,7 +138,7 @@ def stated_totals(verdict: Verdict) -> dict[str, float]:
 def validity(verdict: Verdict) -> tuple[str, str]:
     """The row that says whether the plan is valid, and how often it breaks each rule."""
     if verdict.valid:
-        return "plan", "valid"
+        return "plan", "valid" + " as a simulated day, which may stop at depots" * verdict.plan.simulated
     count, rules = len(verdict.violations), Counter(violation.rule for violation in verdict.violations)
     each = ", ".join(f"{times} {rule}" for rule, times in rules.items())
     return "plan", f"invalid, with {count} violation{'s' * (count > 1)} ({each})"

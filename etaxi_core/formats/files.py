@@ -84,5 +84,5 @@ def read_plan_document(path: str | Path, instance: Instance, encoding: str | Non
 
 
 def read_plan(path: str | Path, instance: Instance, encoding: str | None = None) -> Plan:
-    """A plan for `instance`, from a JSON plan or result, a VRPLIB .sol file, or the verifier's text form."""
+    """A plan for `instance`, from a JSON plan or result, a .sol file, or the verifier's text form."""
     return read_plan_document(path, instance, encoding)[0]

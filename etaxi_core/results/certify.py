@@ -134,6 +134,8 @@ def certify_day(instance: Instance, plan: Plan, rules: Sequence[Rule], outcome: 
         missed
     )
     notes += [f"The day has no valid plan: {cause}, as it found no way to an end." for cause in off_duty[:1]]
+    if verdict.valid and outcome.vehicles_bound and not math.isfinite(bound):
+        notes.append("The distance has a bound only for a day with the fewest vehicles that are possible.")
     return Result(
         instance=instance,
         status=Status.FEASIBLE if verdict.valid else Status.UNKNOWN,

@@ -114,6 +114,7 @@ def test_a_taxi_stays_out_as_long_as_it_may_and_then_charges_on_its_way_home():
         ([Serve("a", "later")], {}, "is sent to 'later', which is no call that has been made"),
         ([Charge("a", "east")], {}, "is sent to 'east', which is no station"),
         ([Charge("a", "S", math.nan)], {}, "nan, which is no number of kWh"),
+        ([Charge("a", "S", 0.8)], {}, "for a share, multiply by its battery"),
         ([Wait("z")], {}, "unknown taxi 'z'"),
         (["R"], {}, "'R' is no order"),
     ],
@@ -185,6 +186,7 @@ def test_only_a_simulated_day_stops_at_depots_and_its_bound_allows_for_short_cut
     assert (
         cli("check", "day.json", "result.json")[0] == cli("report", "day.json", "result.json", "-o", "r.html")[0] == 0
     )
+    assert "valid as a simulated day" in etaxi.check(instance, result).summary()
     assert etaxi.charge(instance, result).plan.routes[0].stops == ("R", "R")
     assert "for any policy" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert [one.rule for one in etaxi.check(instance, etaxi.Plan(result.routes)).violations] == ["depot"]
@@ -203,6 +205,17 @@ def test_ctrl_c_keeps_the_day_so_far(optional):
 
     result = etaxi.simulate(road([ride("R1", 0, 5, 0), ride("R2", 5, 9, 30, optional=optional)]), impatient)
     assert (result.interrupted, result.objective, result.refused) == (True, 45, ("R2",))
+
+
+def test_ctrl_c_keeps_the_day_where_no_call_may_be_refused():
+    def impatient(view):
+        if view.now == 20:
+            signal.raise_signal(signal.SIGINT)
+        return [Serve("a", call) for call in view.waiting]
+
+    rides = [ride("R1", 0, 5, 0, optional=False), ride("R2", 5, 9, 30, optional=False)]
+    result = etaxi.simulate(road(rides, objective="vehicles-then-distance"), impatient)
+    assert (result.objective, result.refused, result.instance.objective) == (5, ("R2",), "distance")
 
 
 def test_gap_sets_policies_beside_hindsight(tmp_path):
