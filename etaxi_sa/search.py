@@ -69,7 +69,7 @@ class Annealer:
     def mend(self, routes: list[Tour]) -> None:
         """Make a whole plan from some routes. It takes moves only if somebody who must be served is left out."""
         worker = self._breeders[0].worker
-        self.control.offer(dispatch(worker, self.control, routes))
+        dispatch(worker, self.control, routes)
         worker.keep_the_present()
         self.control.offer(worker.news())
         if not worker.is_complete:
