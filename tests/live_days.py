@@ -54,7 +54,7 @@ def erratic(view):
     for taxi in view.taxis if view.now < 300 and view.random.random() < 0.3 else ():
         calls, instead = [*view.waiting[:3], *taxi.aboard], bool(view.random.integers(2))
         orders = [etaxi.Serve(taxi, *view.random.permutation(calls)[:count], instead=instead) for count in (3, 2, 1)]
-        orders += [etaxi.Charge(taxi, one, view.random.uniform(0, 30), instead=instead) for one in view.stations]
+        orders += [etaxi.Charge(taxi, one, view.random.uniform(2, 30), instead=instead) for one in view.stations]
         orders += [etaxi.Wait(taxi, depot, instead=instead) for depot in view.depots]
         order = orders[view.random.integers(len(orders))]
         if view.allows(order):

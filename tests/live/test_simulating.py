@@ -186,7 +186,7 @@ def test_only_a_simulated_day_stops_at_depots_and_its_bound_allows_for_short_cut
     assert (
         cli("check", "day.json", "result.json")[0] == cli("report", "day.json", "result.json", "-o", "r.html")[0] == 0
     )
-    assert "valid as a simulated day" in etaxi.check(instance, result).summary()
+    assert "valid as a simulated day" in cli("check", "day.json", "result.json")[1]
     assert etaxi.charge(instance, result).plan.routes[0].stops == ("R", "R")
     assert "for any policy" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert [one.rule for one in etaxi.check(instance, etaxi.Plan(result.routes)).violations] == ["depot"]
