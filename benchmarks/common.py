@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -25,6 +26,7 @@ from etaxi.studies.tables import to_markdown, to_text
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
+_Value = TypeVar("_Value")
 
 
 class Bench:
@@ -105,7 +107,12 @@ def measured(*arguments: object) -> tuple[str, dict[str, Any]]:
     return printed, {"exit": code, "seconds": time.perf_counter() - began, "peak_MB": peak}
 
 
-def in_own_process(function: Callable[..., dict[str, Any]], *arguments: object) -> dict[str, Any]:
+def peak_mb() -> int:
+    """Of this process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+
+
+def in_own_process(function: Callable[..., _Value], *arguments: object) -> _Value:
     """For a function that measures its peak memory."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()

@@ -4,14 +4,10 @@ import dataclasses
 import json
 import os
 import re
-import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,17 +16,19 @@ import pandas as pd
 
 import etaxi
 from benchmarks import manhattan
-from benchmarks.common import ROOT, Bench, main
+from benchmarks.common import ROOT, Bench, in_own_process, main, peak_mb
+from etaxi_core.clock import MINUTES_A_DAY
 
-_PLUGS, _WAIT, _DAY, _CUT = 20, 5, 1440, 600
+_PLUGS, _WAIT, _CUT = 20, 5, 600
 
 
 def live_day(folder: Path, share: float = 1.0, days: int = 1) -> etaxi.Instance:
     """The same calls come again each day, and the taxis work on."""
-    one, longer = manhattan.day(folder, share), _DAY * (days - 1)
+    one, longer = manhattan.day(folder, share), MINUTES_A_DAY * (days - 1)
 
     def later(ride: etaxi.Ride, day: int) -> etaxi.Ride:
-        window: Any = {"earliest": ride.pickup.earliest + _DAY * day, "latest": ride.pickup.latest + _DAY * day}
+        minutes = MINUTES_A_DAY * day
+        window: Any = {"earliest": ride.pickup.earliest + minutes, "latest": ride.pickup.latest + minutes}
         ends = {"pickup": dataclasses.replace(ride.pickup, **window), "dropoff": open_longer(ride.dropoff)}
         return dataclasses.replace(ride, id=f"{ride.id}/{day}", **ends)
 
@@ -62,7 +60,7 @@ def _measured(folder: Path, policy: str, share: float = 1.0, days: int = 1) -> d
     seconds, figures = time.process_time() - began, result.fleet_figures() or {}
     row = {"policy": policy, "calls": len(instance.rides), "profit": round(result.objective or 0)}
     row |= {"served": len(instance.rides) - len(result.refused), "mean_wait": figures["mean_wait"]}
-    return row | {"seconds": round(seconds, 1), "peak_MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024}
+    return row | {"seconds": round(seconds, 1), "peak_MB": peak_mb()}
 
 
 def _bound(folder: Path) -> tuple[float, float]:
@@ -71,21 +69,17 @@ def _bound(folder: Path) -> tuple[float, float]:
     return etaxi.simulate(instance, lambda view: None).bound or 0.0, time.process_time() - began
 
 
-def _alone(function: Callable[..., Any], *arguments: Any) -> Any:
-    """In a process of its own, so that its peak of memory is its own."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 def bench_day(bench: Bench) -> None:
     folder = bench.public("manhattan")
-    rows = [_alone(_measured, folder, policy) for policy in ("auto", "own", "nearest")]
-    bound, seconds = _alone(_bound, folder)
+    rows = [in_own_process(_measured, folder, policy) for policy in ("auto", "own", "nearest")]
+    bound, seconds = in_own_process(_bound, folder)
     bench.show(pd.DataFrame(rows).drop(columns="calls"), f"The bound is {bound:,.0f}, and takes {seconds:.0f} s.")
 
 
 def bench_growth(bench: Bench) -> None:
-    rows = [{"days": days} | _alone(_measured, bench.public("manhattan"), "auto", 0.1, days) for days in (1, 10)]
+    rows = [
+        {"days": days} | in_own_process(_measured, bench.public("manhattan"), "auto", 0.1, days) for days in (1, 10)
+    ]
     bench.show(pd.DataFrame(rows)[["days", "calls", "served", "seconds", "peak_MB"]])
 
 
@@ -110,7 +104,7 @@ def bench_past(bench: Bench) -> None:
 def bench_hive(bench: Bench) -> None:
     """HIVE as it comes, and then with only the log that its waits are read from."""
     rows = [_hive("HIVE", ""), _hive("HIVE, with few logs", _FEW_LOGS)]
-    ours = _alone(_measured, bench.public("manhattan"), "auto")
+    ours = in_own_process(_measured, bench.public("manhattan"), "auto")
     rows.append({"simulator": "etaxi, auto", "served_in_5_min": ours["served"], "seconds": ours["seconds"]})
     bench.show(pd.DataFrame(rows))
 

@@ -1,6 +1,5 @@
 """A day of taxi calls in Manhattan, from NREL's HIVE. The figures for taxis and money are this project's own."""
 
-import resource
 import time
 import warnings
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import etaxi
-from benchmarks.common import Bench, in_own_process, main
+from benchmarks.common import Bench, in_own_process, main, peak_mb
 
 PEAK_OPTIMUM = 2766.22
 PEAK_ROWS = slice(16_000, 18_000)
@@ -117,7 +116,7 @@ def _measured_day(folder: Path, share: float, seconds: float, page: Path) -> dic
     instance = day(folder, share)
     built = time.perf_counter() - began
     result = etaxi.solve(instance, time_limit=seconds)
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    peak = peak_mb()
     etaxi.write_report(instance, result, page)
     served = None if result.plan is None else len(instance.rides) - len(result.plan.refused)
     return {
@@ -128,7 +127,7 @@ def _measured_day(folder: Path, share: float, seconds: float, page: Path) -> dic
         "bound": result.bound,
         "building_seconds": built,
         "seconds": result.seconds,
-        "peak_MB": peak_mb,
+        "peak_MB": peak,
         "report_MB": page.stat().st_size / 1e6,
     }
 

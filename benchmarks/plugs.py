@@ -1,7 +1,6 @@
 """Plugs and tariffs: Bruglieri's central station, Montoya's instances with few plugs, and the Manhattan day."""
 
 import os
-import resource
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +11,7 @@ import pandas as pd
 import etaxi
 from benchmarks import manhattan
 from benchmarks.chargers import MONTOYA, solve_montoya
-from benchmarks.common import Bench, in_own_process, main, published
+from benchmarks.common import Bench, in_own_process, main, peak_mb, published
 from benchmarks.published_sets import PublishedSet, only, summaries
 
 _ONE_IN = 5
@@ -94,7 +93,7 @@ def balanced_day(folder: Path, **station: Any) -> etaxi.Instance:
 
 def _solved_day(folder: Path, seconds: float, page: Path, station: dict[str, Any]) -> dict[str, Any]:
     result = etaxi.solve(instance := balanced_day(folder, **station), time_limit=seconds)
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    peak = peak_mb()
     if result.plan is None:
         sys.exit(f"error: there is no plan for {page.stem}")
     etaxi.write_report(instance, result, page)
@@ -106,7 +105,7 @@ def _solved_day(folder: Path, seconds: float, page: Path, station: dict[str, Any
         "most_at_once": sites["most_at_once"].max(),
         "waits": sites["waits"].sum() if "waits" in sites else 0,
         "seconds": result.seconds,
-        "peak_MB": peak_mb,
+        "peak_MB": peak,
     }
 
 
